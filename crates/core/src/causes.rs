@@ -1,0 +1,107 @@
+//! Known mistakes that explain a missed number. Each is named only after a test shows that it does.
+
+use optverify_proto::v1::{Cause, Diagnostic};
+
+use crate::{
+    exact::{Exact, Measurement, Products},
+    report::text::Figure,
+};
+
+const ROUNDOFF: f64 = 1e-13;
+const PRINTED_DIGITS: std::ops::RangeInclusive<usize> = 6..=12;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Explanation {
+    cause: Cause,
+    help: String,
+}
+
+impl Explanation {
+    pub fn new(cause: Cause, help: impl Into<String>) -> Self {
+        Self { cause, help: help.into() }
+    }
+}
+
+pub(crate) fn explained(diagnostic: Diagnostic, explanation: Option<Explanation>) -> Diagnostic {
+    match explanation {
+        Some(Explanation { cause, help }) => Diagnostic { cause: cause.into(), help, ..diagnostic },
+        None => diagnostic,
+    }
+}
+
+/// Roundoff, or else printing. `tolerance` names the option that is multiplied by the scale.
+pub(crate) fn imprecision(measurement: &Measurement, terms: &impl Products, tolerance: &str) -> Option<Explanation> {
+    roundoff(measurement, tolerance).or_else(|| printed_precision(&measurement.violation, terms))
+}
+
+pub(crate) fn roundoff(measurement: &Measurement, tolerance: &str) -> Option<Explanation> {
+    let suffices = |relative: &f64| measurement.violation <= &measurement.scale * *relative;
+    let relative = [1e-16, 1e-15, 1e-14, ROUNDOFF].into_iter().find(suffices)?;
+    let help = format!(
+        "The miss is within double precision of the terms, so the solver could hardly see it. \
+         It passes with the `{tolerance}` tolerance at {relative:e}."
+    );
+    Some(Explanation::new(Cause::Roundoff, help))
+}
+
+/// The significant digits and the decimal exponent of the shortest decimal that reads as this value.
+fn decimal(value: f64) -> (usize, i32) {
+    let text = format!("{:e}", value.abs());
+    let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+    (digits.bytes().filter(u8::is_ascii_digit).count(), exponent.parse().unwrap_or(0))
+}
+
+/// The answer's values fit in 6 to 12 digits, and half a unit in the last of those on each covers the violation.
+pub(crate) fn printed_precision(violation: &Exact, terms: &impl Products) -> Option<Explanation> {
+    // `reach` is the movement of the sum if each value moved by a unit in its first place.
+    let (mut digits, mut reach) = (0, 0.0);
+    terms.for_each(|term| {
+        if term.source.is_none() || term.coefficient == 0.0 || digits > *PRINTED_DIGITS.end() {
+            return;
+        }
+        let partner = (term.partner != 1.0).then_some((term.partner, term.value));
+        for (value, other) in [(term.value, term.partner)].into_iter().chain(partner).filter(|pair| pair.0 != 0.0) {
+            let (needed, exponent) = decimal(value);
+            digits = digits.max(needed);
+            reach += (term.coefficient * other).abs() * power_of_ten(exponent);
+        }
+    });
+    let covered = reach * 0.5 * power_of_ten(1 - digits as i32);
+    (PRINTED_DIGITS.contains(&digits) && violation.to_f64() <= covered).then(|| {
+        let help = format!(
+            "The values look printed with {digits} significant digits, which alone can account for the miss. \
+             Write them with 17."
+        );
+        Explanation::new(Cause::PrintedPrecision, help)
+    })
+}
+
+/// Parsed, since `powi` may round differently from one platform to the next.
+fn power_of_ten(exponent: i32) -> f64 {
+    format!("1e{exponent}").parse().unwrap_or(f64::NAN)
+}
+
+/// Why a stated objective value is not `recomputed`. `matches` tests it against another value.
+pub(crate) fn misstated_objective(
+    recomputed: &Exact,
+    offset: f64,
+    matches: impl Fn(&Exact) -> bool,
+) -> Option<Explanation> {
+    let without_offset = recomputed - offset;
+    let constant = Figure(offset);
+    if offset != 0.0 && matches(&without_offset) {
+        let help = format!("The stated value matches without the objective's constant {constant}. Add it back.");
+        Some(Explanation::new(Cause::ObjectiveOffset, help))
+    } else if offset != 0.0 && matches(&(without_offset - offset)) {
+        let help = format!(
+            "The stated value matches with the objective's constant {constant} negated. \
+             In MPS, the constant is minus the objective row's right-hand side."
+        );
+        Some(Explanation::new(Cause::ObjectiveOffset, help))
+    } else if matches(&-recomputed.clone()) {
+        let help = "The stated value matches when negated. If the solver was given the opposite sense, negate it back.";
+        Some(Explanation::new(Cause::SignConvention, help))
+    } else {
+        None
+    }
+}

@@ -1,0 +1,185 @@
+//! The multipliers of a dual solution or a dual ray, with reduced costs that were sent or are implied.
+
+use optverify_proto::v1::{Cause, Diagnostic};
+
+use super::{
+    implied::{Gradients, Implied, ImpliedCosts},
+    pricing::priced_total,
+};
+use crate::{
+    causes::Explanation,
+    context::Context,
+    exact::{Allowance, Exact, Measurement, Miss, Product, Products, Range, Rough},
+    model::{Item, Kind},
+    report::{Breaches, Place},
+};
+
+pub(crate) struct Multipliers<'a> {
+    cx: &'a Context<'a>,
+    pub y: &'a [f64],
+    /// None where `reduced_costs` is wholly empty: the implied ones then stand in.
+    pub r: Option<&'a [f64]>,
+    /// None for a ray.
+    pub gradients: Option<Gradients<'a>>,
+    pub implied: ImpliedCosts<'a>,
+}
+
+/// One entity's multiplier.
+pub(crate) enum Multiplier<'a> {
+    Sent(f64),
+    Implied(Implied<'a>),
+}
+
+impl Products for Multiplier<'_> {
+    fn for_each(&self, mut visit: impl FnMut(Product)) {
+        match self {
+            Self::Sent(value) => visit(Product::constant(*value)),
+            Self::Implied(cost) => cost.for_each(visit),
+        }
+    }
+}
+
+/// An implied reduced cost less the one that was sent.
+pub(crate) struct Residual<'a> {
+    implied: Implied<'a>,
+    sent: Product,
+}
+
+impl Products for Residual<'_> {
+    fn for_each(&self, mut visit: impl FnMut(Product)) {
+        self.implied.for_each(&mut visit);
+        visit(self.sent);
+    }
+
+    #[inline(always)]
+    fn rough(&self) -> Rough {
+        self.implied.rough().plus(-self.sent.value)
+    }
+}
+
+impl<'a> Multipliers<'a> {
+    pub const KINDS: [Kind; 3] = [Kind::LinearConstraint, Kind::Variable, Kind::QuadraticConstraint];
+
+    pub fn new(cx: &'a Context<'a>, y: &'a [f64], r: Option<&'a [f64]>, gradients: Option<Gradients<'a>>) -> Self {
+        Self { cx, y, r, gradients, implied: ImpliedCosts::new(cx, y, gradients) }
+    }
+
+    pub fn mu(&self) -> &'a [f64] {
+        self.gradients.map_or(&[], |gradients| gradients.mu)
+    }
+
+    /// None for implied reduced costs.
+    #[inline(always)]
+    fn sent(&self, kind: Kind) -> Option<&'a [f64]> {
+        match kind {
+            Kind::Variable => self.r,
+            Kind::LinearConstraint => Some(self.y),
+            _ => Some(self.mu()),
+        }
+    }
+
+    pub fn count(&self, kind: Kind) -> usize {
+        self.sent(kind).map_or(self.cx.model.variables.len(), <[f64]>::len)
+    }
+
+    pub fn get(&self, item: Item) -> Multiplier<'_> {
+        match self.sent(item.kind) {
+            Some(sent) => Multiplier::Sent(sent[item.index]),
+            None => Multiplier::Implied(self.implied.get(item.index)),
+        }
+    }
+
+    /// Holds each multiplier of one kind against its range.
+    #[inline(always)]
+    pub fn scan(&self, kind: Kind, allowance: &Allowance, range: impl Fn(Item) -> Range + Sync + Send) -> Breaches {
+        let range = |index| range(Item::new(kind, index));
+        match self.sent(kind) {
+            Some(sent) => self.cx.scan(sent.len(), |index| range(index).judge_value(sent[index], allowance)),
+            None => self.cx.scan(self.count(kind), |index| self.implied.judge(index, range(index), allowance)),
+        }
+    }
+
+    /// The multipliers that price an infinite bound, for each of [`Self::KINDS`].
+    pub fn sign_breaches(&self, allowance: &Allowance) -> [(Kind, Breaches); 3] {
+        let valid = |item| self.cx.model.valid_multipliers(item);
+        // Spelled out, so that each loop is compiled for its own kind.
+        [
+            (Kind::LinearConstraint, self.scan(Kind::LinearConstraint, allowance, valid)),
+            (Kind::Variable, self.scan(Kind::Variable, allowance, valid)),
+            (Kind::QuadraticConstraint, self.scan(Kind::QuadraticConstraint, allowance, valid)),
+        ]
+    }
+
+    pub fn measure_sign(&self, item: Item, allowance: &Allowance) -> Measurement {
+        self.cx.model.valid_multipliers(item).measure(&self.get(item), allowance)
+    }
+
+    /// `path` is that of the dual solution or the ray. Figures are divided by `unit`.
+    pub fn describe_sign(&self, path: &str, item: Item, allowance: &Allowance, unit: &Exact) -> Diagnostic {
+        let vector = match item.kind {
+            Kind::Variable => ".reduced_costs",
+            Kind::LinearConstraint => ".dual_values",
+            _ => ".quadratic_dual_values",
+        };
+        let field = format!("{path}{}", if path.ends_with("basis") { "" } else { vector });
+        let measurement = self.measure_sign(item, allowance);
+        let side = self.cx.model.priced_side(measurement.value.is_positive());
+        Place { model: self.cx.model, field: &field }.measured_in(
+            unit,
+            item,
+            &measurement,
+            &self.get(item),
+            |name, figures| {
+                format!("the multiplier of {name} is {}, which prices its infinite {side} bound", figures.value)
+            },
+        )
+    }
+
+    /// Implied reduced costs leave no residual.
+    pub fn residual_breaches(&self, allowance: &Allowance) -> Breaches {
+        match self.r {
+            Some(r) => self.cx.scan(r.len(), |variable| Range::ZERO.judge(&self.residual(variable), allowance)),
+            None => self.cx.scan(0, |_| Miss::NONE),
+        }
+    }
+
+    #[inline(always)]
+    pub fn residual(&self, variable: usize) -> Residual<'_> {
+        let sent = Product::linear(Item::new(Kind::Variable, variable), -1.0, self.r.map_or(0.0, |r| r[variable]));
+        Residual { implied: self.implied.get(variable), sent }
+    }
+
+    /// The sum of each reduced cost times the finite bound that it prices.
+    pub fn priced_variables(&self) -> Exact {
+        self.r.map_or_else(|| self.implied.priced_total(self.cx), |r| priced_total(self.cx, Kind::Variable, r))
+    }
+
+    /// Tries each known sign convention, and names the first under which `holds`.
+    pub fn sign_convention(&self, part: &str, holds: impl Fn(&Multipliers<'_>) -> bool) -> Option<Explanation> {
+        type Rows = fn(Range) -> bool;
+        let conventions: [(Rows, bool, &str); 5] = [
+            (|_| true, true, "all multipliers"),
+            (|_| true, false, "the constraints' multipliers"),
+            (|_| false, true, "the reduced costs"),
+            (|row| row.lower.is_finite() && !row.upper.is_finite(), false, "the multipliers of the >= constraints"),
+            (|row| !row.lower.is_finite() && row.upper.is_finite(), false, "the multipliers of the <= constraints"),
+        ];
+        let (_, _, negated) = conventions.into_iter().find(|&(negates_row, negates_costs, _)| {
+            let flip = |kind, values: &[f64]| {
+                let negates = |index| negates_row(self.cx.model.bounded(kind).range(index));
+                self.cx.tabulate(values.len(), |index| if negates(index) { -values[index] } else { values[index] })
+            };
+            let (y, mu) = (flip(Kind::LinearConstraint, self.y), flip(Kind::QuadraticConstraint, self.mu()));
+            let r: Option<Vec<f64>> = self.r.filter(|_| negates_costs).map(|r| r.iter().map(|cost| -cost).collect());
+            let gradients = self.gradients.map(|gradients| Gradients { mu: &mu, ..gradients });
+            let is_changed = y != self.y || mu != self.mu() || r.is_some();
+            is_changed && holds(&Multipliers::new(self.cx, &y, r.as_deref().or(self.r), gradients))
+        })?;
+        let side = self.cx.model.priced_side(true);
+        let help = format!(
+            "The {part} holds with {negated} negated. In MathOpt's convention, a positive multiplier of this model \
+             prices a {side} bound."
+        );
+        Some(Explanation::new(Cause::SignConvention, help.replace("a upper", "an upper")))
+    }
+}

@@ -1,0 +1,54 @@
+//! The working memory of a check, estimated from above so that a host can admit it first.
+
+use crate::{Model, Submission, model::Kind, report::text::MAX_NAME_BYTES};
+
+/// A dense point, and its rounded copy.
+const PRIMAL_BYTES_PER_VARIABLE: u64 = 17;
+/// Multipliers, and their implied costs with error bounds: as sent, negated for a test, and cleaned.
+const DUAL_BYTES_PER_VARIABLE: u64 = 96;
+const DUAL_BYTES_PER_ROW: u64 = 40;
+/// What a diagnostic takes besides names, both built and encoded.
+const DIAGNOSTIC_BYTES: u64 = 1536;
+/// Its entity and five terms, and the name again in its message; both built and encoded.
+const NAMES_PER_DIAGNOSTIC: u64 = 16;
+/// No answer triggers more groups of one code and severity than this.
+const GROUPS: u64 = 40;
+/// The report and the evidence of one solution, ray or witness.
+const PART_BYTES: u64 = 2048;
+const AUXILIARY_VALUE_BYTES: u64 = 64;
+
+impl Model {
+    /// The bytes that checking this submission takes, with its report. That leaves out the model's own growth to
+    /// [`Self::peak_memory`], and factorizations, for which the [`Supervisor`](crate::Supervisor) is asked.
+    pub fn working_memory(&self, submission: &Submission) -> u64 {
+        let variables = self.variables.len() as u64;
+        let rows = (self.rows.len() + self.other_constraints()) as u64;
+        let mut vectors = PRIMAL_BYTES_PER_VARIABLE * variables + rows;
+        if submission.needs_columns() {
+            vectors += DUAL_BYTES_PER_VARIABLE * variables + DUAL_BYTES_PER_ROW * rows;
+        }
+        let kinds = (1..).map_while(|kind| Kind::try_from(kind).ok());
+        let longest_name = kinds.map(|kind| self.labels(kind).names.longest()).max().unwrap_or(0).min(MAX_NAME_BYTES);
+        let reports = submission.parts_count() * AUXILIARY_VALUE_BYTES * self.auxiliaries.len() as u64;
+        vectors + reports + submission.report_memory(variables + rows, longest_name as u64)
+    }
+}
+
+impl Submission {
+    /// Whether checking it makes the model grow to [`Model::peak_memory`].
+    pub fn needs_columns(&self) -> bool {
+        let beyond_primal =
+            self.solutions().any(|(_, solution)| solution.dual_solution.is_some() || solution.basis.is_some());
+        beyond_primal || self.primal_rays().next().is_some() || self.dual_rays().next().is_some()
+    }
+
+    fn parts_count(&self) -> u64 {
+        (self.solutions().count() + self.primal_rays().count() + self.dual_rays().count() + self.witnesses.len()) as u64
+    }
+
+    fn report_memory(&self, entities: u64, longest_name: u64) -> u64 {
+        let possible = (self.parts_count() + 1) * (4 * entities + GROUPS);
+        let diagnostics = possible.min(GROUPS * u64::from(self.max_diagnostics()));
+        self.parts_count() * PART_BYTES + diagnostics * (DIAGNOSTIC_BYTES + NAMES_PER_DIAGNOSTIC * longest_name)
+    }
+}

@@ -1,0 +1,96 @@
+//! The variables and constraints of each kind: their ids, names and bounds.
+
+use super::{Function, Functions, Ids, Kind, Names, bytes_of};
+use crate::exact::Range;
+
+/// One variable, constraint or objective, by its index within its kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Item {
+    pub kind: Kind,
+    pub index: usize,
+}
+
+impl Item {
+    pub const OBJECTIVE: Self = Self::new(Kind::Objective, 0);
+
+    #[inline(always)]
+    pub const fn new(kind: Kind, index: usize) -> Self {
+        Self { kind, index }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Labels {
+    pub ids: Ids,
+    pub names: Names,
+}
+
+impl Labels {
+    pub fn len(&self) -> usize {
+        self.ids.len()
+    }
+
+    pub fn memory(&self) -> usize {
+        self.ids.memory() + self.names.memory()
+    }
+}
+
+/// Entities that each have a lower and an upper bound.
+#[derive(Debug, Default)]
+pub(crate) struct Bounded {
+    pub labels: Labels,
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+}
+
+impl Bounded {
+    pub fn len(&self) -> usize {
+        self.labels.len()
+    }
+
+    #[inline(always)]
+    pub fn range(&self, index: usize) -> Range {
+        Range { lower: self.lower[index], upper: self.upper[index] }
+    }
+
+    pub fn memory(&self) -> usize {
+        self.labels.memory() + bytes_of(&self.lower) + bytes_of(&self.upper)
+    }
+}
+
+/// Constraints that each hold a list of linear expressions.
+#[derive(Debug, Default)]
+pub(crate) struct Groups {
+    pub labels: Labels,
+    pub expressions: Functions,
+    pub ends: Vec<u32>,
+}
+
+impl Groups {
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn members(&self, index: usize) -> impl Iterator<Item = Function<'_>> + Clone {
+        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
+        (start..self.ends[index]).map(|member| self.expressions.get(member as usize))
+    }
+
+    pub fn memory(&self) -> usize {
+        self.labels.memory() + self.expressions.memory() + bytes_of(&self.ends)
+    }
+}
+
+/// What switches an indicator constraint on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Trigger {
+    pub variable: u32,
+    pub on_zero: bool,
+}
+
+impl Trigger {
+    pub fn is_on(self, x: &[f64]) -> bool {
+        let value = x[self.variable as usize];
+        if self.on_zero { value < 0.5 } else { value > 0.5 }
+    }
+}

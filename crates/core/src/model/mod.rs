@@ -1,0 +1,184 @@
+//! A validated model, as flat sparse arrays.
+
+mod columns;
+mod entities;
+mod functions;
+mod ids;
+mod load;
+mod names;
+mod sparse;
+
+use std::sync::OnceLock;
+
+pub(crate) use columns::{Columns, DerivativeTerm};
+pub(crate) use entities::{Bounded, Groups, Item, Labels, Trigger};
+pub(crate) use functions::{Function, Functions, QuadraticTerm};
+pub(crate) use ids::Ids;
+pub use load::InvalidModel;
+pub(crate) use names::Names;
+pub(crate) use optverify_proto::v1::EntityKind as Kind;
+use optverify_proto::v1::{Entity, ModelSummary};
+pub(crate) use sparse::{Dot, Line, Sparse};
+
+use crate::report::text::shortened;
+
+fn bytes_of<T>(array: &Vec<T>) -> usize {
+    array.capacity() * size_of::<T>()
+}
+
+/// A well-formed MathOpt model, ready to check any number of answers, from any number of threads.
+#[derive(Debug, Default)]
+pub struct Model {
+    name: String,
+    pub(crate) maximize: bool,
+
+    pub(crate) variables: Bounded,
+    /// The indices of the integer variables.
+    pub(crate) integers: Vec<u32>,
+
+    pub(crate) rows: Bounded,
+    pub(crate) matrix: Sparse,
+
+    objective_labels: Labels,
+    objective: Functions,
+    pub(crate) auxiliaries: Labels,
+    pub(crate) auxiliary_functions: Functions,
+
+    pub(crate) quadratics: Bounded,
+    pub(crate) quadratic_functions: Functions,
+    /// Each cone's bound comes first, then the arguments of its norm.
+    pub(crate) cones: Groups,
+    /// Members stand in the order of their weights.
+    pub(crate) sos1: Groups,
+    pub(crate) sos2: Groups,
+    pub(crate) indicators: Bounded,
+    pub(crate) indicator_functions: Functions,
+    pub(crate) triggers: Vec<Option<Trigger>>,
+
+    /// What is legal but looks like a mistake.
+    pub(crate) suspicions: Vec<Suspicion>,
+
+    largest_row_norm: OnceLock<f64>,
+    columns: OnceLock<Columns>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Suspicion {
+    InvertedBounds(Item),
+    IndicatorNotBinary { constraint: usize, variable: usize },
+    SharedPriority { auxiliary: usize, priority: i64 },
+}
+
+impl Model {
+    pub fn summary(&self) -> ModelSummary {
+        ModelSummary {
+            name: shortened(&self.name).into_owned(),
+            variables: self.variables.len() as u64,
+            integer_variables: self.integers.len() as u64,
+            linear_constraints: self.rows.len() as u64,
+            other_constraints: self.other_constraints() as u64,
+            nonzeros: self.matrix.nonzeros() as u64,
+            maximize: self.maximize,
+        }
+    }
+
+    /// The bytes that the model holds now.
+    pub fn memory(&self) -> u64 {
+        let bounded = [&self.variables, &self.rows, &self.quadratics, &self.indicators].map(Bounded::memory);
+        let groups = [&self.cones, &self.sos1, &self.sos2].map(Groups::memory);
+        let functions =
+            [&self.objective, &self.auxiliary_functions, &self.quadratic_functions, &self.indicator_functions];
+        let rest = [
+            size_of::<Self>() + self.name.len(),
+            self.matrix.memory(),
+            self.objective_labels.memory() + self.auxiliaries.memory(),
+            bytes_of(&self.integers) + bytes_of(&self.triggers) + bytes_of(&self.suspicions),
+        ];
+        let held: usize = bounded.into_iter().chain(groups).chain(functions.map(Functions::memory)).chain(rest).sum();
+        held as u64 + self.columns.get().map_or(0, |_| Columns::memory(self) as u64)
+    }
+
+    /// The most that the model will ever hold: its first dual, ray or basis adds a transposed copy of it.
+    pub fn peak_memory(&self) -> u64 {
+        self.memory() + if self.columns.get().is_none() { Columns::memory(self) as u64 } else { 0 }
+    }
+
+    /// The number of entities and terms, to which the time of a check is proportional.
+    pub fn size(&self) -> u64 {
+        let functions =
+            [&self.objective, &self.auxiliary_functions, &self.quadratic_functions, &self.indicator_functions];
+        let groups = [&self.cones, &self.sos1, &self.sos2].map(|groups| &groups.expressions);
+        let terms: usize =
+            functions.into_iter().chain(groups).map(|functions| functions.terms() + functions.len()).sum();
+        (self.variables.len() + self.rows.len() + self.matrix.nonzeros() + terms) as u64
+    }
+
+    /// `s`: +1 when minimizing, -1 when maximizing.
+    #[inline(always)]
+    pub(crate) fn sense(&self) -> f64 {
+        if self.maximize { -1.0 } else { 1.0 }
+    }
+
+    pub(crate) fn objective(&self) -> Function<'_> {
+        self.objective.get(0)
+    }
+
+    pub(crate) fn columns(&self) -> &Columns {
+        self.columns.get_or_init(|| Columns::new(self))
+    }
+
+    /// Above the sum of the coefficients' magnitudes in any row.
+    pub(crate) fn largest_row_norm(&self) -> f64 {
+        *self.largest_row_norm.get_or_init(|| {
+            let norm = |row| self.matrix.line(row).coefficients.iter().map(|a| a.abs()).sum::<f64>();
+            (0..self.rows.len()).map(norm).fold(0.0, f64::max) * (1.0 + 1e-6)
+        })
+    }
+
+    pub(crate) fn other_constraints(&self) -> usize {
+        self.quadratics.len() + self.cones.len() + self.sos1.len() + self.sos2.len() + self.indicators.len()
+    }
+
+    pub(crate) fn has_auxiliaries(&self) -> bool {
+        self.auxiliaries.len() > 0
+    }
+
+    /// What the model has that multipliers of linear and quadratic constraints cannot account for.
+    pub(crate) fn beyond_duality(&self) -> Option<&'static str> {
+        let features = [
+            (self.integers.len(), "integer variables"),
+            (self.sos1.len() + self.sos2.len(), "special ordered sets"),
+            (self.indicators.len(), "indicator constraints"),
+            (self.cones.len(), "cone constraints"),
+            (self.auxiliaries.len(), "auxiliary objectives"),
+        ];
+        features.into_iter().find(|&(count, _)| count > 0).map(|(_, feature)| feature)
+    }
+
+    pub(crate) fn labels(&self, kind: Kind) -> &Labels {
+        match kind {
+            Kind::ConeConstraint => &self.cones.labels,
+            Kind::Sos1Constraint => &self.sos1.labels,
+            Kind::Sos2Constraint => &self.sos2.labels,
+            Kind::AuxiliaryObjective => &self.auxiliaries,
+            Kind::Objective | Kind::Unspecified => &self.objective_labels,
+            bounded => &self.bounded(bounded).labels,
+        }
+    }
+
+    /// For the four kinds that have bounds.
+    pub(crate) fn bounded(&self, kind: Kind) -> &Bounded {
+        match kind {
+            Kind::Variable => &self.variables,
+            Kind::LinearConstraint => &self.rows,
+            Kind::QuadraticConstraint => &self.quadratics,
+            _ => &self.indicators,
+        }
+    }
+
+    pub(crate) fn entity(&self, item: Item) -> Entity {
+        let labels = self.labels(item.kind);
+        let name = shortened(labels.names.get(item.index)).into_owned();
+        Entity { kind: item.kind.into(), id: labels.ids.id(item.index), name }
+    }
+}

@@ -1,0 +1,73 @@
+//! Assembles the report, and sums it up in a sentence that holds no name from the model.
+
+use optverify_proto::v1::{Conclusion, ModelSummary, Report, Severity, Verdict};
+
+use super::{
+    Findings,
+    text::{Count, Figure, code_name},
+};
+use crate::Submission;
+
+/// The report of a model or an answer that is not well formed.
+pub(crate) fn invalid_report(
+    verdict: Verdict,
+    findings: Findings,
+    submission: &Submission,
+    model: ModelSummary,
+) -> Report {
+    let judged = Report { verdict: verdict.into(), conclusion: Conclusion::None.into(), ..Report::default() };
+    finish(judged, findings, submission, model)
+}
+
+/// Completes a report that has its verdict, its conclusion and its parts.
+pub(crate) fn finish(judged: Report, findings: Findings, submission: &Submission, model: ModelSummary) -> Report {
+    let report = Report {
+        tallies: findings.tallies(),
+        diagnostics: findings.into_diagnostics(),
+        tolerances: Some(submission.tolerances.to_proto()),
+        model: Some(model),
+        ..judged
+    };
+    Report { summary: sentence(&report), ..report }
+}
+
+fn sentence(report: &Report) -> String {
+    let (errors, proven) = (counted(report, Severity::Error, "error"), proven(report));
+    let warnings = counted(report, Severity::Warning, "warning").map_or(String::new(), |text| format!(", with {text}"));
+    let errors = errors.unwrap_or_default();
+    match report.verdict() {
+        Verdict::InvalidModel => format!("The model is not well formed: {errors}."),
+        Verdict::InvalidAnswer => format!("The answer is not well formed: {errors}."),
+        Verdict::Rejected => format!("The answer has {errors}; it proves {proven}."),
+        Verdict::Accepted => format!("The answer proves {proven}{warnings}."),
+        _ if report.conclusion() == Conclusion::None => {
+            format!("Nothing is false, but the answer proves nothing{warnings}.")
+        }
+        _ => format!("Nothing is false, but the answer proves only {proven}{warnings}."),
+    }
+}
+
+/// Such as "3 errors (INTEGRALITY: 1, LINEAR_CONSTRAINT: 2)".
+fn counted(report: &Report, severity: Severity, noun: &str) -> Option<String> {
+    let tallies = || report.tallies.iter().filter(|tally| tally.severity() == severity);
+    let codes: Vec<String> = match tallies().collect::<Vec<_>>()[..] {
+        [] => return None,
+        [only] => vec![code_name(only.code()).into()],
+        _ => tallies().map(|tally| format!("{}: {}", code_name(tally.code()), tally.count)).collect(),
+    };
+    Some(format!("{} ({})", Count(tallies().map(|tally| tally.count).sum(), noun), codes.join(", ")))
+}
+
+fn proven(report: &Report) -> String {
+    let point = report.solutions.first().and_then(|solution| solution.primal.as_ref());
+    let objective = Figure(point.and_then(|point| point.objective_value).unwrap_or(f64::NAN));
+    match report.conclusion() {
+        Conclusion::Optimal => format!("that the point is optimal, at objective {objective}"),
+        Conclusion::Feasible => format!("that the point is feasible, at objective {objective}"),
+        Conclusion::Bounded => "a bound on the optimum".into(),
+        Conclusion::Infeasible => "that the model is infeasible".into(),
+        Conclusion::Unbounded => "that the model is unbounded".into(),
+        Conclusion::InfeasibleOrUnbounded => "that the model is infeasible or unbounded".into(),
+        Conclusion::None | Conclusion::Unspecified => "nothing".into(),
+    }
+}

@@ -1,0 +1,29 @@
+//! How a host stops a check, and keeps its memory in bounds.
+
+/// Watches over one piece of work.
+pub trait Supervisor: Sync {
+    /// Polled throughout the work. Once true, it must stay true.
+    fn is_cancelled(&self) -> bool {
+        false
+    }
+
+    /// Asked before a factorization, whose size is known only then. `bytes` replaces the amount of any
+    /// earlier call. If refused, the part that needs it is reported as not checked.
+    fn allow_factorization(&self, bytes: u64) -> bool {
+        let _ = bytes;
+        true
+    }
+}
+
+/// Never cancels, and allows every factorization within the built-in limits.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Unsupervised;
+
+impl Supervisor for Unsupervised {}
+
+pub(crate) fn until_cancelled<T>(
+    supervisor: &dyn Supervisor,
+    items: impl Iterator<Item = T>,
+) -> impl Iterator<Item = T> {
+    items.take_while(|_| !supervisor.is_cancelled())
+}
