@@ -1,0 +1,171 @@
+//! The server's settings. All are checked before a port is bound.
+
+use std::{fmt, io, path::PathBuf, str::FromStr, time::Duration};
+
+use bytesize::ByteSize;
+
+const MIN_MEMORY_BUDGET: u64 = 1 << 20;
+
+/// Why the server did not start.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum StartError {
+    #[error("{flag}: {reason}")]
+    Setting { flag: &'static str, reason: String },
+    #[error("cannot listen on {address}: {cause}")]
+    Bind { address: String, cause: io::Error },
+}
+
+impl StartError {
+    pub(crate) fn setting(flag: &'static str, reason: impl fmt::Display) -> Self {
+        Self::Setting { flag, reason: reason.to_string() }
+    }
+}
+
+/// Where to listen: `HOST:PORT` or `unix:PATH`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Listen {
+    Tcp(String),
+    Unix(PathBuf),
+}
+
+impl FromStr for Listen {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match (text.strip_prefix("unix://").or(text.strip_prefix("unix:")), text.rsplit_once(':')) {
+            (Some(path), _) if !path.is_empty() => Ok(Self::Unix(path.into())),
+            (None, Some((host, port))) if !host.is_empty() && port.parse::<u16>().is_ok() => Ok(Self::Tcp(text.into())),
+            _ => Err("expected HOST:PORT or unix:PATH, such as 127.0.0.1:50051".into()),
+        }
+    }
+}
+
+impl fmt::Display for Listen {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Tcp(address) => f.write_str(address),
+            Self::Unix(path) => write!(f, "unix:{}", path.display()),
+        }
+    }
+}
+
+/// PEM files.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Tls {
+    pub certificate: PathBuf,
+    pub key: PathBuf,
+    /// If set, each client must present a certificate from one of these authorities.
+    pub client_ca: Option<PathBuf>,
+}
+
+impl Tls {
+    pub fn new(certificate: PathBuf, key: PathBuf) -> Self {
+        Self { certificate, key, client_ca: None }
+    }
+}
+
+/// Each is named after its flag, and described in `docs/operations.md`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Limits {
+    pub max_request_bytes: u64,
+    pub max_items: u64,
+    /// By default three quarters of the cgroup's limit, or else of the host's memory.
+    pub memory_budget: Option<u64>,
+    /// By default a third of the budget.
+    pub model_cache_bytes: Option<u64>,
+    pub max_streams: u32,
+    pub max_connections: u32,
+    pub admission_wait: Duration,
+    pub stall_timeout: Duration,
+    pub idle_timeout: Duration,
+    pub max_connection_age: Option<Duration>,
+    pub shutdown_delay: Duration,
+    pub shutdown_timeout: Duration,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            max_request_bytes: 512 << 20,
+            max_items: 10_000,
+            memory_budget: None,
+            model_cache_bytes: None,
+            max_streams: 128,
+            max_connections: 1000,
+            admission_wait: Duration::from_secs(5),
+            stall_timeout: Duration::from_secs(20),
+            idle_timeout: Duration::from_secs(15 * 60),
+            max_connection_age: None,
+            shutdown_delay: Duration::ZERO,
+            shutdown_timeout: Duration::from_secs(20),
+        }
+    }
+}
+
+impl Limits {
+    /// Checks the limits, and gives the memory budget and the cache's size.
+    pub(crate) fn resolve(&self) -> Result<(u64, u64), StartError> {
+        let zeros = [
+            ("--max-request-bytes", self.max_request_bytes == 0),
+            ("--max-items", self.max_items == 0),
+            ("--max-streams", self.max_streams == 0),
+            ("--max-connections", self.max_connections == 0),
+            ("--stall-timeout", self.stall_timeout.is_zero()),
+            ("--idle-timeout", self.idle_timeout.is_zero()),
+            ("--max-connection-age", self.max_connection_age.is_some_and(|age| age.is_zero())),
+        ];
+        if let Some((flag, _)) = zeros.into_iter().find(|&(_, is_zero)| is_zero) {
+            return Err(StartError::setting(flag, "must be above zero"));
+        }
+        let budget = self.memory_budget.unwrap_or_else(|| available_memory() / 4 * 3);
+        if budget < MIN_MEMORY_BUDGET {
+            return Err(StartError::setting(
+                "--memory-budget",
+                format!("is {}, but must be at least 1 MiB", ByteSize(budget)),
+            ));
+        }
+        let cache = self.model_cache_bytes.unwrap_or(budget / 3);
+        if cache > budget {
+            let reason = format!("is {}, but is part of a --memory-budget of {}", ByteSize(cache), ByteSize(budget));
+            return Err(StartError::setting("--model-cache-bytes", reason));
+        }
+        Ok((budget, cache))
+    }
+}
+
+fn available_memory() -> u64 {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory();
+    system.cgroup_limits().map_or(system.total_memory(), |cgroup| cgroup.total_memory)
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Config {
+    pub listen: Listen,
+    /// Plain HTTP, for metrics and probes.
+    pub admin_listen: Option<Listen>,
+    pub tls: Option<Tls>,
+    /// Bearer tokens, one on each line.
+    pub token_file: Option<PathBuf>,
+    /// How many large checks run at once. By default, one for each core.
+    pub threads: Option<std::num::NonZeroUsize>,
+    pub limits: Limits,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            listen: Listen::Tcp("127.0.0.1:50051".into()),
+            admin_listen: None,
+            tls: None,
+            token_file: None,
+            threads: None,
+            limits: Limits::default(),
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! Every way in which a call can fail, and the one mapping of those to gRPC statuses.
+
+use std::time::Duration;
+
+use bytesize::ByteSize;
+use optverify_core::{Cancelled, RequestError};
+use optverify_proto::v1::{self, Diagnostic};
+use prost::Message;
+use tonic::{Code, Status};
+use tonic_types::{ErrorDetails, FieldViolation, StatusExt};
+
+const RETRY_AFTER: Duration = Duration::from_millis(250);
+/// Details travel in a header, and many clients refuse more than 8 KiB of those.
+const MAX_DETAIL_BYTES: usize = 4096;
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) enum Failure {
+    #[error("{field}: {reason}")]
+    BadRequest { field: String, reason: String },
+    #[error("the model is not well formed: {}", .0.first().map_or("", |first| &first.message))]
+    InvalidModel(Vec<Diagnostic>),
+    #[error("this replica does not hold that model_id: send the request again with `model` and `cache_model`")]
+    UnknownModel,
+    #[error("the request is {}{} bytes, above the limit of {limit} bytes ({}) set by --max-request-bytes", if *unpacked { "compressed, and unpacks to at least " } else { "" }, size, ByteSize(*limit))]
+    TooLarge { size: u64, limit: u64, unpacked: bool },
+    #[error("the request has {count} solutions, rays and witnesses, above the limit of {limit} set by --max-items")]
+    TooManyItems { count: u64, limit: u64 },
+    #[error("the request needs {} of memory, but a --memory-budget of {} leaves {} for requests", ByteSize(*needed), ByteSize(*budget), ByteSize(*usable))]
+    BeyondBudget { needed: u64, usable: u64, budget: u64 },
+    #[error("the model needs {} in the cache, above the limit of {} set by --model-cache-bytes and --memory-budget", ByteSize(*needed), ByteSize(*limit))]
+    BeyondCache { needed: u64, limit: u64 },
+    #[error("the --memory-budget is taken for now: retry after a short wait, or on another replica")]
+    Busy,
+    #[error("the server is shutting down: retry on another replica")]
+    ShuttingDown,
+    #[error("the stream made no progress for {0:?}, the --idle-timeout: open another")]
+    Idle(Duration),
+    #[error("the upload stalled, or fell behind {}/s, for {timeout:?}, the --stall-timeout", ByteSize(*rate))]
+    Stalled { timeout: Duration, rate: u64 },
+    #[error("the deadline passed, and the check was stopped")]
+    DeadlineExceeded,
+    #[error("the caller went away")]
+    CallerGone,
+    #[error("a valid bearer token is required: send `authorization: Bearer TOKEN`")]
+    Unauthenticated,
+    #[error("that grpc-encoding is not supported: use gzip, zstd or none")]
+    UnknownEncoding,
+    #[error("no such method")]
+    UnknownMethod,
+    #[error("the check failed through a bug in optverify, which the server has logged")]
+    Panicked,
+}
+
+impl Failure {
+    pub fn bad_request(field: &str, reason: impl ToString) -> Self {
+        Self::BadRequest { field: field.into(), reason: reason.to_string() }
+    }
+
+    pub fn code(&self) -> Code {
+        match self {
+            Self::BadRequest { .. } | Self::InvalidModel(_) => Code::InvalidArgument,
+            Self::UnknownModel => Code::NotFound,
+            Self::TooLarge { .. }
+            | Self::TooManyItems { .. }
+            | Self::BeyondBudget { .. }
+            | Self::BeyondCache { .. } => Code::ResourceExhausted,
+            Self::Busy | Self::ShuttingDown | Self::Idle(_) => Code::Unavailable,
+            Self::Stalled { .. } | Self::DeadlineExceeded => Code::DeadlineExceeded,
+            Self::CallerGone => Code::Cancelled,
+            Self::Unauthenticated => Code::Unauthenticated,
+            Self::UnknownEncoding | Self::UnknownMethod => Code::Unimplemented,
+            Self::Panicked => Code::Internal,
+        }
+    }
+
+    pub fn to_status(&self) -> Status {
+        let details = match self {
+            Self::BadRequest { field, reason } => ErrorDetails::with_bad_request_violation(field, reason),
+            Self::InvalidModel(faults) => ErrorDetails::with_bad_request(violations(faults)),
+            Self::Busy => ErrorDetails::with_retry_info(Some(RETRY_AFTER)),
+            Self::Panicked => ErrorDetails::with_error_info("PANIC", "optverify", []),
+            _ => return Status::new(self.code(), self.to_string()),
+        };
+        let mut status = Status::with_error_details(self.code(), self.to_string(), details);
+        if matches!(self, Self::Busy) {
+            status.metadata_mut().insert("grpc-retry-pushback-ms", (RETRY_AFTER.as_millis() as u64).into());
+        }
+        status
+    }
+
+    /// The status as a stream's item.
+    pub fn to_item(&self) -> v1::Failure {
+        let status = self.to_status();
+        let details = v1::Failure::decode(status.details()).unwrap_or_default().details;
+        v1::Failure { code: status.code().into(), message: status.message().into(), details }
+    }
+}
+
+fn violations(faults: &[Diagnostic]) -> Vec<FieldViolation> {
+    let mut bytes = 0;
+    let fitting = faults.iter().take_while(|fault| {
+        bytes += fault.field.len() + fault.message.len() + 8;
+        bytes <= MAX_DETAIL_BYTES
+    });
+    fitting.map(|fault| FieldViolation::new(&fault.field, &fault.message)).collect()
+}
+
+impl From<RequestError> for Failure {
+    fn from(error: RequestError) -> Self {
+        Self::bad_request(error.field(), error.reason())
+    }
+}
+
+impl From<Cancelled> for Failure {
+    fn from(_: Cancelled) -> Self {
+        Self::CallerGone
+    }
+}

@@ -1,0 +1,86 @@
+//! Prometheus metrics. `docs/operations.md` lists them.
+
+use std::time::Duration;
+
+use prometheus_client::{
+    encoding::text::encode,
+    metrics::{
+        counter::{ConstCounter, Counter},
+        family::Family,
+        gauge::{ConstGauge, Gauge},
+        histogram::{Histogram, exponential_buckets},
+    },
+    registry::Registry,
+};
+
+use crate::state::State;
+
+type Labels<const N: usize> = [(&'static str, &'static str); N];
+
+#[derive(Debug)]
+pub(crate) struct Metrics {
+    requests: Family<Labels<3>, Counter>,
+    latency: Family<Labels<1>, Histogram>,
+    lookups: Family<Labels<1>, Counter>,
+    pub compilations: Counter,
+    pub panics: Counter,
+    pub jobs: Gauge,
+    pub connections: Gauge,
+    pub refused_connections: Counter,
+}
+
+impl Metrics {
+    pub fn new() -> Self {
+        Self {
+            requests: Family::default(),
+            latency: Family::new_with_constructor(|| Histogram::new(exponential_buckets(0.000_25, 2.0, 19))),
+            lookups: Family::default(),
+            compilations: Counter::default(),
+            panics: Counter::default(),
+            jobs: Gauge::default(),
+            connections: Gauge::default(),
+            refused_connections: Counter::default(),
+        }
+    }
+
+    pub fn record_request(&self, rpc: &'static str, status: &'static str, verdict: &'static str, elapsed: Duration) {
+        self.requests.get_or_create(&[("rpc", rpc), ("status", status), ("verdict", verdict)]).inc();
+        self.latency.get_or_create(&[("rpc", rpc)]).observe(elapsed.as_secs_f64());
+    }
+
+    pub fn record_lookup(&self, is_hit: bool) {
+        self.lookups.get_or_create(&[("result", if is_hit { "hit" } else { "miss" })]).inc();
+    }
+}
+
+/// The current values, in the OpenMetrics text format.
+pub(crate) fn render(state: &State) -> String {
+    let (metrics, cache) = (&state.metrics, state.cache.figures());
+    let mut registry = Registry::with_prefix("optverify");
+    registry.register("requests", "Requests by RPC, status and verdict", metrics.requests.clone());
+    registry.register("request_duration_seconds", "From a request's start to its response", metrics.latency.clone());
+    registry.register("panics", "Checks that panicked", metrics.panics.clone());
+    registry.register(
+        "running_checks",
+        "Requests being decoded or checked, or waiting for a core",
+        metrics.jobs.clone(),
+    );
+    registry.register("connections", "Open connections", metrics.connections.clone());
+    registry.register("refused_connections", "Connections beyond the limit", metrics.refused_connections.clone());
+    registry.register("model_compilations", "Models decoded and validated", metrics.compilations.clone());
+    registry.register("model_cache_lookups", "Requests by model_id, by result", metrics.lookups.clone());
+    registry.register("model_cache_evictions", "Models evicted", ConstCounter::new(cache.evictions));
+    let gauges = [
+        ("memory_budget_bytes", "The memory budget", state.budget.total),
+        ("memory_reserved_bytes", "The part of it that requests and the cache hold", state.budget.held()),
+        ("model_cache_capacity_bytes", "The cache's limit", state.cache.capacity),
+        ("model_cache_bytes", "What the cached models take", cache.bytes),
+        ("model_cache_models", "Cached models", cache.models as u64),
+    ];
+    for (name, help, value) in gauges {
+        registry.register(name, help, ConstGauge::new(value as i64));
+    }
+    let mut text = String::new();
+    encode(&mut text, &registry).expect("writing to a string succeeds");
+    text
+}

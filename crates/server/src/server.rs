@@ -1,0 +1,173 @@
+//! Starts, accepts connections, and shuts down.
+
+use std::{
+    fmt,
+    pin::pin,
+    sync::{Arc, atomic::Ordering},
+    time::Duration,
+};
+
+use bytesize::ByteSize;
+use optverify_proto::v1::verifier_service_server::SERVICE_NAME;
+use tokio::{
+    task::JoinSet,
+    time::{sleep, timeout},
+};
+use tokio_util::task::AbortOnDropHandle;
+use tonic::service::Routes;
+use tonic_health::{ServingStatus, server::HealthReporter};
+use tower::Layer;
+
+use crate::{
+    Config, Listen, StartError, admin,
+    auth::{AuthenticateLayer, Tokens},
+    connection::Connections,
+    listener::Listener,
+    service::Verifier,
+    state::State,
+    tls,
+};
+
+/// Health and reflection stand outside the memory budget, and their requests are tiny.
+const MAX_AUXILIARY_REQUEST_BYTES: usize = 16 << 10;
+/// After the last call, the time that connections get to close before health watches and the like are cut.
+const CLOSING_GRACE: Duration = Duration::from_millis(500);
+
+/// A server whose ports are bound.
+pub struct Server {
+    listener: Listener,
+    admin: Option<Listener>,
+    pub(crate) connections: Connections,
+    health: HealthReporter,
+}
+
+impl fmt::Debug for Server {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Server").field("address", &self.address()).finish_non_exhaustive()
+    }
+}
+
+impl Server {
+    /// Checks every setting, and then binds the ports.
+    pub async fn bind(config: Config) -> Result<Self, StartError> {
+        let state = Arc::new(State::new(&config)?);
+        let tls = config.tls.as_ref().map(tls::acceptor).transpose()?;
+        let tokens = config.token_file.as_deref().map(Tokens::read).transpose()?;
+        let (routes, health) = routes(&state).await;
+        // Authentication is the only layer, and so comes before admission: a stranger reserves no memory.
+        // Limits apply to each message, not to each call, so they live in the verifier service.
+        let service = AuthenticateLayer { tokens, state: state.clone() }.layer(routes);
+
+        let listener = Listener::bind(&config.listen).await?;
+        let admin = match &config.admin_listen {
+            Some(address) => Some(Listener::bind(address).await?),
+            None => None,
+        };
+        let has_client_certificates = config.tls.as_ref().is_some_and(|tls| tls.client_ca.is_some());
+        if listener.is_beyond_loopback() && config.token_file.is_none() && !has_client_certificates {
+            tracing::warn!("listening beyond loopback with no authentication: set --token-file or --tls-client-ca");
+        } else if listener.is_beyond_loopback() && tls.is_none() {
+            tracing::warn!("tokens cross the network in plain text: set --tls-cert and --tls-key");
+        }
+        Ok(Self { listener, admin, connections: Connections { state, tls, service }, health })
+    }
+
+    /// With the port that the system chose, if port 0 was asked for.
+    pub fn address(&self) -> Listen {
+        self.listener.address()
+    }
+
+    pub fn admin_address(&self) -> Option<Listen> {
+        self.admin.as_ref().map(Listener::address)
+    }
+
+    /// Serves until `shutdown` ends. Then reports itself not ready, and finishes the calls in flight within the
+    /// shutdown timeout.
+    pub async fn run(self, shutdown: impl Future<Output = ()>) {
+        let state = self.connections.state.clone();
+        tracing::info!(
+            address = %self.address(),
+            admin_address = self.admin_address().map(tracing::field::display),
+            tls = self.connections.tls.is_some(),
+            memory_budget = %ByteSize(state.budget.total),
+            model_cache = %ByteSize(state.cache.capacity),
+            "listening"
+        );
+        let _admin = self.admin.map(|admin| AbortOnDropHandle::new(tokio::spawn(admin::serve(admin, state.clone()))));
+        let mut stop_accepting = pin!(async {
+            shutdown.await;
+            tracing::info!("shutting down");
+            state.is_ready.store(false, Ordering::Relaxed);
+            set_health(&self.health, ServingStatus::NotServing).await;
+            sleep(state.limits.shutdown_delay).await;
+        });
+
+        let mut open = JoinSet::new();
+        loop {
+            tokio::select! {
+                biased;
+                () = &mut stop_accepting => break,
+                Some(_) = open.join_next() => {}
+                (socket, peer) = self.listener.accept() => {
+                    if open.len() < state.limits.max_connections as usize {
+                        open.spawn(self.connections.clone().serve(socket, peer));
+                    } else {
+                        state.metrics.refused_connections.inc();
+                        tracing::debug!(%peer, "refused a connection beyond --max-connections");
+                    }
+                }
+            }
+            state.metrics.connections.set(open.len() as i64);
+        }
+        drop(self.listener);
+        drain(&state, open).await;
+    }
+}
+
+async fn routes(state: &Arc<State>) -> (Routes, HealthReporter) {
+    let (reporter, health) = tonic_health::server::health_reporter();
+    set_health(&reporter, ServingStatus::Serving).await;
+    let reflection = || {
+        tonic_reflection::server::Builder::configure()
+            .register_encoded_file_descriptor_set(optverify_proto::FILE_DESCRIPTOR_SET)
+            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+    };
+    let valid = "the build wrote valid descriptors";
+    let routes = Routes::new(Verifier(state.clone()))
+        .add_service(health.max_decoding_message_size(MAX_AUXILIARY_REQUEST_BYTES))
+        .add_service(reflection().build_v1().expect(valid).max_decoding_message_size(MAX_AUXILIARY_REQUEST_BYTES))
+        // grpcurl before 1.8.8 speaks only this version.
+        .add_service(reflection().build_v1alpha().expect(valid).max_decoding_message_size(MAX_AUXILIARY_REQUEST_BYTES));
+    (routes.prepare(), reporter)
+}
+
+async fn set_health(reporter: &HealthReporter, status: ServingStatus) {
+    for service in ["", SERVICE_NAME] {
+        reporter.set_service_status(service, status).await;
+    }
+}
+
+/// Dropping `open` cuts the connections that remain, which cancels their checks.
+async fn drain(state: &State, mut open: JoinSet<()>) {
+    state.draining.cancel();
+    state.calls.close();
+    let calls_ended = async {
+        // A call may still arrive on a connection that has not yet heard of the shutdown.
+        loop {
+            state.calls.wait().await;
+            sleep(CLOSING_GRACE).await;
+            if state.calls.is_empty() {
+                break;
+            }
+        }
+    };
+    let ended = async {
+        tokio::select! {
+            () = async { while open.join_next().await.is_some() {} } => {}
+            () = calls_ended => {}
+        }
+    };
+    if timeout(state.limits.shutdown_timeout, ended).await.is_err() {
+        tracing::warn!(calls = state.calls.len(), "the --shutdown-timeout passed: cutting the calls in flight");
+    }
+}

@@ -1,0 +1,49 @@
+//! TLS and mutual TLS from PEM files.
+
+use std::{fmt::Display, path::Path, sync::Arc};
+
+use tokio_rustls::{
+    TlsAcceptor,
+    rustls::{
+        RootCertStore, ServerConfig,
+        crypto::ring,
+        pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject},
+        server::WebPkiClientVerifier,
+    },
+};
+
+use crate::{StartError, Tls};
+
+fn fault<E: Display>(flag: &'static str, path: &Path) -> impl Fn(E) -> StartError {
+    move |cause| StartError::setting(flag, format!("{}: {cause}", path.display()))
+}
+
+fn certificates(flag: &'static str, path: &Path) -> Result<Vec<CertificateDer<'static>>, StartError> {
+    let all: Vec<_> = CertificateDer::pem_file_iter(path).and_then(Iterator::collect).map_err(fault(flag, path))?;
+    if all.is_empty() { Err(fault(flag, path)("holds no PEM certificate")) } else { Ok(all) }
+}
+
+pub(crate) fn acceptor(tls: &Tls) -> Result<TlsAcceptor, StartError> {
+    #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds with no more than a C compiler")]
+    let provider = Arc::new(ring::default_provider());
+    let chain = certificates("--tls-cert", &tls.certificate)?;
+    let key = PrivateKeyDer::from_pem_file(&tls.key).map_err(fault("--tls-key", &tls.key))?;
+    let verifier = match &tls.client_ca {
+        None => WebPkiClientVerifier::no_client_auth(),
+        Some(path) => {
+            let (flag, mut roots) = ("--tls-client-ca", RootCertStore::empty());
+            for authority in certificates(flag, path)? {
+                roots.add(authority).map_err(fault(flag, path))?;
+            }
+            WebPkiClientVerifier::builder_with_provider(roots.into(), provider.clone())
+                .build()
+                .map_err(fault(flag, path))?
+        }
+    };
+    let mut config = ServerConfig::builder_with_provider(provider)
+        .with_safe_default_protocol_versions()
+        .and_then(|builder| builder.with_client_cert_verifier(verifier).with_single_cert(chain, key))
+        .map_err(fault("--tls-key", &tls.key))?;
+    config.alpn_protocols = vec![b"h2".to_vec()];
+    Ok(TlsAcceptor::from(Arc::new(config)))
+}
