@@ -1,0 +1,57 @@
+//! A request without its model.
+
+use bytes::Bytes;
+use optverify_proto::{
+    mathopt::{DualRayProto, PrimalRayProto, PrimalSolutionProto, SolutionProto, SolveResultProto},
+    v1::{Options, VerifyRequest, verify_request::Answer},
+};
+use prost::Message;
+
+use crate::codec::Pieces;
+
+/// An answer, with any options and witnesses, to check against a [`ModelHandle`](crate::ModelHandle). Cheap to clone.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Check(pub(crate) Pieces);
+
+impl Check {
+    pub fn solution(solution: SolutionProto) -> Self {
+        Answer::Solution(solution).into()
+    }
+
+    pub fn result(result: SolveResultProto) -> Self {
+        Answer::Result(result).into()
+    }
+
+    pub fn primal_ray(ray: PrimalRayProto) -> Self {
+        Answer::PrimalRay(ray).into()
+    }
+
+    pub fn dual_ray(ray: DualRayProto) -> Self {
+        Answer::DualRay(ray).into()
+    }
+
+    /// From a serialized `VerifyRequest` that has neither `model` nor `model_id`.
+    pub fn encoded(request: impl Into<Bytes>) -> Self {
+        Self(request.into().into())
+    }
+
+    pub fn options(self, options: Options) -> Self {
+        self.merge(&VerifyRequest { options: Some(options), ..VerifyRequest::default() })
+    }
+
+    /// Adds a point from elsewhere, which can refute the answer's claims.
+    pub fn witness(self, witness: PrimalSolutionProto) -> Self {
+        self.merge(&VerifyRequest { witnesses: vec![witness], ..VerifyRequest::default() })
+    }
+
+    pub(crate) fn merge(self, more: &VerifyRequest) -> Self {
+        Self(self.0.and(more.encode_to_vec()))
+    }
+}
+
+impl From<Answer> for Check {
+    fn from(answer: Answer) -> Self {
+        Self::encoded(VerifyRequest { answer: Some(answer), ..VerifyRequest::default() }.encode_to_vec())
+    }
+}

@@ -1,0 +1,124 @@
+//! The unary calls.
+
+use std::{marker::PhantomData, sync::Arc, time::Duration};
+
+use bytes::Bytes;
+use http::uri::PathAndQuery;
+use optverify_proto::{
+    mathopt::ModelProto,
+    v1::{VerifyRequest, VerifyResponse, verifier_service_server::SERVICE_NAME},
+};
+use prost::Message;
+use tokio::time::Instant;
+use tonic::{Request, client::Grpc, codec::CompressionEncoding, transport::Channel};
+use tonic_health::pb::{HealthCheckRequest, HealthCheckResponse, health_check_response::ServingStatus};
+
+use crate::{
+    Builder, Error, ModelHandle,
+    builder::CallSettings,
+    codec::{Pieces, PiecesCodec},
+    error::Setback,
+    pool::{Pool, Replica},
+};
+
+pub(crate) const VERIFY: &str = "/optverify.v1.VerifierService/Verify";
+const HEALTH: &str = "/grpc.health.v1.Health/Check";
+
+/// A connection to one or more replicas. Clones share it. Calls need a tokio runtime.
+///
+/// It sets no limit of its own on the size of a request or a report.
+#[derive(Clone, Debug)]
+pub struct Client {
+    pub(crate) pool: Arc<Pool>,
+    pub(crate) settings: CallSettings,
+}
+
+impl Client {
+    /// A client of one address with the default settings.
+    pub fn new(address: impl Into<String>) -> Result<Self, Error> {
+        Self::builder().address(address).build()
+    }
+
+    pub fn builder() -> Builder {
+        Builder::new()
+    }
+
+    pub(crate) fn from_parts(pool: Pool, settings: CallSettings) -> Self {
+        Self { pool: Arc::new(pool), settings }
+    }
+
+    /// A client on the same connections, whose calls have another deadline.
+    #[must_use]
+    pub fn with_timeout(&self, timeout: Duration) -> Self {
+        Self { pool: self.pool.clone(), settings: CallSettings { timeout, ..self.settings.clone() } }
+    }
+
+    /// Sends one request as it is.
+    pub async fn verify(&self, request: &VerifyRequest) -> Result<VerifyResponse, Error> {
+        self.verify_encoded(request.encode_to_vec()).await
+    }
+
+    /// Sends a serialized `VerifyRequest`, so that a solver's bytes reach the server untouched.
+    pub async fn verify_encoded(&self, request: impl Into<Bytes>) -> Result<VerifyResponse, Error> {
+        self.call(VERIFY, request.into().into()).await
+    }
+
+    /// A handle for checking many answers against one model. Nothing is sent yet.
+    pub fn model(&self, model: &ModelProto) -> ModelHandle {
+        self.model_encoded(model.encode_to_vec())
+    }
+
+    /// As [`Self::model`], from a serialized `ModelProto`.
+    pub fn model_encoded(&self, model: impl Into<Bytes>) -> ModelHandle {
+        ModelHandle::new(self.clone(), model.into())
+    }
+
+    /// Whether the first replica to answer is serving.
+    pub async fn is_serving(&self) -> Result<bool, Error> {
+        let request = Bytes::from(HealthCheckRequest { service: SERVICE_NAME.into() }.encode_to_vec());
+        let plain = Self { settings: CallSettings { gzip: false, ..self.settings.clone() }, ..self.clone() };
+        let response: HealthCheckResponse = plain.call(HEALTH, request.into()).await?;
+        Ok(response.status() == ServingStatus::Serving)
+    }
+
+    pub(crate) async fn call<R: Message + Default + 'static>(
+        &self,
+        path: &'static str,
+        message: Pieces,
+    ) -> Result<R, Error> {
+        let (deadline, message) = (self.deadline(), &message);
+        self.retry(deadline, |replica| async move { self.attempt(&replica, path, message.clone(), deadline).await })
+            .await
+    }
+
+    pub(crate) async fn attempt<R: Message + Default + 'static>(
+        &self,
+        replica: &Replica,
+        path: &'static str,
+        message: Pieces,
+        deadline: Instant,
+    ) -> Result<R, Setback> {
+        let mut request = self.request(message);
+        // Unlike `Endpoint::timeout`, this tells the server.
+        request.set_timeout(deadline.saturating_duration_since(Instant::now()));
+        let mut grpc = self.grpc(replica).await?;
+        Ok(grpc.unary(request, PathAndQuery::from_static(path), PiecesCodec(PhantomData)).await?.into_inner())
+    }
+
+    pub(crate) fn request<T>(&self, message: T) -> Request<T> {
+        let mut request = Request::new(message);
+        if let Some(authorization) = &self.settings.authorization {
+            request.metadata_mut().insert("authorization", authorization.clone());
+        }
+        request
+    }
+
+    pub(crate) async fn grpc(&self, replica: &Replica) -> Result<Grpc<Channel>, Setback> {
+        let mut grpc = Grpc::new(replica.channel.clone()).max_decoding_message_size(usize::MAX);
+        if self.settings.gzip {
+            grpc = grpc.send_compressed(CompressionEncoding::Gzip);
+        }
+        grpc.ready().await.map_err(|error| tonic::Status::from_error(error.into()))?;
+        Ok(grpc)
+    }
+}

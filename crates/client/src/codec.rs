@@ -1,0 +1,69 @@
+//! Sends messages that are serialized already, so that a model is encoded once however often it travels.
+
+use std::marker::PhantomData;
+
+use bytes::{BufMut, Bytes};
+use optverify_proto::wire::field_header;
+use prost::Message;
+use tonic::{
+    Status,
+    codec::{Codec, EncodeBuf, Encoder},
+};
+
+/// A serialized message. In protobuf, messages end to end are one merged message.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Pieces(pub Vec<Bytes>);
+
+impl Pieces {
+    /// The message whose field `number` is this one.
+    pub fn into_field(mut self, number: u32) -> Self {
+        self.0.insert(0, field_header(number, self.len()).into());
+        self
+    }
+
+    pub fn and(mut self, more: impl Into<Bytes>) -> Self {
+        self.0.push(more.into());
+        self
+    }
+
+    fn len(&self) -> usize {
+        self.0.iter().map(Bytes::len).sum()
+    }
+}
+
+impl From<Bytes> for Pieces {
+    fn from(bytes: Bytes) -> Self {
+        Self(vec![bytes])
+    }
+}
+
+/// Sends [`Pieces`] and receives `R`.
+pub(crate) struct PiecesCodec<R>(pub PhantomData<R>);
+
+impl<R: Message + Default + 'static> Codec for PiecesCodec<R> {
+    type Encode = Pieces;
+    type Decode = R;
+    type Encoder = PiecesEncoder;
+    type Decoder = tonic_prost::ProstDecoder<R>;
+
+    fn encoder(&mut self) -> PiecesEncoder {
+        PiecesEncoder
+    }
+
+    fn decoder(&mut self) -> Self::Decoder {
+        tonic_prost::ProstDecoder::new(Default::default())
+    }
+}
+
+pub(crate) struct PiecesEncoder;
+
+impl Encoder for PiecesEncoder {
+    type Item = Pieces;
+    type Error = Status;
+
+    fn encode(&mut self, pieces: Pieces, buffer: &mut EncodeBuf<'_>) -> Result<(), Status> {
+        buffer.reserve(pieces.len());
+        pieces.0.iter().for_each(|piece| buffer.put_slice(piece));
+        Ok(())
+    }
+}

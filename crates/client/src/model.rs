@@ -1,0 +1,126 @@
+//! A model that is uploaded once, and again only to a replica that turns out not to have it.
+
+use std::{
+    sync::{Arc, Mutex},
+    time::Duration,
+};
+
+use bytes::Bytes;
+use optverify_proto::v1::{
+    ModelSummary, RegisterModelResponse, Report, VerifyRequest, VerifyResponse, verify_request::ModelSource,
+};
+use tokio::time::Instant;
+
+use crate::{
+    Check, Client, Error,
+    client::VERIFY,
+    codec::Pieces,
+    error::Setback,
+    pool::{Replica, lock},
+};
+
+const REGISTER: &str = "/optverify.v1.VerifierService/RegisterModel";
+/// Its number in both `VerifyRequest` and `RegisterModelRequest`.
+const MODEL_FIELD: u32 = 1;
+/// How often a check lets another's upload go first, before it sends the model itself.
+const MAX_DEFERRALS: usize = 4;
+
+#[derive(Clone, Debug, Default)]
+struct Uploads {
+    id: Option<String>,
+    finished: u64,
+    /// The last upload was not cached: the model is invalid or too large.
+    was_refused: bool,
+}
+
+#[derive(Debug)]
+struct Shared {
+    field: Pieces,
+    uploads: Mutex<Uploads>,
+    uploading: tokio::sync::Mutex<()>,
+}
+
+/// Made by [`Client::model`]. Clones share the model's bytes and its id.
+#[derive(Clone, Debug)]
+pub struct ModelHandle {
+    pub(crate) client: Client,
+    shared: Arc<Shared>,
+}
+
+impl ModelHandle {
+    pub(crate) fn new(client: Client, model: Bytes) -> Self {
+        let field = Pieces::from(model).into_field(MODEL_FIELD);
+        Self { client, shared: Arc::new(Shared { field, uploads: Mutex::default(), uploading: Default::default() }) }
+    }
+
+    /// The same model, for calls with another deadline.
+    #[must_use]
+    pub fn with_timeout(&self, timeout: Duration) -> Self {
+        Self { client: self.client.with_timeout(timeout), shared: self.shared.clone() }
+    }
+
+    /// The model's id, once a server has cached it.
+    pub fn id(&self) -> Option<String> {
+        lock(&self.shared.uploads).id.clone()
+    }
+
+    /// Validates the model and caches it on one replica. Checks do not need this first.
+    pub async fn register(&self) -> Result<ModelSummary, Error> {
+        let response: RegisterModelResponse = self.client.call(REGISTER, self.shared.field.clone()).await?;
+        self.note_upload(&response.model_id);
+        Ok(response.summary.unwrap_or_default())
+    }
+
+    pub async fn verify(&self, check: Check) -> Result<Report, Error> {
+        self.verify_by(self.client.deadline(), &check).await
+    }
+
+    pub(crate) async fn verify_by(&self, deadline: Instant, check: &Check) -> Result<Report, Error> {
+        let response =
+            self.client.retry(deadline, |replica| async move { self.attempt(&replica, check, deadline).await });
+        Ok(response.await?.report.unwrap_or_default())
+    }
+
+    /// The request by id, if the id is known.
+    pub(crate) fn by_id(&self, check: &Check) -> Option<Pieces> {
+        let source = VerifyRequest { model_source: Some(ModelSource::ModelId(self.id()?)), ..VerifyRequest::default() };
+        Some(check.clone().merge(&source).0)
+    }
+
+    /// The model travels with the check itself, so this works behind a proxy that picks another replica each time.
+    async fn attempt(&self, replica: &Replica, check: &Check, deadline: Instant) -> Result<VerifyResponse, Setback> {
+        let uploads = || lock(&self.shared.uploads).clone();
+        let mut _uploading = None;
+        for _ in 0..MAX_DEFERRALS {
+            let before = uploads();
+            if let Some(request) = self.by_id(check) {
+                match self.client.attempt(replica, VERIFY, request, deadline).await {
+                    Err(Setback::Final(Error::ModelNotFound(_))) => {}
+                    outcome => return outcome,
+                }
+            }
+            if before.was_refused {
+                break;
+            }
+            let turn = self.shared.uploading.lock().await;
+            if uploads().finished == before.finished {
+                _uploading = Some(turn);
+                break;
+            }
+        }
+        let rest = check.clone().merge(&VerifyRequest { cache_model: true, ..VerifyRequest::default() });
+        let request = Pieces([&self.shared.field.0[..], &rest.0.0].concat());
+        let response: VerifyResponse = self.client.attempt(replica, VERIFY, request, deadline).await?;
+        self.note_upload(&response.model_id);
+        Ok(response)
+    }
+
+    fn note_upload(&self, id: &str) {
+        let mut uploads = lock(&self.shared.uploads);
+        uploads.finished += 1;
+        uploads.was_refused = id.is_empty();
+        if !id.is_empty() {
+            uploads.id = Some(id.into());
+        }
+    }
+}
