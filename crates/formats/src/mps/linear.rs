@@ -1,0 +1,145 @@
+//! The sections that make up a linear program's objective, rows and matrix.
+
+use super::{
+    draft::{Column, Doubt, Draft, Entry, Row, RowType},
+    fields::finite,
+    section::Section,
+};
+use crate::problem::quoted;
+
+impl<'a> Draft<'a> {
+    pub(super) fn sense(&mut self, fields: &[&str]) -> Result<(), String> {
+        let maximize = match fields.join(" ").to_ascii_uppercase().as_str() {
+            "MAX" | "MAXIMIZE" | "MAXIMISE" => true,
+            "MIN" | "MINIMIZE" | "MINIMISE" => false,
+            other => return Err(format!("the objective's sense is MAX or MIN, not {}", quoted(other))),
+        };
+        match self.maximize.replace(maximize) {
+            Some(earlier) if earlier != maximize => Err("the objective has two senses".into()),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn choose_objective(&mut self, name: &'a str) -> Result<(), String> {
+        if !self.rows.is_empty() || self.objective_name.replace(name).is_some() {
+            return Err("OBJNAME gives one name, before ROWS".into());
+        }
+        Ok(())
+    }
+
+    pub(super) fn row(&mut self, fields: &[&'a str]) -> Result<(), String> {
+        let (letter, name) = match *fields {
+            [letter, name] => (letter, name),
+            ["N" | "n", _, _, _, _, _] => {
+                return Err(
+                    "this row has a priority and a weight, but files with several objectives are not read".into()
+                );
+            }
+            _ => return Err("expected a row's type and its name".into()),
+        };
+        let row_type = match letter {
+            "N" | "n" => RowType::Free,
+            "L" | "l" => RowType::Less,
+            "G" | "g" => RowType::Greater,
+            "E" | "e" => RowType::Equal,
+            _ => return Err(format!("a row's type is N, L, G or E, not {}", quoted(letter))),
+        };
+        let index = self.rows.len() as u32;
+        if let Some(earlier) = self.row_indices.insert(name, index) {
+            let line = self.text.line_number(self.rows[earlier as usize].name);
+            return Err(format!("row {} is declared twice, first on line {line}", quoted(name)));
+        }
+        if row_type == RowType::Free && self.objective_name.is_none_or(|chosen| chosen == name) {
+            self.objective.get_or_insert(index);
+        }
+        self.rows.push(Row { name, row_type, right_hand_side: None, range: None });
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn column(&mut self, fields: &[&'a str]) -> Result<(), String> {
+        let is_marker = |word: &str| {
+            word.eq_ignore_ascii_case("'MARKER'")
+                || word.eq_ignore_ascii_case("MARKER") && !self.row_indices.contains_key(word)
+        };
+        match *fields {
+            [.., marker, kind] if is_marker(marker) => self.marker(kind),
+            [name, ref pairs @ ..] if pairs.len() == 2 || pairs.len() == 4 => {
+                let column = self.declare_column(name);
+                for &[row, value] in pairs.as_chunks().0 {
+                    self.entries.push(Entry { row: self.row_index(row)?, column, value: finite(value)? });
+                }
+                Ok(())
+            }
+            _ => Err("expected a column's name, and then one or two pairs of a row and a value".into()),
+        }
+    }
+
+    fn marker(&mut self, kind: &str) -> Result<(), String> {
+        self.between_integer_markers = match kind.trim_matches('\'').to_ascii_uppercase().as_str() {
+            "INTORG" => true,
+            "INTEND" => false,
+            _ => return Err(format!("marker {} is not read: only 'INTORG' and 'INTEND' are", quoted(kind))),
+        };
+        Ok(())
+    }
+
+    /// A column's lines mostly follow each other, but need not.
+    #[inline]
+    fn declare_column(&mut self, name: &'a str) -> u32 {
+        if self.columns.get(self.current_column).is_none_or(|column| column.name != name) {
+            self.current_column = *self.column_indices.entry(name).or_insert(self.columns.len() as u32) as usize;
+            if self.current_column == self.columns.len() {
+                self.columns.push(Column { name, is_integer: false, lower: None, upper: None });
+            }
+        }
+        self.columns[self.current_column].is_integer |= self.between_integer_markers;
+        self.current_column as u32
+    }
+
+    /// A line of RHS or RANGES, whose set's name may be left out.
+    pub(super) fn row_values(&mut self, section: Section, line: &'a str, fields: &[&'a str]) -> Result<(), String> {
+        let (set, pairs) = fields.split_at(fields.len() % 2);
+        if pairs.len() != 2 && pairs.len() != 4 {
+            return Err("expected a set's name, and then one or two pairs of a row and a value".into());
+        }
+        let is_read = self.is_in_first_set(section, set.first().copied());
+        for &[name, value] in pairs.as_chunks().0 {
+            let index = self.row_index(name)?;
+            let is_constant = section == Section::RightHandSides && Some(index) == self.objective;
+            let value = if is_constant { finite(value)? } else { self.limit(value)? };
+            if !is_read {
+                continue;
+            }
+            let row = &mut self.rows[index as usize];
+            let (slot, noun) = if section == Section::Ranges {
+                (&mut row.range, "range")
+            } else {
+                (&mut row.right_hand_side, "right-hand side")
+            };
+            if slot.replace(value).is_some_and(|earlier| earlier != value) {
+                return Err(format!("row {} has a second {noun}", quoted(name)));
+            }
+            if row.row_type == RowType::Free && !is_constant && value != 0.0 && value.is_finite() {
+                self.doubt(Doubt::ValueOnFreeRow, line);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Row<'_> {
+    pub(super) fn bounds(&self) -> (f64, f64) {
+        let side = self.right_hand_side.unwrap_or(0.0);
+        let (below, above) = match (self.row_type, self.range) {
+            (RowType::Free, _) => return (f64::NEG_INFINITY, f64::INFINITY),
+            (RowType::Less, range) => (range.unwrap_or(f64::INFINITY).abs(), 0.0),
+            (RowType::Greater, range) => (0.0, range.unwrap_or(f64::INFINITY).abs()),
+            (RowType::Equal, Some(range)) if range < 0.0 => (-range, 0.0),
+            (RowType::Equal, range) => (0.0, range.unwrap_or(0.0)),
+        };
+        // An infinite width leaves that side open, even beside an infinite right-hand side.
+        let end = |width: f64| if width.is_finite() { side + width } else { width };
+        (end(-below), end(above))
+    }
+}

@@ -1,0 +1,141 @@
+//! MPS, free and fixed. `docs/formats.md` gives our reading of the parts on which solvers disagree.
+
+mod assemble;
+mod bounds;
+mod draft;
+mod extensions;
+mod fields;
+mod linear;
+mod section;
+
+use draft::Draft;
+use fields::{Fields, Layout};
+use optverify_proto::mathopt::ModelProto;
+use section::Section;
+
+use crate::{
+    Problem,
+    problem::quoted,
+    text::{Text, after},
+};
+
+const LINES_PER_PROGRESS: usize = 1 << 16;
+
+/// Whether a file that starts with `line`, and goes on as `text`, is MPS.
+pub(crate) fn opens_file(line: &str, text: &str) -> bool {
+    let header = |line| Section::of_header(line, &Fields::free(line), Section::Start);
+    match header(line) {
+        // A basis file and a value list can start with NAME too, but go on with no section of a model.
+        Some(Section::Name) => {
+            let mut later = text.lines().skip(1).map(str::trim).filter(|line| !line.is_empty() && !is_comment(line));
+            later.next().map_or(line.starts_with("NAME"), |second| {
+                header(second).is_some_and(|section| section != Section::End)
+            })
+        }
+        section => section.is_some(),
+    }
+}
+
+/// With the warnings about the file. `progress` is told the bytes read so far.
+pub(crate) fn read(text: &Text<'_>, progress: &dyn Fn(usize)) -> Result<(ModelProto, Vec<Problem>), Problem> {
+    // Any fixed file whose names have no spaces is a free file too. If neither reading works, the one that got further
+    // is taken for the one meant.
+    read_as(Layout::Free, text, progress).or_else(|free| {
+        read_as(Layout::Fixed, text, progress).map_err(|fixed| {
+            let reached = |problem: &Problem| problem.line().map(|(number, _)| number);
+            if reached(&fixed) > reached(&free) { fixed } else { free }
+        })
+    })
+}
+
+fn is_comment(line: &str) -> bool {
+    line.starts_with(['*', '$', '#'])
+        || line
+            .trim_ascii_start()
+            .strip_prefix('*')
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with([' ', '\t', '*']))
+}
+
+fn read_as(layout: Layout, text: &Text<'_>, progress: &dyn Fn(usize)) -> Result<(ModelProto, Vec<Problem>), Problem> {
+    let (mut draft, mut section) = (Draft::new(text), Section::Start);
+    let is_whole = || text.content.lines().rev().any(|line| after(line.trim_start(), "ENDATA").is_some());
+    for (count, line) in text.lines().enumerate() {
+        let line = line?;
+        if count % LINES_PER_PROGRESS == 0 {
+            progress(text.offset(line));
+        }
+        if is_comment(line) {
+            draft.note_comment(line);
+            continue;
+        }
+        let free = Fields::free(line);
+        let outcome = match Section::of_header(line, &free, section) {
+            _ if section == Section::End => Err("more follows ENDATA, and would be left out of the model".into()),
+            Some(opened) => {
+                section = opened;
+                draft.open(opened, line, &free)
+            }
+            None if layout == Layout::Fixed && section.has_fixed_fields() => {
+                Fields::fixed(line).and_then(|fixed| draft.data(section, line, &fixed))
+            }
+            None => draft.data(section, line, &free),
+        };
+        // A cut file's last line is cut too. The truncation is the cause to name.
+        let is_last = || text.offset(line) + line.len() >= text.content.trim_end().len();
+        if let Err(cause) = outcome
+            && (!is_last() || is_whole())
+        {
+            return Err(text.problem(line, cause));
+        }
+    }
+    if section != Section::End {
+        return Err(text.problem_at_end("the file is truncated: it ends with no ENDATA line"));
+    }
+    draft.into_model()
+}
+
+impl<'a> Draft<'a> {
+    fn open(&mut self, section: Section, line: &'a str, fields: &Fields<'a>) -> Result<(), String> {
+        let argument = line.trim_ascii_start()[fields[0].len()..].trim_ascii_start();
+        match section {
+            Section::Unsupported(what) => {
+                return Err(format!("section {} holds {what}, which optverify does not read", quoted(fields[0])));
+            }
+            Section::Name => self.name = argument.strip_suffix(" FREE").unwrap_or(argument).trim_end(),
+            Section::Sense | Section::ObjectiveName if !argument.is_empty() => {
+                return self.data(section, argument, &Fields::free(argument));
+            }
+            Section::Quadratic(form) => return self.open_quadratic(form, line, argument),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn data(&mut self, section: Section, line: &'a str, fields: &Fields<'a>) -> Result<(), String> {
+        let is_at_margin = !line.starts_with([' ', '\t']);
+        let outcome = match section {
+            Section::Sense => self.sense(fields),
+            Section::ObjectiveName => self.choose_objective(line.trim_ascii()),
+            Section::Rows => self.row(fields),
+            Section::Columns => self.column(fields),
+            Section::RightHandSides | Section::Ranges => self.row_values(section, line, fields),
+            Section::Bounds => self.bound(line, fields),
+            Section::Quadratic(_) => self.quadratic_term(line, fields),
+            Section::Sets => self.set_line(fields),
+            Section::Indicators => self.indicator(fields),
+            _ => Err("expected a section such as ROWS".into()),
+        };
+        // Data may start at the margin too, so only a line that is no data is taken for a header.
+        let looks_like_header = || {
+            is_at_margin && fields[0].len() > 2 && (fields.len() == 1 || fields.len() == 2 && section != Section::Sets)
+        };
+        outcome.map_err(|cause| {
+            if section != Section::Sense && looks_like_header() {
+                format!("{} is not a known section", quoted(fields[0]))
+            } else {
+                cause
+            }
+        })
+    }
+}

@@ -1,0 +1,50 @@
+//! Numbers as solvers and people write them. Each is rounded once, to the nearest double.
+
+/// A decimal with an `E` or a Fortran `D` exponent, or an infinity. Never NaN.
+#[inline]
+pub(crate) fn parse(text: &str) -> Option<f64> {
+    let respelled = || text.replace(['D', 'd'], "e").replace('\u{2212}', "-").parse().ok();
+    text.parse().ok().or_else(respelled).filter(|value: &f64| !value.is_nan())
+}
+
+/// A spreadsheet's number, whose decimal mark is `mark` and whose digits may be grouped in threes.
+pub(crate) fn parse_with_mark(text: &str, mark: char) -> Option<f64> {
+    let is_grouping =
+        |letter| letter != mark && matches!(letter, '.' | ',' | '\'' | '\u{2019}' | '\u{a0}' | '\u{202f}');
+    if mark == '.' && !text.contains(is_grouping) {
+        return parse(text);
+    }
+    let (whole, fraction) = text.split_once(mark).map_or((text, None), |(whole, fraction)| (whole, Some(fraction)));
+    let groups: Vec<&str> = whole.split(is_grouping).collect();
+    let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    let first = groups[0].trim_start_matches(['+', '-', '\u{2212}']);
+    let is_grouped = (1..=3).contains(&first.len())
+        && !first.starts_with('0')
+        && groups[1..].iter().all(|group| group.len() == 3 && is_digits(group));
+    let fraction = fraction.map_or(String::new(), |fraction| format!(".{fraction}"));
+    (groups.len() == 1 || is_grouped).then(|| parse(&(groups.concat() + &fraction))).flatten()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_each_spelling_under_the_marks_that_allow_it() {
+        let cases = [
+            ("1.5D+2", Some(150.0), None),
+            ("\u{2212}3", Some(-3.0), Some(-3.0)),
+            ("1,5e1", None, Some(15.0)),
+            ("1,234", Some(1234.0), Some(1.234)),
+            ("0,234", None, Some(0.234)),
+            ("1,234.5", Some(1234.5), None),
+            ("-1.234.567,5", None, Some(-1_234_567.5)),
+            ("1\u{a0}234,5", None, Some(1234.5)),
+            ("1,2,3", None, None),
+            ("nan", None, None),
+        ];
+        for (text, with_point, with_comma) in cases {
+            assert_eq!((parse_with_mark(text, '.'), parse_with_mark(text, ',')), (with_point, with_comma), "{text}");
+        }
+    }
+}

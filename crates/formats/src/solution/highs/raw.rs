@@ -1,0 +1,173 @@
+//! HiGHS's raw and sparse styles: a status, and then counted blocks of primal values, dual values and a basis.
+
+use std::iter::Peekable;
+
+use optverify_proto::mathopt::{BasisStatusProto as Status, DualSolutionProto, SolutionStatusProto};
+
+use super::{is_basis_header, respaced};
+use crate::{
+    Problem,
+    directory::Directory,
+    problem::quoted,
+    solution::{File, basis::Statuses, is_comment, named::Named, split_last, stated::Stated},
+    text::after,
+};
+
+const HEADINGS: [&str; 5] = ["# Primal solution values", "# Dual solution values", "# Basis", "# Columns", "# Rows"];
+
+struct Lines<'a, I: Iterator<Item = &'a str>> {
+    file: File<'a>,
+    rest: Peekable<I>,
+}
+
+pub(super) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
+    let is_heading = |line: &str| HEADINGS.iter().any(|heading| after(&respaced(line), heading).is_some());
+    let rest = file.lines.iter().copied().filter(|line| !is_comment(line) || is_heading(line)).peekable();
+    let (mut lines, mut stated) = (Lines { file: *file, rest }, Stated::default());
+    if lines.accept("Model status").is_some() {
+        stated.status = Some(lines.next("the model's status")?);
+        lines.expect(HEADINGS[0])?;
+        lines.primal(&mut stated)?;
+        if lines.accept(HEADINGS[1]).is_some() {
+            lines.dual(&mut stated)?;
+        }
+        lines.accept(HEADINGS[2]);
+    }
+    if lines.rest.next_if(|line| is_basis_header(line)).is_some() {
+        lines.basis(&mut stated)?;
+    }
+    match lines.rest.next() {
+        Some(line) => Err(file.text.problem(line, "this line belongs to no block of a HiGHS solution file")),
+        None => Ok(stated),
+    }
+}
+
+impl<'a, I: Iterator<Item = &'a str>> Lines<'a, I> {
+    fn next(&mut self, expected: &str) -> Result<&'a str, Problem> {
+        self.rest
+            .next()
+            .ok_or_else(|| self.file.text.problem_at_end(format!("the file is truncated: it ends before {expected}")))
+    }
+
+    fn accept(&mut self, start: &str) -> Option<&'a str> {
+        self.rest.next_if(|line| after(&respaced(line), start).is_some())
+    }
+
+    fn expect(&mut self, start: &str) -> Result<&'a str, Problem> {
+        match self.accept(start) {
+            Some(line) => Ok(line),
+            None => Err(self.file.text.problem(self.next(&quoted(start))?, format!("expected {}", quoted(start)))),
+        }
+    }
+
+    /// None where the file has no such solution.
+    fn feasibility(&mut self) -> Result<Option<SolutionStatusProto>, Problem> {
+        let line = self.next("a solution's status")?;
+        match line.to_ascii_lowercase().as_str() {
+            "none" => Ok(None),
+            "feasible" => Ok(Some(SolutionStatusProto::Feasible)),
+            "infeasible" => Ok(Some(SolutionStatusProto::Infeasible)),
+            _ => Err(self.file.text.problem(line, "expected Feasible, Infeasible or None")),
+        }
+    }
+
+    /// A block's count. A negative one marks the sparse style, which omits zeros.
+    fn count(&mut self, heading: &str) -> Result<(usize, bool), Problem> {
+        let line = self.expect(heading)?;
+        let count = line.split_ascii_whitespace().nth(2).unwrap_or("");
+        let magnitude =
+            count.trim_start_matches('-').parse().map_err(|_| self.file.text.problem(line, "expected a count"))?;
+        Ok((magnitude, count.starts_with('-') || magnitude == 0))
+    }
+
+    fn entry(&mut self) -> Result<&'a str, Problem> {
+        let line = self.next("the last of a block's entries")?;
+        if is_comment(line) {
+            Err(self.file.text.problem(line, "the block above has fewer entries than it states"))
+        } else {
+            Ok(line)
+        }
+    }
+
+    fn values(
+        &mut self,
+        heading: &str,
+        directory: &'a Directory,
+    ) -> Result<optverify_proto::mathopt::SparseDoubleVectorProto, Problem> {
+        let ((count, is_sparse), mut values) = (self.count(heading)?, Named::new(self.file.text, directory));
+        for _ in 0..count {
+            let line = self.entry()?;
+            let (name, value) = split_last(if is_sparse { split_last(line).0 } else { line });
+            values.set(name, self.file.number(value)?)?;
+        }
+        Ok(values.into_vector(is_sparse))
+    }
+
+    fn primal(&mut self, stated: &mut Stated<'a>) -> Result<(), Problem> {
+        let Some(status) = self.feasibility()? else { return Ok(()) };
+        stated.objective = self.accept("Objective ").map(|line| self.file.number(split_last(line).1)).transpose()?;
+        (stated.point, stated.point_status) =
+            (Some(self.values("# Columns", self.file.model.variables())?), Some(status));
+        // The rows' activities have no place in MathOpt, and are recomputed anyway. Their names must still fit.
+        if self.rest.peek().is_some_and(|line| after(&respaced(line), "# Rows").is_some()) {
+            self.values("# Rows", self.file.model.rows())?;
+        }
+        Ok(())
+    }
+
+    fn dual(&mut self, stated: &mut Stated<'a>) -> Result<(), Problem> {
+        let Some(status) = self.feasibility()? else { return Ok(()) };
+        stated.dual = Some(DualSolutionProto {
+            reduced_costs: Some(self.values("# Columns", self.file.model.variables())?),
+            dual_values: Some(self.values("# Rows", self.file.model.rows())?),
+            feasibility_status: status.into(),
+            ..DualSolutionProto::default()
+        });
+        Ok(())
+    }
+
+    fn basis(&mut self, stated: &mut Stated<'a>) -> Result<(), Problem> {
+        if self.accept("None").is_none() {
+            self.expect("Valid")?;
+            let mut statuses = Statuses::new(&self.file);
+            self.statuses("# Columns", &mut statuses.variables)?;
+            self.statuses("# Rows", &mut statuses.rows)?;
+            stated.basis = Some(statuses.into_basis(false));
+        }
+        Ok(())
+    }
+
+    /// Version 2 has a name and a status on each line. Version 1 has all the statuses on one, in the model's order.
+    fn statuses(&mut self, heading: &str, into: &mut Named<'a, Status>) -> Result<(), Problem> {
+        let ((count, _), text, directory) = (self.count(heading)?, self.file.text, into.directory);
+        let status = |word: &str| match word {
+            "0" => Ok(Status::AtLowerBound),
+            "1" => Ok(Status::Basic),
+            "2" => Ok(Status::AtUpperBound),
+            "3" => Ok(Status::Free),
+            "4" => Ok(Status::Unspecified),
+            _ => Err(text.problem(word, format!("{} is not a basis status from 0 to 4", quoted(word)))),
+        };
+        for position in 0..count {
+            let line = self.entry()?;
+            let (name, word) = split_last(line);
+            if position > 0 || into.find(name).is_some() || line.split_ascii_whitespace().count() != count {
+                into.set(name, status(word)?)?;
+                continue;
+            }
+            let indices: Vec<usize> =
+                (0..directory.len()).filter(|&index| count == directory.len() || !directory.is_free(index)).collect();
+            if indices.len() != count {
+                return Err(text.problem(
+                    line,
+                    format!("the basis has {count} statuses, but the model has {} of that kind", directory.len()),
+                ));
+            }
+            return indices
+                .into_iter()
+                .zip(line.split_ascii_whitespace())
+                .try_for_each(|(index, word)| into.set_at(index, word, status(word)?));
+        }
+        Ok(())
+    }
+}
