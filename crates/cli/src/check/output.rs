@@ -1,0 +1,64 @@
+//! Prints the outcomes of `check`, and keeps the worst for the exit code.
+
+use std::path::{Path, PathBuf};
+
+use optverify_core::{Contradiction, text::Escaped};
+use optverify_formats::report_to_json;
+use optverify_proto::v1::{Conclusion, Report};
+
+use crate::{exit::Exit, input::display_name, render};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// For people
+    #[value(alias = "human")]
+    Text,
+    /// The Report in protobuf JSON
+    Json,
+}
+
+pub struct Output {
+    format: Format,
+    name_width: usize,
+    pub worst: Exit,
+}
+
+impl Output {
+    pub fn new(format: Format, answers: &[PathBuf]) -> Self {
+        let name_width = answers.iter().map(|path| display_name(path).chars().count()).max().unwrap_or(0);
+        Self { format, name_width, worst: Exit::Success }
+    }
+
+    /// The only answer's report.
+    pub fn full(
+        &mut self,
+        report: &Report,
+        contradiction: impl FnOnce() -> Option<Contradiction>,
+    ) -> anyhow::Result<()> {
+        self.worst = report.verdict().into();
+        render::print(&match self.format {
+            Format::Json => format!("{:#}\n", report_to_json(report).parse::<serde_json::Value>()?),
+            Format::Text => render::report(
+                report,
+                (report.conclusion() == Conclusion::Infeasible).then(contradiction).flatten().as_ref(),
+            ),
+        })
+    }
+
+    /// One of several answers.
+    pub fn line(&mut self, path: &Path, outcome: anyhow::Result<Report>) -> anyhow::Result<()> {
+        self.worst = self.worst.max(outcome.as_ref().map_or(Exit::Invalid, |report| report.verdict().into()));
+        let (name, outcome) = (display_name(path), outcome.inspect_err(render::print_error));
+        let line = match (self.format, &outcome) {
+            (Format::Json, Ok(report)) => report_to_json(report),
+            (Format::Json, Err(error)) => serde_json::json!({ "summary": render::one_line(error) }).to_string(),
+            (Format::Text, _) => format!(
+                "{:width$}  {}",
+                Escaped(&name).to_string(),
+                render::outcome_line(&outcome),
+                width = self.name_width
+            ),
+        };
+        render::print(&(line + "\n"))
+    }
+}

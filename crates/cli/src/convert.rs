@@ -1,0 +1,82 @@
+//! `optverify convert`.
+
+use std::{
+    fs,
+    io::{self, IsTerminal, Write},
+    path::PathBuf,
+};
+
+use anyhow::{Context, ensure};
+use optverify_formats::{Content, Reader};
+
+use crate::{
+    check::with_model,
+    exit::Exit,
+    input::{InputArgs, Inputs, display_name},
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    Json,
+    #[value(alias = "pb")]
+    Binary,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// A model, an answer or a request, in any format that `check` reads
+    file: PathBuf,
+    /// With a model before it: write the two as one VerifyRequest, ready for grpcurl
+    answer: Option<PathBuf>,
+    /// The model whose names a solution file uses, where the answer alone is wanted
+    #[arg(long, value_name = "FILE", conflicts_with = "answer")]
+    model: Option<PathBuf>,
+    /// Where to write [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// [default: binary for an --output that ends in .pb, .bin or .binpb, and else json]
+    #[arg(long, alias = "to")]
+    format: Option<Format>,
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+pub fn run(args: &Args) -> anyhow::Result<Exit> {
+    let inputs = Inputs::new(&args.input, [&args.file].into_iter().chain(&args.answer).chain(&args.model))?;
+    let content = match &args.answer {
+        Some(answer) => {
+            let model = inputs.read(&args.file, Reader::model)?;
+            let answer = inputs.read(answer, |reader, source| reader.answer(source, &model, inputs.kind))?;
+            Content::Request(with_model(model.encoded(), &answer.to_request()))
+        }
+        None => {
+            let model = args.model.as_ref().map(|path| inputs.read(path, Reader::model)).transpose()?;
+            inputs.read(&args.file, |reader, source| reader.any(source, model.as_ref(), inputs.kind))?
+        }
+    };
+    let output = args.output.as_ref().filter(|path| path.as_os_str() != "-");
+    let is_named_binary =
+        output.and_then(|path| path.extension()?.to_str()).is_some_and(|end| matches!(end, "pb" | "bin" | "binpb"));
+    let format = args.format.unwrap_or(if is_named_binary { Format::Binary } else { Format::Json });
+    let bytes = match format {
+        Format::Binary => content.encoded().clone(),
+        Format::Json => (content.to_json(&display_name(&args.file))? + "\n").into(),
+    };
+    match output {
+        Some(path) => {
+            let is_output = |input: &PathBuf| {
+                fs::canonicalize(input).is_ok_and(|input| fs::canonicalize(path).is_ok_and(|path| path == input))
+            };
+            ensure!(
+                ![&args.file].into_iter().chain(&args.answer).chain(&args.model).any(is_output),
+                "--output would overwrite an input file"
+            );
+            fs::write(path, bytes).with_context(|| format!("cannot write {}", path.display()))?;
+        }
+        None => {
+            ensure!(format == Format::Json || !io::stdout().is_terminal(), "binary output needs --output or a pipe");
+            crate::render::written(io::stdout().write_all(&bytes).and_then(|()| io::stdout().flush()))?;
+        }
+    }
+    Ok(Exit::Success)
+}

@@ -1,0 +1,36 @@
+//! Exit codes.
+
+use std::process::ExitCode;
+
+use optverify_proto::v1::Verdict;
+
+/// In order from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    Success,
+    Inconclusive,
+    Rejected,
+    Invalid,
+}
+
+impl From<Verdict> for Exit {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Accepted => Self::Success,
+            Verdict::Inconclusive => Self::Inconclusive,
+            Verdict::Rejected => Self::Rejected,
+            _ => Self::Invalid,
+        }
+    }
+}
+
+impl From<Exit> for ExitCode {
+    fn from(exit: Exit) -> Self {
+        Self::from(match exit {
+            Exit::Success => 0,
+            Exit::Rejected => 1,
+            Exit::Invalid => 2,
+            Exit::Inconclusive => 3,
+        })
+    }
+}

@@ -1,0 +1,133 @@
+//! Output for people. Styles are always written, and anstream removes them unless the output is a terminal.
+//! So any text from a file or a server is escaped before it is styled.
+
+mod contradiction;
+mod diagnostic;
+mod parts;
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+};
+
+use anstyle::{AnsiColor, Style};
+use anyhow::Context;
+use optverify_core::{
+    Contradiction,
+    text::{Escaped, code_name},
+};
+use optverify_formats::Problem;
+use optverify_proto::v1::{Report, Verdict};
+
+const BOLD: Style = Style::new().bold();
+const RED: Style = AnsiColor::Red.on_default().bold();
+const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
+const GREEN: Style = AnsiColor::Green.on_default().bold();
+const BLUE: Style = AnsiColor::Blue.on_default().bold();
+
+fn styled(style: Style, text: impl Display) -> String {
+    format!("{style}{text}{style:#}")
+}
+
+/// An enum value's name less its prefix, such as `VERDICT_`.
+fn unprefixed(name: &str) -> &str {
+    name.split_once('_').map_or(name, |(_, rest)| rest)
+}
+
+pub fn print(text: &str) -> anyhow::Result<()> {
+    written(anstream::stdout().write_all(text.as_bytes()))
+}
+
+/// A reader that has gone, as `head` does, is no failure: the exit code still tells the verdict.
+pub fn written(outcome: io::Result<()>) -> anyhow::Result<()> {
+    match outcome {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome.context("cannot write to standard output"),
+    }
+}
+
+/// An error with its place, but without the line that it shows.
+pub fn one_line(error: &anyhow::Error) -> String {
+    error.downcast_ref().map_or_else(|| format!("{error:#}"), located)
+}
+
+fn located(problem: &Problem) -> String {
+    let line = problem.line().map_or(String::new(), |(number, _)| format!(":{number}"));
+    format!("{}{line}: {}", problem.file(), problem.cause())
+}
+
+fn print_message(label: &str, message: &str, line: Option<(usize, &str)>) {
+    let mut text = format!("{label}: {}\n", styled(BOLD, Escaped(message)));
+    if let Some((number, line)) = line {
+        text += &format!("{} {}\n", styled(BLUE, format_args!("{number:>6} |")), Escaped(&line.replace('\t', " ")));
+    }
+    let _ = anstream::stderr().write_all(text.as_bytes());
+}
+
+pub fn print_error(error: &anyhow::Error) {
+    print_message(&styled(RED, "error"), &one_line(error), error.downcast_ref().and_then(Problem::line));
+}
+
+pub fn print_warning(problem: &Problem) {
+    print_message(&styled(YELLOW, "warning"), &located(problem), problem.line());
+}
+
+fn verdict_style(verdict: Verdict) -> Style {
+    match verdict {
+        Verdict::Accepted => GREEN,
+        Verdict::Inconclusive => YELLOW,
+        _ => RED,
+    }
+}
+
+pub fn outcome_line(outcome: &anyhow::Result<Report>) -> String {
+    match outcome {
+        Ok(report) => {
+            let (verdict, conclusion) =
+                (unprefixed(report.verdict().as_str_name()), unprefixed(report.conclusion().as_str_name()));
+            format!(
+                "{}  {conclusion:<10}  {}",
+                styled(verdict_style(report.verdict()), format_args!("{verdict:<12}")),
+                Escaped(&report.summary)
+            )
+        }
+        Err(error) => format!("{}  {}", styled(RED, format_args!("{:<12}", "ERROR")), Escaped(&one_line(error))),
+    }
+}
+
+/// The verdict and the conclusion, then each finding, and then what was measured.
+pub fn report(report: &Report, contradiction: Option<&Contradiction>) -> String {
+    let verdict = styled(verdict_style(report.verdict()), unprefixed(report.verdict().as_str_name()));
+    let conclusion = styled(BOLD, unprefixed(report.conclusion().as_str_name()));
+    let mut blocks = vec![format!("{verdict}  conclusion: {conclusion}\n{}\n", Escaped(&report.summary))];
+    for tally in &report.tallies {
+        let listed: Vec<_> =
+            report.diagnostics.iter().filter(|one| (one.code, one.severity) == (tally.code, tally.severity)).collect();
+        // Advice that repeats is given once.
+        let helps = std::iter::once("").chain(listed.iter().map(|one| one.help.as_str()));
+        blocks.extend(
+            listed.iter().zip(helps).map(|(one, previous_help)| diagnostic::render(one, one.help != previous_help)),
+        );
+        if tally.count > listed.len() as u64 {
+            let (more, code) = (tally.count - listed.len() as u64, code_name(tally.code()));
+            blocks.push(format!("... and {more} more {code}; --max-diagnostics lists more\n"));
+        }
+    }
+    blocks.extend(contradiction.map(contradiction::render));
+    blocks.push(parts::render(report));
+    blocks.join("\n")
+}
+
+/// Rows of cells, each column padded to its widest cell. Those whose index is in `right` align to the right.
+fn aligned<const N: usize>(rows: &[[String; N]], right: &[usize]) -> Vec<String> {
+    let widths: [usize; N] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    let padded = |(column, cell): (usize, &String)| {
+        if right.contains(&column) {
+            format!("{cell:>0$}", widths[column])
+        } else {
+            format!("{cell:0$}", widths[column])
+        }
+    };
+    rows.iter().map(|row| row.iter().enumerate().map(padded).collect::<Vec<_>>().join(" ").trim_end().into()).collect()
+}

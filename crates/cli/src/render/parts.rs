@@ -1,0 +1,80 @@
+//! What was measured on the model and on each part of the answer.
+
+use optverify_core::text::{Brief, Count, Escaped, Figure};
+use optverify_proto::v1::{ModelSummary, Outcome, PrimalReport, Report};
+
+use super::aligned;
+
+/// A result can hold thousands of solutions. `--format json` has them all.
+const MAX_LISTED: usize = 10;
+
+pub(super) fn render(report: &Report) -> String {
+    let mut rows: Vec<[String; 2]> =
+        report.model.iter().map(|model| ["model:".into(), describe_model(model)]).collect();
+    let mut add = |name: &str, (position, count): (usize, usize), text: String| {
+        let label = if count > 1 { format!("{name} {position}:") } else { format!("{name}:") };
+        if position < MAX_LISTED {
+            rows.push([label, text]);
+        } else if position == MAX_LISTED {
+            rows.push([label, "and later ones are in --format json".into()]);
+        }
+    };
+    for (position, solution) in report.solutions.iter().enumerate() {
+        let place = (position, report.solutions.len());
+        if let Some(primal) = &solution.primal {
+            add("primal", place, describe_point(primal));
+        }
+        if let Some(dual) = &solution.dual {
+            let exact = [("objective", dual.objective_value), ("proven bound", dual.proven_bound)];
+            let brief = [("largest residual", dual.max_residual), ("relative gap", solution.relative_gap)];
+            add("dual", place, describe(dual.outcome(), &exact, &brief));
+        }
+        if let Some(basis) = &solution.basis {
+            add("basis", place, describe(basis.outcome(), &[], &[("condition estimate", basis.condition_estimate)]));
+        }
+    }
+    for (name, rays) in [("primal ray", &report.primal_rays), ("dual ray", &report.dual_rays)] {
+        for (position, ray) in rays.iter().enumerate() {
+            add(
+                name,
+                (position, rays.len()),
+                describe(ray.outcome(), &[], &[("gain", ray.gain), ("largest violation", ray.max_violation)]),
+            );
+        }
+    }
+    for (position, witness) in report.witnesses.iter().enumerate() {
+        add("witness", (position, report.witnesses.len()), describe_point(witness));
+    }
+    aligned(&rows, &[]).join("\n") + "\n"
+}
+
+fn describe_model(model: &ModelSummary) -> String {
+    let name = if model.name.is_empty() { String::new() } else { format!("`{}`, ", Escaped(&model.name)) };
+    let integers =
+        if model.integer_variables > 0 { format!(" ({} integer)", model.integer_variables) } else { String::new() };
+    format!(
+        "{name}{}, {}{integers}, {}, {}",
+        if model.maximize { "maximize" } else { "minimize" },
+        Count(model.variables, "variable"),
+        Count(model.linear_constraints + model.other_constraints, "constraint"),
+        Count(model.nonzeros, "nonzero")
+    )
+}
+
+fn describe_point(point: &PrimalReport) -> String {
+    let fractionality = point.max_integrality_violation.filter(|&distance| distance > 0.0);
+    let brief = [("largest violation", point.max_violation), ("largest fractionality", fractionality)];
+    describe(point.outcome(), &[("objective", point.objective_value)], &brief)
+}
+
+/// The outcome, and then the figures that are set.
+fn describe(outcome: Outcome, exact: &[(&str, Option<f64>)], brief: &[(&str, Option<f64>)]) -> String {
+    let outcome = match outcome {
+        Outcome::Holds => "holds",
+        Outcome::Fails => "fails",
+        _ => "not checked",
+    };
+    let exact = exact.iter().filter_map(|&(name, value)| Some(format!(", {name} {}", Figure(value?))));
+    let brief = brief.iter().filter_map(|&(name, value)| Some(format!(", {name} {}", Brief(value?))));
+    exact.chain(brief).fold(outcome.into(), |text, figure| text + &figure)
+}

@@ -1,0 +1,183 @@
+//! `optverify serve`: its flags, its logs and its signals.
+
+use std::{
+    io::{self, IsTerminal},
+    num::NonZeroUsize,
+    path::PathBuf,
+    time::Duration,
+};
+
+use optverify_server::{Config, Listen, Server, Tls};
+use tracing_subscriber::{
+    Layer,
+    filter::{LevelFilter, Targets},
+    layer::SubscriberExt,
+    util::SubscriberInitExt,
+};
+
+use crate::{
+    exit::Exit,
+    options::{duration, set_threads, size},
+};
+
+/// Admitted checks that wait for a core each hold a thread. There must be more left for small ones.
+const MAX_BLOCKING_THREADS: usize = 4096;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+enum LogFormat {
+    Json,
+    Text,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// HOST:PORT or unix:PATH
+    #[arg(long, value_name = "ADDR", env = "OPTVERIFY_LISTEN", default_value = "127.0.0.1:50051")]
+    listen: Listen,
+    /// Serve /metrics, /healthz and /readyz here, over plain HTTP [default: off]
+    #[arg(long, value_name = "ADDR", env = "OPTVERIFY_ADMIN_LISTEN")]
+    admin_listen: Option<Listen>,
+    /// Threads for large checks [default: one for each core]
+    #[arg(long, value_name = "N", env = "OPTVERIFY_THREADS")]
+    threads: Option<NonZeroUsize>,
+    /// Logs go to standard error [default: text on a terminal, and else json]
+    #[arg(long, value_name = "FORMAT", env = "OPTVERIFY_LOG_FORMAT")]
+    log_format: Option<LogFormat>,
+    /// off, error, warn, info or debug. Each request is one line at info
+    #[arg(long, value_name = "LEVEL", env = "OPTVERIFY_LOG_LEVEL", default_value = "info")]
+    log_level: LevelFilter,
+    #[command(flatten)]
+    security: SecurityArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Security")]
+struct SecurityArgs {
+    /// Serve TLS with this PEM certificate chain
+    #[arg(long, value_name = "FILE", env = "OPTVERIFY_TLS_CERT", requires = "tls_key")]
+    tls_cert: Option<PathBuf>,
+    /// The PEM key of --tls-cert
+    #[arg(long, value_name = "FILE", env = "OPTVERIFY_TLS_KEY", requires = "tls_cert")]
+    tls_key: Option<PathBuf>,
+    /// Require client certificates from the authorities in this PEM file
+    #[arg(long, value_name = "FILE", env = "OPTVERIFY_TLS_CLIENT_CA", requires = "tls_cert")]
+    tls_client_ca: Option<PathBuf>,
+    /// Require one of the bearer tokens in this file, one on each line
+    #[arg(long, value_name = "FILE", env = "OPTVERIFY_TOKEN_FILE")]
+    token_file: Option<PathBuf>,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Limits")]
+struct LimitArgs {
+    /// The largest request, both as sent and once unpacked [default: 512MiB]
+    #[arg(long, value_name = "SIZE", env = "OPTVERIFY_MAX_REQUEST_BYTES", value_parser = size)]
+    max_request_bytes: Option<u64>,
+    /// The most solutions, rays and witnesses in one request [default: 10000]
+    #[arg(long, value_name = "N", env = "OPTVERIFY_MAX_ITEMS")]
+    max_items: Option<u64>,
+    /// For buffers, decoded messages, checks and the cache [default: 3/4 of the cgroup's limit, or else of the host's memory]
+    #[arg(long, value_name = "SIZE", env = "OPTVERIFY_MEMORY_BUDGET", value_parser = size)]
+    memory_budget: Option<u64>,
+    /// The part of the budget that cached models may take [default: 1/3 of it]
+    #[arg(long, value_name = "SIZE", env = "OPTVERIFY_MODEL_CACHE_BYTES", value_parser = size)]
+    model_cache_bytes: Option<u64>,
+    /// How long a request waits for memory before it is UNAVAILABLE [default: 5s]
+    #[arg(long, value_name = "DURATION", env = "OPTVERIFY_ADMISSION_WAIT", value_parser = duration)]
+    admission_wait: Option<Duration>,
+    /// Concurrent calls on one connection [default: 128]
+    #[arg(long, value_name = "N", env = "OPTVERIFY_MAX_STREAMS")]
+    max_streams: Option<u32>,
+    /// Open connections; more are closed at once [default: 1000]
+    #[arg(long, value_name = "N", env = "OPTVERIFY_MAX_CONNECTIONS")]
+    max_connections: Option<u32>,
+    /// Cut off a handshake or an upload that stalls for this long [default: 20s]
+    #[arg(long, value_name = "DURATION", env = "OPTVERIFY_STALL_TIMEOUT", value_parser = duration)]
+    stall_timeout: Option<Duration>,
+    /// Close a connection with no call, or a stream with no progress, after this long [default: 15m]
+    #[arg(long, value_name = "DURATION", env = "OPTVERIFY_IDLE_TIMEOUT", value_parser = duration)]
+    idle_timeout: Option<Duration>,
+    /// Ask clients to reconnect after this long, so that they find new replicas [default: never]
+    #[arg(long, value_name = "DURATION", env = "OPTVERIFY_MAX_CONNECTION_AGE", value_parser = duration)]
+    max_connection_age: Option<Duration>,
+    /// After SIGTERM, keep serving for this long while reporting not ready [default: 0s]
+    #[arg(long, value_name = "DURATION", env = "OPTVERIFY_SHUTDOWN_DELAY", value_parser = duration)]
+    shutdown_delay: Option<Duration>,
+    /// Then give the calls in flight this long to finish [default: 20s]
+    #[arg(long, value_name = "DURATION", env = "OPTVERIFY_SHUTDOWN_TIMEOUT", value_parser = duration)]
+    shutdown_timeout: Option<Duration>,
+}
+
+impl Args {
+    fn into_config(self) -> Config {
+        let mut config = Config::default();
+        (config.listen, config.admin_listen, config.threads) = (self.listen, self.admin_listen, self.threads);
+        config.token_file = self.security.token_file;
+        config.tls = self.security.tls_cert.zip(self.security.tls_key).map(|(certificate, key)| {
+            let mut tls = Tls::new(certificate, key);
+            tls.client_ca = self.security.tls_client_ca;
+            tls
+        });
+        let (given, limits) = (self.limits, &mut config.limits);
+        limits.memory_budget = given.memory_budget;
+        limits.model_cache_bytes = given.model_cache_bytes;
+        limits.max_connection_age = given.max_connection_age;
+        macro_rules! override_defaults {
+            ($($limit:ident),*) => { $(limits.$limit = given.$limit.unwrap_or(limits.$limit);)* };
+        }
+        override_defaults!(max_request_bytes, max_items, admission_wait, max_streams, max_connections);
+        override_defaults!(stall_timeout, idle_timeout, shutdown_delay, shutdown_timeout);
+        config
+    }
+}
+
+pub fn run(args: Args) -> anyhow::Result<Exit> {
+    start_logging(args.log_format, args.log_level);
+    set_threads(args.threads)?;
+    let runtime =
+        tokio::runtime::Builder::new_multi_thread().max_blocking_threads(MAX_BLOCKING_THREADS).enable_all().build()?;
+    runtime.block_on(async {
+        let shutdown = termination()?;
+        Server::bind(args.into_config()).await?.run(shutdown).await;
+        anyhow::Ok(())
+    })?;
+    // A factorization that outlasts the shutdown timeout must not hold the process.
+    runtime.shutdown_background();
+    Ok(Exit::Success)
+}
+
+fn start_logging(format: Option<LogFormat>, level: LevelFilter) {
+    let is_terminal = io::stderr().is_terminal();
+    let lines = tracing_subscriber::fmt::layer().with_writer(io::stderr).with_target(false);
+    let lines = match format.unwrap_or(if is_terminal { LogFormat::Text } else { LogFormat::Json }) {
+        LogFormat::Json => lines.json().flatten_event(true).boxed(),
+        LogFormat::Text => lines.with_ansi(is_terminal).boxed(),
+    };
+    // The libraries' debug lines can hold headers, and so tokens.
+    let filter = Targets::new().with_target("optverify", level).with_default(level.min(LevelFilter::WARN));
+    tracing_subscriber::registry().with(lines).with(filter).init();
+    // A panic's message could quote the model, so only its place is logged.
+    std::panic::set_hook(Box::new(|panic| {
+        tracing::error!(location = panic.location().map(tracing::field::display), "panic")
+    }));
+}
+
+/// Listens from the moment it is called, so that no early signal is missed.
+#[cfg(unix)]
+fn termination() -> io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    Ok(async move {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
+    })
+}
+
+#[cfg(not(unix))]
+fn termination() -> io::Result<impl Future<Output = ()>> {
+    Ok(async { drop(tokio::signal::ctrl_c().await) })
+}
