@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::{
     Model, Submission, Supervisor,
-    exact::{Allowance, Exact, Miss, Sum},
+    exact::{Allowance, Exact, Miss, Rough, Sum},
     factor::Convexity,
     report::{Breaches, Place},
     submission::Tolerances,
@@ -78,11 +78,35 @@ impl<'a> Context<'a> {
     /// Applies a rule to each index.
     #[inline(always)]
     pub fn scan(&self, count: usize, judge: impl Fn(usize) -> Miss + Sync + Send) -> Breaches {
-        let work = |breaches: &mut Breaches, span: Span<usize>| {
-            for index in span {
-                breaches.record(index, judge(index));
+        self.scan_unless(count, |_| false, judge)
+    }
+
+    /// As `scan`, but passes over each span that a quicker test shows to have no miss at all.
+    #[inline(always)]
+    pub fn scan_unless(
+        &self,
+        count: usize,
+        is_clear: impl Fn(Span<usize>) -> bool + Sync + Send,
+        judge: impl Fn(usize) -> Miss + Sync + Send,
+    ) -> Breaches {
+        self.scan_spans(count, move |breaches, span| {
+            if !is_clear(span.clone()) {
+                span.for_each(|index| breaches.record(index, judge(index)));
             }
-        };
+        })
+    }
+
+    /// Applies a rule to each linear constraint, given the rough sum of its activity at `x`.
+    #[inline(always)]
+    pub fn scan_rows(&self, x: &[f64], judge: impl Fn(usize, Rough) -> Miss + Sync + Send) -> Breaches {
+        self.scan_spans(self.model.rows.len(), move |breaches, span| {
+            self.model.matrix.sweep(span, x, |row, rough| breaches.record(row, judge(row, rough)));
+        })
+    }
+
+    /// `work` records the indices of a span in order.
+    #[inline(always)]
+    fn scan_spans(&self, count: usize, work: impl Fn(&mut Breaches, Span<usize>) + Sync + Send) -> Breaches {
         self.fold(count, || Breaches::keeping(self.max_listed), work, Breaches::merge)
     }
 
@@ -103,10 +127,22 @@ impl<'a> Context<'a> {
         count: usize,
         value: impl Fn(usize) -> T + Sync + Send,
     ) -> Vec<T> {
+        self.fill(count, move |first, slots| {
+            slots.iter_mut().zip(first..).for_each(|(slot, index)| *slot = value(index))
+        })
+    }
+
+    /// `fill` is given each chunk of the values, with the index of its first.
+    #[inline(always)]
+    pub fn fill<T: Clone + Default + Send>(
+        &self,
+        count: usize,
+        fill: impl Fn(usize, &mut [T]) + Sync + Send,
+    ) -> Vec<T> {
         let mut values = vec![T::default(); count];
         let fill = |(chunk, slots): (usize, &mut [T])| {
             if !self.supervisor.is_cancelled() {
-                slots.iter_mut().zip(chunk * CHUNK..).for_each(|(slot, index)| *slot = value(index));
+                fill(chunk * CHUNK, slots);
             }
         };
         if self.parallel {

@@ -33,17 +33,24 @@ fn remaining_terms(cx: &Context<'_>, multipliers: &Multipliers<'_>) -> Exact {
         - model.objective().quadratic_part().at(x).exact()
 }
 
-/// `needs_cleaning` says that some `y` or `mu` prices an infinite bound. Those add nothing to `priced_rows`.
+/// Which of the multipliers as sent are known to price no infinite bound at all.
+#[derive(Clone, Copy)]
+pub(super) struct ExactSigns {
+    pub y_and_mu: bool,
+    pub r: bool,
+}
+
+/// The dual holds. `priced_rows` stands after cleaning too, since what prices an infinite bound adds nothing to it.
 pub(super) fn prove(
     cx: &Context<'_>,
     findings: &mut Findings,
     dual: Dual<'_>,
-    needs_cleaning: bool,
+    exact_signs: ExactSigns,
     priced_rows: &Exact,
 ) -> Option<Exact> {
     let sent = dual.multipliers;
     let (y, mu, cleaned);
-    let multipliers = if needs_cleaning {
+    let multipliers = if !exact_signs.y_and_mu {
         y = without_invalid(cx, Kind::LinearConstraint, sent.y);
         mu = without_invalid(cx, Kind::QuadraticConstraint, sent.mu());
         cleaned = Multipliers::new(cx, &y, None, sent.gradients.map(|gradients| Gradients { mu: &mu, ..gradients }));
@@ -75,9 +82,10 @@ pub(super) fn prove(
 
     // The implied reduced costs leave no residual. They may price an infinite bound by no more than the tolerance.
     let (model, costs) = (cx.model, &multipliers.implied);
-    let unbounded = cx.scan(model.variables.len(), |variable| {
-        costs.judge(variable, model.valid_multipliers(Item::new(Kind::Variable, variable)), &cx.residual_allowance)
-    });
-    (unbounded.is_empty() && !model.has_auxiliaries())
-        .then(|| costs.priced_total(cx) + priced_rows + remaining_terms(cx, multipliers))
+    let valid = |variable| model.valid_multipliers(Item::new(Kind::Variable, variable));
+    // That follows already where each is within `dual` of a reduced cost that has the right sign.
+    let follows = exact_signs.y_and_mu && exact_signs.r && sent.r.is_some() && cx.tolerances.relative == 0.0;
+    let holds =
+        follows || cx.scan(model.variables.len(), |j| costs.judge(j, valid(j), &cx.residual_allowance)).is_empty();
+    (holds && !model.has_auxiliaries()).then(|| costs.priced_total(cx) + priced_rows + remaining_terms(cx, multipliers))
 }

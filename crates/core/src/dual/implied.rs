@@ -38,13 +38,26 @@ impl<'a> Lines<'a> {
         };
         ImpliedCost { cost, rows, derivatives }
     }
+
+    /// Adds the gradients' terms to the rough sum of `-A'y`.
+    #[inline(always)]
+    fn complete(&self, variable: usize, rows: Rough) -> Rough {
+        let Some(at) = self.gradients else { return rows };
+        let (linear, terms) = (rows.plus(self.columns.costs[variable]), self.columns.derivatives(variable));
+        if terms.is_empty() { linear } else { linear.merge(Derivatives { terms, at }.rough()) }
+    }
 }
 
 impl<'a> ImpliedCosts<'a> {
     /// With no gradients this is `-A'y`, as for a dual ray.
     pub fn new(cx: &Context<'a>, y: &'a [f64], gradients: Option<Gradients<'a>>) -> Self {
         let lines = Lines { columns: cx.model.columns(), y, gradients };
-        Self { lines, roughs: cx.tabulate(cx.model.variables.len(), |variable| lines.get(variable).rough()) }
+        let roughs = cx.fill(cx.model.variables.len(), move |first, roughs| {
+            lines.columns.matrix.sweep(first..first + roughs.len(), y, |variable, rows| {
+                roughs[variable - first] = lines.complete(variable, Rough { value: -rows.value, ..rows });
+            });
+        });
+        Self { lines, roughs }
     }
 
     #[inline(always)]
@@ -54,12 +67,15 @@ impl<'a> ImpliedCosts<'a> {
 
     #[inline(always)]
     pub fn judge(&self, variable: usize, range: Range, allowance: &Allowance) -> Miss {
-        range.judge(&self.get(variable), allowance)
+        range.judge_from(self.roughs[variable], || self.get(variable), allowance)
     }
 
     /// The sum of each cost times the finite bound that it prices.
     pub fn priced_total(&self, cx: &Context<'_>) -> Exact {
         cx.total(self.roughs.len(), |sum, span| {
+            if cx.model.are_priceless(Kind::Variable, span.clone()) {
+                return;
+            }
             for variable in span {
                 let bound = |is_positive| cx.model.priced_bound(Item::new(Kind::Variable, variable), is_positive);
                 if bound(true) == 0.0 && bound(false) == 0.0 {
@@ -115,12 +131,6 @@ impl Products for ImpliedCost<'_> {
         visit(Product::linear(Item::OBJECTIVE, self.cost, 1.0));
         self.rows.for_each(&mut visit);
         self.derivatives.for_each(visit);
-    }
-
-    #[inline(always)]
-    fn rough(&self) -> Rough {
-        let linear = self.rows.rough().plus(self.cost);
-        if self.derivatives.terms.is_empty() { linear } else { linear.merge(self.derivatives.rough()) }
     }
 }
 

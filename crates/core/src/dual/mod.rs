@@ -6,6 +6,7 @@ mod implied;
 mod multipliers;
 mod pricing;
 
+use bound::ExactSigns;
 pub(crate) use complementarity::check_duality_gap;
 pub(crate) use implied::{Gradients, ImpliedCosts};
 pub(crate) use multipliers::Multipliers;
@@ -147,9 +148,8 @@ pub(crate) fn check(cx: &Context<'_>, findings: &mut Findings, dual: Dual<'_>) -
         return (report, None);
     }
     check_stated_objective(cx, findings, dual, &objective);
-    let [(_, row_signs), _, (_, quadratic_signs)] = &feasibility.signs;
-    let needs_cleaning = row_signs.largest().is_some() || quadratic_signs.largest().is_some();
-    let proven_bound = bound::prove(cx, findings, dual, needs_cleaning, &priced_rows);
+    let [y, r, mu] = feasibility.signs.each_ref().map(|(_, breaches)| breaches.largest().is_none());
+    let proven_bound = bound::prove(cx, findings, dual, ExactSigns { y_and_mu: y && mu, r }, &priced_rows);
     report.set_outcome(Outcome::Holds);
     report.proven_bound = proven_bound.as_ref().map(Exact::to_f64);
     (report, Some(DualEvidence { path: dual.path.into(), objective, proven_bound }))

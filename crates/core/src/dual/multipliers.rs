@@ -9,7 +9,7 @@ use super::{
 use crate::{
     causes::Explanation,
     context::Context,
-    exact::{Allowance, Exact, Measurement, Miss, Product, Products, Range, Rough},
+    exact::{Allowance, Exact, Measurement, Miss, Product, Products, Range},
     model::{Item, Kind},
     report::{Breaches, Place},
 };
@@ -49,11 +49,6 @@ impl Products for Residual<'_> {
     fn for_each(&self, mut visit: impl FnMut(Product)) {
         self.implied.for_each(&mut visit);
         visit(self.sent);
-    }
-
-    #[inline(always)]
-    fn rough(&self) -> Rough {
-        self.implied.rough().plus(-self.sent.value)
     }
 }
 
@@ -101,13 +96,14 @@ impl<'a> Multipliers<'a> {
 
     /// The multipliers that price an infinite bound, for each of [`Self::KINDS`].
     pub fn sign_breaches(&self, allowance: &Allowance) -> [(Kind, Breaches); 3] {
-        let valid = |item| self.cx.model.valid_multipliers(item);
-        // Spelled out, so that each loop is compiled for its own kind.
-        [
-            (Kind::LinearConstraint, self.scan(Kind::LinearConstraint, allowance, valid)),
-            (Kind::Variable, self.scan(Kind::Variable, allowance, valid)),
-            (Kind::QuadraticConstraint, self.scan(Kind::QuadraticConstraint, allowance, valid)),
-        ]
+        let model = self.cx.model;
+        Self::KINDS.map(|kind| match self.sent(kind) {
+            Some(sent) => {
+                let judge = |index| model.valid_multipliers(Item::new(kind, index)).judge_value(sent[index], allowance);
+                (kind, self.cx.scan_unless(sent.len(), |span| model.are_valid(kind, span, sent), judge))
+            }
+            None => (kind, self.scan(kind, allowance, |item| model.valid_multipliers(item))),
+        })
     }
 
     pub fn measure_sign(&self, item: Item, allowance: &Allowance) -> Measurement {
@@ -138,7 +134,10 @@ impl<'a> Multipliers<'a> {
     /// Implied reduced costs leave no residual.
     pub fn residual_breaches(&self, allowance: &Allowance) -> Breaches {
         match self.r {
-            Some(r) => self.cx.scan(r.len(), |variable| Range::ZERO.judge(&self.residual(variable), allowance)),
+            Some(r) => self.cx.scan(r.len(), move |variable| {
+                let rough = self.implied.get(variable).rough().plus(-r[variable]);
+                Range::ZERO.judge_from(rough, || self.residual(variable), allowance)
+            }),
             None => self.cx.scan(0, |_| Miss::NONE),
         }
     }

@@ -1,6 +1,6 @@
 //! Which bound a multiplier prices: the lower when `s * w > 0`, the upper when `s * w < 0`.
 
-use std::{borrow::Cow, hint::select_unpredictable};
+use std::{borrow::Cow, hint::select_unpredictable, ops::Range as Span};
 
 use crate::{
     context::Context,
@@ -20,9 +20,23 @@ impl Model {
     /// The bound that a positive or a negative multiplier prices; zero in place of an infinite one.
     #[inline(always)]
     pub(crate) fn priced_bound(&self, item: Item, is_positive: bool) -> f64 {
-        let bounds = self.bounded(item.kind).range(item.index);
-        let bound = select_unpredictable(is_positive != self.maximize, bounds.lower.to_bits(), bounds.upper.to_bits());
-        f64::from_bits(select_unpredictable(f64::from_bits(bound).is_finite(), bound, 0))
+        finite_end(self.bounded(item.kind).range(item.index), is_positive != self.maximize)
+    }
+
+    /// Whether each of these multipliers prices a finite bound or is zero.
+    pub(crate) fn are_valid(&self, kind: Kind, span: Span<usize>, multipliers: &[f64]) -> bool {
+        let sense = self.sense();
+        self.bounded(kind).all(span, multipliers, |bounds, multiplier| {
+            let (prices_lower, prices_upper) = (sense * multiplier > 0.0, sense * multiplier < 0.0);
+            !(prices_lower & (bounds.lower == f64::NEG_INFINITY) | prices_upper & (bounds.upper == f64::INFINITY))
+        })
+    }
+
+    /// Whether each of these bounds is zero or infinite, as a variable's mostly are: pricing them adds nothing.
+    pub(crate) fn are_priceless(&self, kind: Kind, span: Span<usize>) -> bool {
+        // Doubling changes every other number, and this test is the quickest.
+        let is_priceless = |bound: f64| bound + bound == bound;
+        self.bounded(kind).ranges(span).all(|bounds| is_priceless(bounds.lower) & is_priceless(bounds.upper))
     }
 
     /// "lower" or "upper".
@@ -31,13 +45,21 @@ impl Model {
     }
 }
 
-/// The sum of each multiplier times the finite bound that it prices.
 #[inline(always)]
+fn finite_end(bounds: Range, is_lower: bool) -> f64 {
+    let bound = select_unpredictable(is_lower, bounds.lower.to_bits(), bounds.upper.to_bits());
+    f64::from_bits(select_unpredictable(f64::from_bits(bound).is_finite(), bound, 0))
+}
+
+/// The sum of each multiplier times the finite bound that it prices.
 pub(crate) fn priced_total(cx: &Context<'_>, kind: Kind, multipliers: &[f64]) -> Exact {
+    let (model, maximize) = (cx.model, cx.model.maximize);
     cx.total(multipliers.len(), |sum, span| {
-        for index in span {
-            let multiplier = multipliers[index];
-            sum.add_product(multiplier, cx.model.priced_bound(Item::new(kind, index), multiplier > 0.0));
+        if !model.are_priceless(kind, span.clone()) {
+            let pairs = multipliers[span.clone()].iter().zip(model.bounded(kind).ranges(span));
+            sum.add_products(
+                pairs.map(|(&multiplier, bounds)| (multiplier, finite_end(bounds, (multiplier > 0.0) != maximize))),
+            );
         }
     })
 }

@@ -65,6 +65,7 @@ impl Rough {
         Self { value: self.value + other.value, scale, error: self.error + other.error + f64::EPSILON * scale }
     }
 
+    #[inline(always)]
     pub fn of(products: &(impl Products + ?Sized)) -> Self {
         let (mut value, mut scale, mut terms, mut partners) = (0.0, 0.0, 0_u32, 0.0);
         products.for_each(|product| {
@@ -90,6 +91,7 @@ impl Rough {
 pub(crate) trait Products {
     fn for_each(&self, visit: impl FnMut(Product));
 
+    #[inline(always)]
     fn rough(&self) -> Rough {
         Rough::of(self)
     }
@@ -124,21 +126,14 @@ impl Products for Product {
     }
 }
 
-impl Products for [Product] {
-    fn for_each(&self, visit: impl FnMut(Product)) {
-        self.iter().copied().for_each(visit);
-    }
-}
-
-impl<A: Products, B: Products> Products for (A, B) {
+impl<P: Products> Products for &P {
     #[inline(always)]
-    fn for_each(&self, mut visit: impl FnMut(Product)) {
-        self.0.for_each(&mut visit);
-        self.1.for_each(visit);
+    fn for_each(&self, visit: impl FnMut(Product)) {
+        P::for_each(self, visit);
     }
 
     #[inline(always)]
     fn rough(&self) -> Rough {
-        self.0.rough().merge(self.1.rough())
+        P::rough(self)
     }
 }

@@ -109,21 +109,23 @@ impl Range {
 
     #[inline(always)]
     pub fn judge(self, terms: &impl Products, allowance: &Allowance) -> Miss {
-        self.judge_from(terms.rough(), terms, allowance)
+        self.judge_from(terms.rough(), || terms, allowance)
     }
 
-    /// For a caller who already has the rough sum of the terms.
+    /// For a caller who already has the rough sum of the terms, which are then seldom needed.
     #[inline(always)]
-    pub fn judge_from(self, rough: Rough, terms: &impl Products, allowance: &Allowance) -> Miss {
-        self.screen(rough, allowance).unwrap_or_else(|| self.refine(rough, terms, allowance))
+    pub fn judge_from<P: Products>(self, rough: Rough, terms: impl FnOnce() -> P, allowance: &Allowance) -> Miss {
+        self.screen(rough, allowance).unwrap_or_else(|| self.refine(rough, &terms(), allowance))
     }
 
+    /// The amount is zero just when the value is inside the range.
     #[inline(always)]
     pub fn judge_value(self, value: f64, allowance: &Allowance) -> Miss {
         if self.contains(value) {
             return Miss::NONE;
         }
-        self.judge_from(Rough::of_terms(value, value.abs(), 0), &Product::constant(value), allowance)
+
+        self.judge_from(Rough::of_terms(value, value.abs(), 0), || Product::constant(value), allowance)
     }
 
     /// The first stage: an answer only where the rough sum settles both the verdict and the amount.
@@ -139,7 +141,7 @@ impl Range {
     }
 
     /// The second stage, and the third for a miss within a few ulps of the allowance.
-    #[inline(never)]
+    #[cold]
     fn refine(self, rough: Rough, terms: &impl Products, allowance: &Allowance) -> Miss {
         let mut sum = terms.sum();
         let mut amount: f64 = 0.0;

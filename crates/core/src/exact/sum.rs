@@ -1,6 +1,6 @@
 //! An exact accumulator for sums of products of doubles.
 
-use std::cell::RefCell;
+use std::{cell::RefCell, hint::select_unpredictable};
 
 use num_bigint::BigInt;
 
@@ -12,6 +12,8 @@ const LOWEST_EXPONENT: i32 = -4 * 1074;
 const BUCKETS: usize = 1056;
 /// A deposit is below 2^113, so this many leave an `i128` room for the carries too.
 const DEPOSITS_PER_SPILL: u32 = 1 << 13;
+
+const BULK: usize = 512;
 
 thread_local! {
     /// Zeroed buckets, kept because clearing a few is far cheaper than allocating all.
@@ -46,6 +48,26 @@ impl Sum {
         self.deposit(mantissa, exponent, b);
     }
 
+    /// Adds many products. It gives up tracking the span of each, which pays from a few hundred on.
+    #[inline(always)]
+    pub fn add_products(&mut self, mut pairs: impl ExactSizeIterator<Item = (f64, f64)>) {
+        if pairs.len() < BULK {
+            return pairs.for_each(|(a, b)| self.add_product(a, b));
+        }
+        while pairs.len() > 0 {
+            let count = pairs.len().min((DEPOSITS_PER_SPILL - self.deposits) as usize);
+            let buckets = &mut self.buckets[..BUCKETS];
+            for (a, b) in pairs.by_ref().take(count) {
+                let (mantissa, exponent) = decompose(a);
+                let (bucket, product) = placed(mantissa, exponent, b);
+                buckets[bucket] += product;
+            }
+            self.low = buckets.iter().position(|&bucket| bucket != 0).unwrap_or(BUCKETS);
+            self.high = buckets.iter().rposition(|&bucket| bucket != 0).map_or(0, |last| last + 1);
+            self.count_deposits(count as u32);
+        }
+    }
+
     /// Adds `a * b * c * d`. Quickest where `c` and `d` are 1.
     #[inline(always)]
     pub fn add_product_of(&mut self, a: f64, b: f64, c: f64, d: f64) {
@@ -74,16 +96,17 @@ impl Sum {
 
     #[inline(always)]
     fn deposit(&mut self, mantissa: i64, exponent: i32, factor: f64) {
-        let (factor, shift) = decompose(factor);
-        let place = (exponent + shift - LOWEST_EXPONENT) as usize;
-        let product = i128::from(mantissa << (place % 8)) * i128::from(factor);
-        let bucket = place / 8;
+        let (bucket, product) = placed(mantissa, exponent, factor);
         self.buckets[bucket] += product;
         // Zeros are common and fall unpredictably, so they are kept out of the span without a branch.
-        let nonzero = (mantissa != 0) & (factor != 0);
-        self.low = self.low.min(std::hint::select_unpredictable(nonzero, bucket, BUCKETS));
-        self.high = self.high.max(std::hint::select_unpredictable(nonzero, bucket + 1, 0));
-        self.deposits += 1;
+        self.low = self.low.min(select_unpredictable(product != 0, bucket, BUCKETS));
+        self.high = self.high.max(select_unpredictable(product != 0, bucket + 1, 0));
+        self.count_deposits(1);
+    }
+
+    #[inline(always)]
+    fn count_deposits(&mut self, count: u32) {
+        self.deposits += count;
         if self.deposits == DEPOSITS_PER_SPILL {
             self.spill();
         }
@@ -150,6 +173,14 @@ impl Sum {
     }
 }
 
+/// The bucket of `mantissa * 2^exponent * factor`, and its value in that bucket's units.
+#[inline(always)]
+fn placed(mantissa: i64, exponent: i32, factor: f64) -> (usize, i128) {
+    let (factor, shift) = decompose(factor);
+    let place = (exponent + shift - LOWEST_EXPONENT) as usize;
+    (place / 8, i128::from(mantissa << (place % 8)) * i128::from(factor))
+}
+
 impl Drop for Sum {
     fn drop(&mut self) {
         self.clear_buckets();
@@ -183,6 +214,19 @@ mod tests {
                 assert!([nearest.next_down(), nearest, nearest.next_up()].contains(&estimate));
                 assert_eq!(estimate.partial_cmp(&0.0), nearest.partial_cmp(&0.0));
             }
+        }
+    }
+
+    #[test]
+    fn adds_in_bulk_what_it_adds_one_by_one() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let mut double = || f64::from_bits(random.u64(..) & !(1 << 52)) * f64::from(random.u8(..2));
+        let pairs: Vec<(f64, f64)> = (0..20_000).map(|_| (double(), double())).collect();
+        let (mut bulk, mut single) = (Sum::new(), Sum::new());
+        for part in [&pairs[..3], &pairs[3..700], &pairs[700..], &[(f64::MAX, f64::MAX); 30_000]] {
+            bulk.add_products(part.iter().copied());
+            part.iter().for_each(|&(a, b)| single.add_product(a, b));
+            assert_eq!(bulk.exact(), single.exact());
         }
     }
 

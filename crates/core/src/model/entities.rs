@@ -1,5 +1,7 @@
 //! The variables and constraints of each kind: their ids, names and bounds.
 
+use std::ops::Range as Span;
+
 use super::{Function, Functions, Ids, Kind, Names, bytes_of};
 use crate::exact::Range;
 
@@ -51,6 +53,18 @@ impl Bounded {
     #[inline(always)]
     pub fn range(&self, index: usize) -> Range {
         Range { lower: self.lower[index], upper: self.upper[index] }
+    }
+
+    /// In a form that compiles to vector instructions.
+    #[inline(always)]
+    pub fn ranges(&self, span: Span<usize>) -> impl ExactSizeIterator<Item = Range> {
+        self.lower[span.clone()].iter().zip(&self.upper[span]).map(|(&lower, &upper)| Range { lower, upper })
+    }
+
+    /// Whether `test` holds of each entity in the span, with its value.
+    #[inline(always)]
+    pub fn all(&self, span: Span<usize>, values: &[f64], test: impl Fn(Range, f64) -> bool) -> bool {
+        self.ranges(span.clone()).zip(&values[span]).fold(true, |all, (range, &value)| all & test(range, value))
     }
 
     pub fn memory(&self) -> usize {

@@ -31,6 +31,7 @@ impl Functions {
         self.offsets.push(offset);
     }
 
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Function<'_> {
         let start = index.checked_sub(1).map_or(0, |before| self.quadratic_ends[before]);
         Function {
@@ -78,7 +79,7 @@ pub(crate) struct Evaluated<'a> {
 }
 
 impl Products for Evaluated<'_> {
-    #[inline]
+    #[inline(always)]
     fn for_each(&self, mut visit: impl FnMut(Product)) {
         self.function.linear.dot(Kind::Variable, self.point).for_each(&mut visit);
         for term in self.function.quadratic {

@@ -7,6 +7,7 @@ mod ids;
 mod load;
 mod names;
 mod sparse;
+mod sweep;
 
 use std::sync::OnceLock;
 

@@ -58,9 +58,9 @@ impl Names {
         }
     }
 
-    pub fn shrink_to_fit(&mut self) {
-        self.text.shrink_to_fit();
-        self.ends.shrink_to_fit();
+    pub fn reserve(&mut self, (count, bytes): (usize, usize)) {
+        self.ends.reserve_exact(count);
+        self.text.reserve_exact(bytes);
     }
 
     pub fn memory(&self) -> usize {

@@ -89,7 +89,7 @@ impl<'a> Line<'a> {
     }
 
     #[inline(always)]
-    pub fn iter(self) -> impl Iterator<Item = (usize, f64)> + 'a {
+    pub fn iter(self) -> impl ExactSizeIterator<Item = (usize, f64)> + 'a {
         self.indices.iter().zip(self.coefficients).map(|(&index, &coefficient)| (index as usize, coefficient))
     }
 
@@ -127,7 +127,6 @@ impl Products for Dot<'_> {
         }
     }
 
-    /// The inner loop of nearly every check.
     #[inline(always)]
     fn rough(&self) -> Rough {
         let (mut value, mut scale) = (0.0, 0.0);

@@ -6,7 +6,7 @@ use super::{cone, sos::Sos};
 use crate::{
     causes::{explained, imprecision},
     context::Context,
-    exact::{Allowance, Measurement, Miss, Product, Products},
+    exact::{Allowance, Measurement, Miss, Product, Products, Range},
     model::{Function, Item, Kind},
     report::{Breaches, Findings, Place, text::Brief},
 };
@@ -44,10 +44,13 @@ impl<'a> Feasibility<'a> {
         let Self { cx, x, allowance, .. } = *self;
         let (model, count) = (cx.model, cx.model.labels(kind).len());
         match kind {
-            Kind::Variable => cx.scan(count, |j| model.variables.range(j).judge_value(x[j], allowance)),
-            Kind::LinearConstraint => {
-                cx.scan(count, |i| model.rows.range(i).judge(&model.matrix.line(i).dot(Kind::Variable, x), allowance))
+            Kind::Variable => {
+                let is_clear = |span| model.variables.all(span, x, Range::contains);
+                cx.scan_unless(count, is_clear, |j| model.variables.range(j).judge_value(x[j], allowance))
             }
+            Kind::LinearConstraint => cx.scan_rows(x, move |i, rough| {
+                model.rows.range(i).judge_from(rough, || model.matrix.line(i).dot(Kind::Variable, x), allowance)
+            }),
             Kind::QuadraticConstraint => {
                 cx.scan(count, |k| model.quadratics.range(k).judge(&model.quadratic_functions.get(k).at(x), allowance))
             }

@@ -24,7 +24,7 @@ pub(super) struct Objectives {
 
 pub(super) fn value(cx: &Context<'_>, function: Function<'_>, x: &[f64]) -> Exact {
     let linear = cx.total(function.linear.len(), |sum, span| {
-        function.linear.part(span).iter().for_each(|(variable, cost)| sum.add_product(cost, x[variable]));
+        sum.add_products(function.linear.part(span).iter().map(|(variable, cost)| (cost, x[variable])));
     });
     linear + function.quadratic_part().at(x).exact() + function.offset
 }

@@ -27,6 +27,9 @@ impl Sos {
         let mut set = Self { allowed, nonzeros: 0, largest: [(Miss::NONE, 0); 3] };
         for (position, member) in members.enumerate() {
             let mut candidate = (Range::ZERO.judge(&member.at(x), nonzero), position);
+            if candidate.0.amount == 0.0 {
+                continue;
+            }
             set.nonzeros += usize::from(candidate.0.violated);
             for held in &mut set.largest {
                 if (candidate.0.violated, candidate.0.amount) > (held.0.violated, held.0.amount) {

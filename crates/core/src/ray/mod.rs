@@ -95,8 +95,8 @@ impl LineAllowance {
 
     fn judge(&self, range: Range, line: &impl Products) -> Miss {
         let rough = line.rough();
-        let miss = range.judge_from(rough, line, &self.by_gain);
-        if miss.violated { miss } else { range.judge_from(rough, line, &self.by_scale) }
+        let miss = range.judge_from(rough, || line, &self.by_gain);
+        if miss.violated { miss } else { range.judge_from(rough, || line, &self.by_scale) }
     }
 
     fn measure(&self, range: Range, line: &impl Products) -> crate::exact::Measurement {

@@ -15,8 +15,8 @@ use crate::RequestError;
 const BYTES_PER_NUMBER: u64 = 16;
 /// A string's place in an arena and in the table that finds duplicates.
 const BYTES_PER_TEXT: u64 = 20;
-/// The largest of the repeated messages, in a vector that may have grown to twice its length.
-const BYTES_PER_REPEATED_MESSAGE: u64 = 2 * size_of::<optverify_proto::mathopt::SolutionProto>() as u64;
+/// The largest of the repeated messages, while its vector is being moved to one of twice the size.
+const BYTES_PER_REPEATED_MESSAGE: u64 = 3 * size_of::<optverify_proto::mathopt::SolutionProto>() as u64;
 /// A map's entry, or an expression, with its share of the model's flat arrays.
 const BYTES_PER_ENTRY: u64 = 160;
 
@@ -76,7 +76,8 @@ pub(super) fn survey_field(schema: &FieldSchema, field: Field<'_>) -> Result<Sur
             if !field.payload.is_ascii() && str::from_utf8(field.payload).is_err() {
                 return Err(malformed("a string is not UTF-8"));
             }
-            length + BYTES_PER_TEXT
+            // Lists of names are copied once. Other strings pass through prost, into an arena that grows by doubling.
+            length * if schema.repeated { 1 } else { 3 } + BYTES_PER_TEXT
         }
         (Kind::Bytes, WireType::LengthDelimited) => length,
         (Kind::Message(child), WireType::LengthDelimited) => return survey_child(schema, child, field.payload),

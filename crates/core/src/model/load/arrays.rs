@@ -23,6 +23,11 @@ impl Loader<'_> {
     ) -> [Joined<'b>; N] {
         let mut arrays = std::array::from_fn(|_| Joined::default());
         let mut unknown = UnknownFields::default();
+        if let Some(names) = &mut names {
+            let lengths =
+                Fields(bytes).flatten().filter(|field| field.number as usize == N + 1).map(|name| name.payload.len());
+            names.reserve(lengths.fold((0, 0), |(count, bytes), length| (count + 1, bytes + length)));
+        }
         for field in Fields(bytes).flatten() {
             let position = field.number as usize - 1;
             match &mut names {
@@ -35,7 +40,7 @@ impl Loader<'_> {
         arrays
     }
 
-    fn bounded(&mut self, path: &str, [ids, lower, upper]: [&Joined<'_>; 3], mut names: Names) -> Bounded {
+    fn bounded(&mut self, path: &str, [ids, lower, upper]: [&Joined<'_>; 3], names: Names) -> Bounded {
         let (ids, lower, upper) = (Varints(&ids.0).to_vec(), doubles(&lower.0), doubles(&upper.0));
         let reference = ("ids", ids.len());
         self.form.length(path, ("lower_bounds", lower.len()), reference);
@@ -50,7 +55,7 @@ impl Loader<'_> {
         self.form.numbers(format_args!("{path}.lower_bounds"), &lower, Number::LowerBound);
         self.form.numbers(format_args!("{path}.upper_bounds"), &upper, Number::UpperBound);
         self.form.distinct_names(&names, |index| format!("{path}.names[{index}]"));
-        names.shrink_to_fit();
+
         Bounded { labels: Labels { ids: Ids::new(ids), names }, lower, upper }
     }
 
@@ -81,10 +86,13 @@ impl Loader<'_> {
         let (rows, variables) = (&self.model.rows.labels.ids, &self.model.variables.labels.ids);
         let mut starts = vec![0; rows.len() + 1];
         let mut indices = Vec::with_capacity(columns);
-        let mut before = None;
+        let (mut before, mut row) = (None, None);
         for (position, cell) in row_ids.zip(column_ids).enumerate() {
+            if before.is_none_or(|(row_id, _)| row_id != cell.0) {
+                row = rows.index(cell.0);
+            }
             self.form.cell_order(MATRIX, position, before.replace(cell), cell);
-            match rows.index(cell.0) {
+            match row {
                 Some(row) => starts[row + 1] += 1,
                 None => self.form.unknown_id(Cell("row_ids", position), cell.0, Kind::LinearConstraint),
             }

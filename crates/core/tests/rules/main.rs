@@ -1,0 +1,11 @@
+//! The rules, through the public interface. Property tests are seeded.
+
+mod bases;
+mod build;
+mod certificates;
+mod encodings;
+mod exactness;
+mod generate;
+mod points;
+mod robustness;
+mod soundness;
