@@ -43,7 +43,7 @@ impl<'a> Text<'a> {
             None => Self::decode_legacy(file, bytes, legacy, warnings)?,
         };
         // Old Macs end lines with a lone carriage return, and DOS ends files with Ctrl-Z.
-        if content.contains('\r') && !content.trim_end().contains('\n') || content.trim_end().ends_with('\u{1a}') {
+        if !content.trim_end().contains('\n') && content.contains('\r') || content.trim_end().ends_with('\u{1a}') {
             content = content
                 .replace("\r\n", "\n")
                 .replace('\r', "\n")
@@ -88,6 +88,12 @@ impl<'a> Text<'a> {
         place.as_ptr().addr().saturating_sub(self.content.as_ptr().addr()).min(self.content.len())
     }
 
+    /// A trimmed line with its leading space, in which a tab can mark an empty cell.
+    pub fn untrimmed(&self, line: &str) -> &str {
+        let start = self.offset(line);
+        &self.content[self.content[..start].trim_end_matches([' ', '\t']).len()..start + line.len()]
+    }
+
     pub fn line_number(&self, place: &str) -> usize {
         memchr::memchr_iter(b'\n', &self.content.as_bytes()[..self.offset(place)]).count() + 1
     }
@@ -118,9 +124,10 @@ fn malformed(file: &str, encoding: &'static Encoding, bytes: &[u8]) -> Problem {
     text.problem_at(text.content.find('\u{fffd}').unwrap_or(0), format!("the text is not valid {}", encoding.name()))
 }
 
-/// What follows a prefix, in any case.
+/// What follows a prefix, in any case and with any spacing between its words.
 pub(crate) fn after<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
-    text.split_at_checked(prefix.len())
-        .filter(|(start, _)| start.eq_ignore_ascii_case(prefix))
-        .map(|(_, rest)| rest.trim_start())
+    prefix.split(' ').try_fold(text, |text, word| {
+        let (start, rest) = text.split_at_checked(word.len())?;
+        start.eq_ignore_ascii_case(word).then(|| rest.trim_start())
+    })
 }

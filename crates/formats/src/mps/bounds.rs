@@ -21,9 +21,7 @@ impl<'a> Draft<'a> {
         // The set's name may be left out, and a type that takes no value may still have one.
         let (set, name, value) = match fields[1..] {
             [set, name, value] => (Some(set), name, Some(value)),
-            [name, value]
-                if takes_value || (!self.column_indices.contains_key(value) && number::parse(value).is_some()) =>
-            {
+            [name, value] if takes_value || (self.find_column(value).is_none() && number::parse(value).is_some()) => {
                 (None, name, Some(value))
             }
             [set, name] => (Some(set), name, None),

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use foldhash::HashMap;
-
 use super::{
     extensions::{Indicator, QuadraticPart, Set},
+    names::NameTable,
     section::Section,
 };
 use crate::{
@@ -98,12 +97,15 @@ pub(super) struct Draft<'a> {
     pub objective_name: Option<&'a str>,
     pub objective: Option<u32>,
     pub rows: Vec<Row<'a>>,
-    pub row_indices: HashMap<&'a str, u32>,
+    pub row_indices: NameTable,
+    pub next_row: u32,
     pub columns: Vec<Column<'a>>,
-    pub column_indices: HashMap<&'a str, u32>,
+    pub column_indices: NameTable,
     pub current_column: usize,
     pub between_integer_markers: bool,
     pub entries: Vec<Entry>,
+    /// The row names of the last of those.
+    pub unresolved_rows: Vec<&'a str>,
     /// By row. The objective's goes under `None`.
     pub quadratic: BTreeMap<Option<u32>, QuadraticPart<'a>>,
     pub current_quadratic: Option<u32>,
@@ -123,12 +125,14 @@ impl<'a> Draft<'a> {
             objective_name: None,
             objective: None,
             rows: Vec::new(),
-            row_indices: HashMap::default(),
+            row_indices: NameTable::default(),
             columns: Vec::new(),
-            column_indices: HashMap::default(),
+            column_indices: NameTable::default(),
             current_column: 0,
             between_integer_markers: false,
             entries: Vec::new(),
+            unresolved_rows: Vec::new(),
+            next_row: 0,
             quadratic: BTreeMap::new(),
             current_quadratic: None,
             sets: Vec::new(),
@@ -139,15 +143,22 @@ impl<'a> Draft<'a> {
         }
     }
 
-    #[inline]
+    pub fn find_row(&self, name: &str) -> Option<u32> {
+        self.row_indices.find(name, |known| self.rows[known].name)
+    }
+
+    pub fn find_column(&self, name: &str) -> Option<u32> {
+        self.column_indices.find(name, |known| self.columns[known].name)
+    }
+
     pub fn row_index(&self, name: &str) -> Result<u32, String> {
-        self.row_indices.get(name).copied().ok_or_else(|| {
+        self.find_row(name).ok_or_else(|| {
             format!("ROWS has no row named {}{}", quoted(name), nearest(name, self.rows.iter().map(|row| row.name)))
         })
     }
 
     pub fn column_index(&self, name: &str) -> Result<u32, String> {
-        self.column_indices.get(name).copied().ok_or_else(|| {
+        self.find_column(name).ok_or_else(|| {
             format!(
                 "COLUMNS has no column named {}{}",
                 quoted(name),

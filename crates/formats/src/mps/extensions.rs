@@ -93,10 +93,8 @@ impl<'a> Draft<'a> {
     /// `S1 [SOS] [name] [priority]` opens a set. Its members follow as `[set] column weight` or `[set] column:weight`.
     pub(super) fn set_line(&mut self, fields: &[&'a str]) -> Result<(), String> {
         let member = match *fields {
-            [column, weight] | [_, column, weight] if self.column_indices.contains_key(column) => {
-                Some((column, weight))
-            }
-            [pair] | [_, pair] => pair.rsplit_once(':').filter(|(column, _)| self.column_indices.contains_key(column)),
+            [column, weight] | [_, column, weight] if self.find_column(column).is_some() => Some((column, weight)),
+            [pair] | [_, pair] => pair.rsplit_once(':').filter(|(column, _)| self.find_column(column).is_some()),
             _ => None,
         };
         let is_type_two = fields[0].eq_ignore_ascii_case("S2");

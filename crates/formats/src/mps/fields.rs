@@ -46,8 +46,13 @@ impl<'a> Fields<'a> {
     }
 
     #[inline]
-    pub fn free(line: &'a str) -> Self {
-        Self::from_words(line.split_ascii_whitespace())
+    pub fn free(mut line: &'a str) -> Self {
+        Self::from_words(std::iter::from_fn(|| {
+            let word;
+            line = line.trim_ascii_start();
+            (word, line) = line.split_at(word_length(line.as_bytes()));
+            (!word.is_empty()).then_some(word)
+        }))
     }
 
     pub fn fixed(line: &'a str) -> Result<Self, String> {
@@ -74,6 +79,22 @@ impl<'a> Fields<'a> {
             .filter(|fields| !fields.is_empty())
             .ok_or_else(|| "the line has no field".into())
     }
+}
+
+/// Up to the first space. Eight bytes are passed at a time while none of them is as low as one.
+#[inline(always)]
+fn word_length(bytes: &[u8]) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    let mut length = 0;
+    while let Some(&chunk) = bytes[length..].first_chunk() {
+        let chunk = u64::from_le_bytes(chunk);
+        let low = chunk.wrapping_sub(ONES * 0x21) & !chunk & (ONES * 0x80);
+        length += low.trailing_zeros() as usize / 8;
+        if low != 0 {
+            break;
+        }
+    }
+    length + bytes[length..].iter().position(u8::is_ascii_whitespace).unwrap_or(bytes.len() - length)
 }
 
 /// A coefficient or a weight.

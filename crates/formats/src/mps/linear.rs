@@ -5,7 +5,7 @@ use super::{
     fields::finite,
     section::Section,
 };
-use crate::problem::quoted;
+use crate::{Problem, problem::quoted};
 
 impl<'a> Draft<'a> {
     pub(super) fn sense(&mut self, fields: &[&str]) -> Result<(), String> {
@@ -45,7 +45,7 @@ impl<'a> Draft<'a> {
             _ => return Err(format!("a row's type is N, L, G or E, not {}", quoted(letter))),
         };
         let index = self.rows.len() as u32;
-        if let Some(earlier) = self.row_indices.insert(name, index) {
+        if let Some(earlier) = self.row_indices.insert(name, index, |known| self.rows[known].name) {
             let line = self.text.line_number(self.rows[earlier as usize].name);
             return Err(format!("row {} is declared twice, first on line {line}", quoted(name)));
         }
@@ -60,19 +60,35 @@ impl<'a> Draft<'a> {
     pub(super) fn column(&mut self, fields: &[&'a str]) -> Result<(), String> {
         let is_marker = |word: &str| {
             word.eq_ignore_ascii_case("'MARKER'")
-                || word.eq_ignore_ascii_case("MARKER") && !self.row_indices.contains_key(word)
+                || word.eq_ignore_ascii_case("MARKER") && self.find_row(word).is_none()
         };
         match *fields {
             [.., marker, kind] if is_marker(marker) => self.marker(kind),
             [name, ref pairs @ ..] if pairs.len() == 2 || pairs.len() == 4 => {
                 let column = self.declare_column(name);
                 for &[row, value] in pairs.as_chunks().0 {
-                    self.entries.push(Entry { row: self.row_index(row)?, column, value: finite(value)? });
+                    self.entries.push(Entry { row: 0, column, value: finite(value)? });
+                    self.unresolved_rows.push(row);
                 }
                 Ok(())
             }
             _ => Err("expected a column's name, and then one or two pairs of a row and a value".into()),
         }
+    }
+
+    /// Looks up the rows of the latest entries. One look-up waits on several cache misses, and in a batch those overlap.
+    pub(super) fn resolve_rows(&mut self) -> Result<(), Problem> {
+        let first = self.entries.len() - self.unresolved_rows.len();
+        for (entry, &name) in self.entries[first..].iter_mut().zip(&self.unresolved_rows) {
+            entry.row = self.row_indices.candidate(name).unwrap_or(0);
+        }
+        for (position, &name) in (first..).zip(&self.unresolved_rows) {
+            if self.rows.get(self.entries[position].row as usize).is_none_or(|row| row.name != name) {
+                self.entries[position].row = self.row_index(name).map_err(|cause| self.text.problem(name, cause))?;
+            }
+        }
+        self.unresolved_rows.clear();
+        Ok(())
     }
 
     fn marker(&mut self, kind: &str) -> Result<(), String> {
@@ -88,7 +104,9 @@ impl<'a> Draft<'a> {
     #[inline]
     fn declare_column(&mut self, name: &'a str) -> u32 {
         if self.columns.get(self.current_column).is_none_or(|column| column.name != name) {
-            self.current_column = *self.column_indices.entry(name).or_insert(self.columns.len() as u32) as usize;
+            let next = self.columns.len() as u32;
+            self.current_column =
+                self.column_indices.insert(name, next, |known| self.columns[known].name).unwrap_or(next) as usize;
             if self.current_column == self.columns.len() {
                 self.columns.push(Column { name, is_integer: false, lower: None, upper: None });
             }
@@ -105,7 +123,10 @@ impl<'a> Draft<'a> {
         }
         let is_read = self.is_in_first_set(section, set.first().copied());
         for &[name, value] in pairs.as_chunks().0 {
-            let index = self.row_index(name)?;
+            // Rows mostly come in their own order here, which saves the look-up.
+            let is_next = self.rows.get(self.next_row as usize).is_some_and(|row| row.name == name);
+            let index = if is_next { self.next_row } else { self.row_index(name)? };
+            self.next_row = index + 1;
             let is_constant = section == Section::RightHandSides && Some(index) == self.objective;
             let value = if is_constant { finite(value)? } else { self.limit(value)? };
             if !is_read {

@@ -6,6 +6,7 @@ mod draft;
 mod extensions;
 mod fields;
 mod linear;
+mod names;
 mod section;
 
 use draft::Draft;
@@ -19,6 +20,7 @@ use crate::{
     text::{Text, after},
 };
 
+const ROWS_PER_BATCH: usize = 256;
 const LINES_PER_PROGRESS: usize = 1 << 16;
 
 /// Whether a file that starts with `line`, and goes on as `text`, is MPS.
@@ -32,7 +34,7 @@ pub(crate) fn opens_file(line: &str, text: &str) -> bool {
                 header(second).is_some_and(|section| section != Section::End)
             })
         }
-        section => section.is_some(),
+        section => matches!(section, Some(Section::Sense | Section::ObjectiveName | Section::Rows)),
     }
 }
 
@@ -73,7 +75,7 @@ fn read_as(layout: Layout, text: &Text<'_>, progress: &dyn Fn(usize)) -> Result<
             _ if section == Section::End => Err("more follows ENDATA, and would be left out of the model".into()),
             Some(opened) => {
                 section = opened;
-                draft.open(opened, line, &free)
+                draft.open(opened, layout, line, &free)
             }
             None if layout == Layout::Fixed && section.has_fixed_fields() => {
                 Fields::fixed(line).and_then(|fixed| draft.data(section, line, &fixed))
@@ -82,10 +84,12 @@ fn read_as(layout: Layout, text: &Text<'_>, progress: &dyn Fn(usize)) -> Result<
         };
         // A cut file's last line is cut too. The truncation is the cause to name.
         let is_last = || text.offset(line) + line.len() >= text.content.trim_end().len();
-        if let Err(cause) = outcome
-            && (!is_last() || is_whole())
-        {
-            return Err(text.problem(line, cause));
+        match outcome {
+            Err(cause) if !is_last() || is_whole() => return draft.resolve_rows().and(Err(text.problem(line, cause))),
+            _ if section != Section::Columns || draft.unresolved_rows.len() >= ROWS_PER_BATCH => {
+                draft.resolve_rows()?
+            }
+            _ => {}
         }
     }
     if section != Section::End {
@@ -95,13 +99,20 @@ fn read_as(layout: Layout, text: &Text<'_>, progress: &dyn Fn(usize)) -> Result<
 }
 
 impl<'a> Draft<'a> {
-    fn open(&mut self, section: Section, line: &'a str, fields: &Fields<'a>) -> Result<(), String> {
+    fn open(&mut self, section: Section, layout: Layout, line: &'a str, fields: &Fields<'a>) -> Result<(), String> {
         let argument = line.trim_ascii_start()[fields[0].len()..].trim_ascii_start();
         match section {
             Section::Unsupported(what) => {
                 return Err(format!("section {} holds {what}, which optverify does not read", quoted(fields[0])));
             }
-            Section::Name => self.name = argument.strip_suffix(" FREE").unwrap_or(argument).trim_end(),
+            // What follows the name is a remark. Only the fixed layout's name can have a space in it.
+            Section::Name => {
+                let fixed = line
+                    .get(14..line.len().min(22))
+                    .filter(|name| layout == Layout::Fixed && argument.starts_with(name));
+                let is_whole = |name: &&str| argument[name.len()..].chars().next().is_none_or(char::is_whitespace);
+                self.name = fixed.filter(is_whole).or(fields.get(1).copied()).unwrap_or("").trim_end();
+            }
             Section::Sense | Section::ObjectiveName if !argument.is_empty() => {
                 return self.data(section, argument, &Fields::free(argument));
             }

@@ -67,7 +67,7 @@ impl Section {
         if is_indented && fields.len() > 2 && current != Self::Start {
             return None;
         }
-        let first = fields.first()?;
+        let first = fields.first().filter(|first| first.len() > 2)?;
         let &(_, words, section) = HEADERS.iter().find(|(keyword, ..)| keyword.eq_ignore_ascii_case(first))?;
         let is_header = match section {
             Self::Name => current == Self::Start,

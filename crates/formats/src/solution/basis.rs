@@ -2,7 +2,7 @@
 
 use optverify_proto::mathopt::{BasisProto, BasisStatusProto as Status, SparseBasisStatusVector};
 
-use super::{File, named::Named, stated::Stated};
+use super::{File, named::Named, split_first, stated::Stated};
 use crate::{Problem, problem::quoted, text::after};
 
 /// `Unspecified` stands for nonbasic at whichever bound the entry has.
@@ -49,9 +49,7 @@ impl<'a> Statuses<'a> {
 pub(super) fn is_mps_basis(file: &File<'_>) -> bool {
     let mut lines = file.uncommented();
     let is_basis_line = |line: &str| {
-        ["XU ", "XL ", "UL ", "LL ", "BS ", "ENDATA"]
-            .iter()
-            .any(|start| after(&line.replace('\t', " "), start).is_some())
+        ["XU", "XL", "UL", "LL", "BS", "ENDATA"].iter().any(|word| split_first(line).0.eq_ignore_ascii_case(word))
     };
     lines.next().is_some_and(|first| after(first, "NAME").is_some()) && lines.next().is_some_and(is_basis_line)
 }

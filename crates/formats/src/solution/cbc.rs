@@ -4,13 +4,13 @@
 use optverify_proto::mathopt::{DualSolutionProto, SolutionStatusProto};
 
 use super::{File, named::Named, split_first, split_last, stated::Stated};
-use crate::Problem;
+use crate::{Problem, text::after};
 
 /// The status and the objective value.
 fn status_line(line: &str) -> Option<(&str, &str)> {
-    let at = line.to_ascii_lowercase().find("objective value")?;
-    let status = line[..at].trim_end().strip_suffix('-')?.trim_end();
-    Some((status, line[at + "objective value".len()..].trim_start()))
+    let (at, value) =
+        line.match_indices('-').find_map(|(at, _)| Some((at, after(&line[at..], "- objective value")?)))?;
+    Some((line[..at].trim_end(), value))
 }
 
 pub(super) fn recognizes(file: &File<'_>) -> bool {

@@ -87,6 +87,13 @@ pub(super) fn read<'a>(file: &File<'a>, warnings: &mut Vec<Problem>) -> Result<S
     let is_infinite = |cell: &&str| {
         sorted.dialect == Dialect::Scip && number::parse(cell).is_some_and(|value| value.abs() >= SCIP_INFINITY)
     };
+    if let Some(cell) = list.cells.iter().find(|cell| is_infinite(cell)) {
+        warnings.push(file.text.problem(
+            cell,
+            "an infinite value is no point, so the file is read as the claim that the model is unbounded",
+        ));
+        return Ok(Stated { status: sorted.status.or(Some("unbounded")), ..Stated::default() });
+    }
     let objective = sorted.objective.filter(|cell| !is_infinite(cell));
     let has_point = !list.positions.is_empty() || (objective.is_some() && !sorted.has_no_solution);
     list.cells.extend(objective);
@@ -122,7 +129,7 @@ impl<'a> List<'a, '_> {
         };
         let mut header = None;
         for (position, &line) in lines.iter().enumerate().take(MAX_PREAMBLE_LINES) {
-            if let Some(table) = Table::of_header(line) {
+            if let Some(table) = Table::of_header(self.file.text.untrimmed(line)) {
                 header = Some((position, Some(table)));
                 break;
             }
@@ -170,7 +177,7 @@ impl<'a> List<'a, '_> {
         let (index, name, cell) = match table {
             Some(table) => {
                 let (name, cell) = table
-                    .name_and_value(line)
+                    .name_and_value(text.untrimmed(line))
                     .ok_or_else(|| text.problem(line, "the row has fewer cells than the header"))?;
                 (
                     self.positions

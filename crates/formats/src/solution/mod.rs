@@ -43,6 +43,11 @@ impl<'a> File<'a> {
         self.lines.iter().copied().filter(|line| !is_comment(line))
     }
 
+    /// A bound on the objective, which may be infinite.
+    fn bound(&self, word: &str) -> Result<f64, Problem> {
+        crate::number::parse(word).map_or_else(|| self.number(word), Ok)
+    }
+
     /// `word` is a slice of the file.
     fn number(&self, word: &str) -> Result<f64, Problem> {
         let value = crate::number::parse(word).filter(|value| value.is_finite());

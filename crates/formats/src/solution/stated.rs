@@ -1,8 +1,9 @@
 //! All that a solution file states, and the MathOpt answer that says the same.
 
 use optverify_proto::mathopt::{
-    BasisProto, DualSolutionProto, LimitProto, PrimalSolutionProto, SolutionProto, SolutionStatusProto as Status,
-    SolveResultProto, SparseDoubleVectorProto, TerminationProto, TerminationReasonProto as Reason,
+    BasisProto, DualSolutionProto, LimitProto, ObjectiveBoundsProto, PrimalSolutionProto, SolutionProto,
+    SolutionStatusProto as Status, SolveResultProto, SparseDoubleVectorProto, TerminationProto,
+    TerminationReasonProto as Reason,
 };
 use prost::Message;
 
@@ -13,6 +14,8 @@ pub(super) struct Stated<'a> {
     /// The solver's own words for how it ended.
     pub status: Option<&'a str>,
     pub objective: Option<f64>,
+    /// The dual bound of a MIP.
+    pub bound: Option<f64>,
     pub point: Option<SparseDoubleVectorProto>,
     /// What the file says of the point's feasibility, apart from `status`.
     pub point_status: Option<Status>,
@@ -63,7 +66,10 @@ impl Stated<'_> {
         };
         let reason = claim.unwrap_or(if has_claimed_point { Reason::Feasible } else { Reason::NoSolutionFound });
         let limit = if claim.is_none() { LimitProto::Undetermined } else { LimitProto::Unspecified };
+        let bounds = self.objective.zip(self.bound).filter(|_| has_claimed_point);
         let termination = TerminationProto {
+            objective_bounds: bounds
+                .map(|(primal_bound, dual_bound)| ObjectiveBoundsProto { primal_bound, dual_bound }),
             reason: reason.into(),
             limit: limit.into(),
             detail: status.into(),

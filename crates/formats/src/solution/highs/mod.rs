@@ -7,7 +7,8 @@ use super::{File, stated::Stated};
 use crate::{Problem, text::after};
 
 fn is_basis_header(line: &str) -> bool {
-    after(line, "HiGHS_basis_file").is_some() || after(line, "HiGHS v").is_some()
+    after(line, "HiGHS_basis_file").is_some()
+        || after(line, "HiGHS v").is_some_and(|version| version.parse::<u8>().is_ok())
 }
 
 fn is_pretty(file: &File<'_>) -> bool {
@@ -17,17 +18,10 @@ fn is_pretty(file: &File<'_>) -> bool {
 }
 
 pub(super) fn recognizes(file: &File<'_>) -> bool {
-    let opens_raw = |first: &str| {
-        is_basis_header(first) || after(respaced(first).as_str(), "Model status").is_some_and(str::is_empty)
-    };
+    let opens_raw = |first: &str| is_basis_header(first) || after(first, "Model status").is_some_and(str::is_empty);
     file.uncommented().next().is_some_and(opens_raw) || is_pretty(file)
 }
 
 pub(super) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
     if is_pretty(file) { pretty::read(file) } else { raw::read(file) }
-}
-
-/// The line with one space between its words.
-fn respaced(line: &str) -> String {
-    line.split_ascii_whitespace().take(8).collect::<Vec<_>>().join(" ")
 }

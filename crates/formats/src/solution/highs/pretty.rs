@@ -2,7 +2,6 @@
 
 use optverify_proto::mathopt::{BasisStatusProto as Status, DualSolutionProto, SolutionStatusProto};
 
-use super::respaced;
 use crate::{
     Problem,
     directory::Directory,
@@ -65,7 +64,7 @@ pub(super) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
     for line in file.uncommented().skip(1) {
         let (table, statuses) =
             if in_rows { (&mut rows, &mut statuses.rows) } else { (&mut columns, &mut statuses.variables) };
-        let heading = respaced(line).to_ascii_lowercase();
+        let heading = line.to_ascii_lowercase();
         if heading == "rows" {
             in_rows = true;
         } else if heading.starts_with("index") {
@@ -77,7 +76,9 @@ pub(super) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
                 .filter(|_| !columns.values.is_empty())
                 .map(|word| file.number(word))
                 .transpose()?;
-        } else {
+        } else if after(&heading, "Objective bound:").is_some() {
+            stated.bound = Some(file.bound(split_last(line).1)?);
+        } else if !heading.starts_with("mip") {
             table.entry(file, line, statuses)?;
         }
     }

@@ -4,7 +4,7 @@ use std::iter::Peekable;
 
 use optverify_proto::mathopt::{BasisStatusProto as Status, DualSolutionProto, SolutionStatusProto};
 
-use super::{is_basis_header, respaced};
+use super::is_basis_header;
 use crate::{
     Problem,
     directory::Directory,
@@ -21,7 +21,7 @@ struct Lines<'a, I: Iterator<Item = &'a str>> {
 }
 
 pub(super) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
-    let is_heading = |line: &str| HEADINGS.iter().any(|heading| after(&respaced(line), heading).is_some());
+    let is_heading = |line: &str| HEADINGS.iter().any(|heading| after(line, heading).is_some());
     let rest = file.lines.iter().copied().filter(|line| !is_comment(line) || is_heading(line)).peekable();
     let (mut lines, mut stated) = (Lines { file: *file, rest }, Stated::default());
     if lines.accept("Model status").is_some() {
@@ -50,7 +50,7 @@ impl<'a, I: Iterator<Item = &'a str>> Lines<'a, I> {
     }
 
     fn accept(&mut self, start: &str) -> Option<&'a str> {
-        self.rest.next_if(|line| after(&respaced(line), start).is_some())
+        self.rest.next_if(|line| after(line, start).is_some())
     }
 
     fn expect(&mut self, start: &str) -> Result<&'a str, Problem> {
@@ -104,12 +104,19 @@ impl<'a, I: Iterator<Item = &'a str>> Lines<'a, I> {
     }
 
     fn primal(&mut self, stated: &mut Stated<'a>) -> Result<(), Problem> {
-        let Some(status) = self.feasibility()? else { return Ok(()) };
-        stated.objective = self.accept("Objective ").map(|line| self.file.number(split_last(line).1)).transpose()?;
+        let Some(status) = self.feasibility()? else {
+            // With no point, a bound could be neither refuted nor used.
+            while self.accept("Objective_bound").or_else(|| self.accept("MIP_")).is_some() {}
+            return Ok(());
+        };
+        stated.objective = self.accept("Objective").map(|line| self.file.number(split_last(line).1)).transpose()?;
+        stated.bound = self.accept("Objective_bound").map(|line| self.file.bound(split_last(line).1)).transpose()?;
+        // The gap follows from those two.
+        while self.accept("MIP_").is_some() {}
         (stated.point, stated.point_status) =
             (Some(self.values("# Columns", self.file.model.variables())?), Some(status));
         // The rows' activities have no place in MathOpt, and are recomputed anyway. Their names must still fit.
-        if self.rest.peek().is_some_and(|line| after(&respaced(line), "# Rows").is_some()) {
+        if self.rest.peek().is_some_and(|line| after(line, "# Rows").is_some()) {
             self.values("# Rows", self.file.model.rows())?;
         }
         Ok(())

@@ -1,0 +1,135 @@
+use optverify_proto::mathopt::ModelProto;
+
+use crate::*;
+
+/// A model with the given sections after its two rows and two columns.
+fn with(sections: &str) -> String {
+    format!("NAME t\nROWS\n N cost\n L cap\nCOLUMNS\n x cost 1 cap 2\n y cost 3 cap 4\n{sections}ENDATA\n")
+}
+
+fn model(text: &str) -> ModelProto {
+    read_model(text).unwrap().0
+}
+
+fn bounds(text: &str) -> (f64, f64, bool, usize) {
+    let (model, warnings) = read_model(text).unwrap();
+    let variables = model.variables.unwrap();
+    (variables.lower_bounds[0], variables.upper_bounds[0], variables.integers[0], warnings.len())
+}
+
+#[test]
+fn every_type_of_bound() {
+    let cases = [
+        (" LO b x 2", (2.0, INF, false, 0)),
+        (" up x 2", (0.0, 2.0, false, 0)),
+        (" FX b x 1D1", (10.0, 10.0, false, 0)),
+        (" FR b x", (-INF, INF, false, 0)),
+        (" MI x", (-INF, INF, false, 0)),
+        (" MI b x\n UP b x -1", (-INF, -1.0, false, 0)),
+        (" PL b x 0", (0.0, INF, false, 0)),
+        (" BV x 1", (0.0, 1.0, true, 0)),
+        (" LI b x -2", (-2.0, INF, true, 0)),
+        (" UI b x 7", (0.0, 7.0, true, 0)),
+        (" UP b x Infinity", (0.0, INF, false, 0)),
+        (" UP b x -1\n LO b x -5", (-5.0, -1.0, false, 0)),
+        // Solvers disagree on these.
+        (" UP b x -1", (-INF, -1.0, false, 1)),
+        (" UP b x 1e20\n LO b x -1e30", (-INF, INF, false, 1)),
+        (" UP b x 1\n UP other x 2", (0.0, 1.0, false, 1)),
+        (" UP b x 1\n UP b x 2", (0.0, 2.0, false, 1)),
+    ];
+    for (lines, expected) in cases {
+        assert_eq!(bounds(&with(&format!("BOUNDS\n{lines}\n"))), expected, "{lines}");
+    }
+    let marked = |sections| {
+        with(sections)
+            .replace(" x cost", " m 'MARKER' 'INTORG'\n x cost")
+            .replace(" y cost", " m 'MARKER' 'INTEND'\n y cost")
+    };
+    assert_eq!(bounds(&marked("")), (0.0, 1.0, true, 1));
+    assert_eq!(bounds(&marked("BOUNDS\n LO b x 2\n")), (2.0, INF, true, 0));
+}
+
+#[test]
+fn ranges_on_every_type_of_row() {
+    let cases = [
+        ("L", 2, (8.0, 10.0)),
+        ("L", -2, (8.0, 10.0)),
+        ("G", -2, (10.0, 12.0)),
+        ("E", 2, (10.0, 12.0)),
+        ("E", -2, (8.0, 10.0)),
+        ("N", 2, (-INF, INF)),
+    ];
+    for (letter, range, expected) in cases {
+        let rows = model(
+            &with(&format!("RHS\n cap 10\nRANGES\n r cap {range}\n")).replace(" L cap", &format!(" {letter} cap")),
+        )
+        .linear_constraints
+        .unwrap();
+        assert_eq!((rows.lower_bounds[0], rows.upper_bounds[0]), expected, "{letter} {range}");
+    }
+}
+
+#[test]
+fn the_objective_has_a_sense_a_constant_and_a_row() {
+    for sense in ["OBJSENSE MAX\n", "OBJSENSE\n    MAXIMIZE\n", "objsense\nmax\n"] {
+        let objective =
+            model(&with("RHS\n r cost 5\n").replace("ROWS\n", &format!("{sense}ROWS\n"))).objective.unwrap();
+        assert_eq!((objective.maximize, objective.offset), (true, -5.0));
+    }
+    let second = model(&with("").replace(" L cap", " N cap").replace("ROWS\n", "OBJNAME\n cap\nROWS\n"));
+    assert_eq!(second.objective.unwrap().linear_coefficients.unwrap().values, [2.0, 4.0]);
+    assert_eq!(second.linear_constraints.unwrap().names, ["cost"]);
+    assert!(read_model(format!("*SENSE:Maximize\n{}", with(""))).unwrap().1[0].cause().contains("OBJSENSE"));
+}
+
+#[test]
+fn each_quadratic_section_has_its_own_factor() {
+    let whole = " x x 2\n x y 3\n y x 3\n";
+    let objective =
+        |section: String| model(&with(&section)).objective.unwrap().quadratic_coefficients.unwrap().coefficients;
+    assert_eq!(objective("QUADOBJ\n x x 2\n y x 3\n".into()), [1.0, 3.0]);
+    assert_eq!(objective(format!("QMATRIX\n{whole}")), [1.0, 3.0]);
+    let constrained = model(&with(&format!("QCMATRIX cap\n{whole}")));
+    assert_eq!(constrained.quadratic_constraints[&0].quadratic_terms.as_ref().unwrap().coefficients, [2.0, 6.0]);
+    assert!(constrained.linear_constraints.unwrap().ids.is_empty());
+    assert_problem(read_model(with(&format!("QUADOBJ\n{whole}"))), 11, "on line 10 already");
+}
+
+#[test]
+fn sets_in_each_writers_layout() {
+    for lines in [" S2 SOS s:1\n x:5\n y:4", " S2 s\n x 5\n y 4", " S2 SOS s 1\n s x 5\n s y:4"] {
+        let set = &model(&with(&format!("SOS\n{lines}\n"))).sos2_constraints[&0];
+        assert_eq!((&*set.name, &set.weights[..], set.expressions[1].ids[0]), ("s", &[5.0, 4.0][..], 1), "{lines}");
+    }
+}
+
+#[test]
+fn faults_name_their_line_and_cause() {
+    let cases = [
+        (with("RHS\n r cpa 1\n"), 9, "no row named `cpa`; the nearest is `cap`"),
+        (with(" z cpa 1\n z cost oops\n"), 8, "no row named `cpa`"),
+        (with(" z cost nan\n"), 8, "`nan` is not a finite number"),
+        (with(" x cap 1\n"), 8, "second entry in row `cap`"),
+        (with("BOUNDS\n SC b x 5\n"), 9, "semi-continuous"),
+        (with("BOUNDS\n XX b x 5\n"), 9, "not a type of bound"),
+        (with("GENCONS\n"), 8, "general constraints"),
+        (with("BRANCH\n"), 8, "`BRANCH` is not a known section"),
+        (with("INDICATORS\n IF cap x 2\n"), 9, "0 or 1"),
+        (with("") + "QUADOBJ\n x x 1\n", 9, "more follows ENDATA"),
+        (with("").replace(" L cap", " L cost"), 4, "first on line 3"),
+        (with(&format!(" {} cost 1\n", "z".repeat(1 << 20))), 8, "longer than the limit of 1 MiB"),
+    ];
+    for (text, line, cause) in cases {
+        assert_problem(read_model(text), line, cause);
+    }
+}
+
+#[test]
+fn a_file_cut_anywhere_is_truncated() {
+    let text = with("RHS\n r cap 10\nBOUNDS\n UP b x 4\n");
+    for end in "NAME t\nROWS".len()..text.len() - 1 {
+        let problem = read_model(&text[..end]).unwrap_err();
+        assert!(problem.cause().contains("truncated"), "{end}: {problem}");
+    }
+}
