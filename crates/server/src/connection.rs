@@ -24,6 +24,7 @@ use tower::ServiceExt;
 
 use crate::{
     auth::Authenticate,
+    authority::with_valid_authority,
     listener::{Peer, Socket},
     state::State,
 };
@@ -45,7 +46,7 @@ type Activity = Arc<AtomicBool>;
 
 impl Connections {
     pub async fn serve(self, socket: Box<dyn Socket>, peer: Peer) {
-        let handshake = timeout(self.state.limits.stall_timeout, self.handshake(socket));
+        let handshake = timeout(self.state.limits.stall_timeout, self.handshake(socket, peer));
         match self.state.draining.run_until_cancelled(handshake).await {
             Some(Ok(Ok(socket))) => self.serve_http2(socket, peer).await,
             Some(Ok(Err(error))) => tracing::debug!(%peer, %error, "handshake failed"),
@@ -54,11 +55,12 @@ impl Connections {
     }
 
     /// Ends once the peer has sent its first byte of HTTP/2.
-    async fn handshake(&self, socket: Box<dyn Socket>) -> io::Result<impl Socket + use<>> {
+    async fn handshake(&self, socket: Box<dyn Socket>, peer: Peer) -> io::Result<impl Socket + use<>> {
         let socket = match &self.tls {
             Some(tls) => Box::new(tls.accept(socket).await?),
             None => socket,
         };
+        let socket = if peer.is_unix() { with_valid_authority(socket) } else { socket };
         let mut socket = BufReader::with_capacity(1, socket);
         socket.fill_buf().await?;
         Ok(socket)

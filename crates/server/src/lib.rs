@@ -10,6 +10,7 @@
 
 mod admin;
 mod auth;
+mod authority;
 mod budget;
 mod cache;
 mod compression;

@@ -19,6 +19,12 @@ impl<T: AsyncRead + AsyncWrite + Send + Unpin> Socket for T {}
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Peer(Option<SocketAddr>);
 
+impl Peer {
+    pub fn is_unix(self) -> bool {
+        self.0.is_none()
+    }
+}
+
 impl fmt::Display for Peer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
@@ -57,8 +63,12 @@ impl Listener {
         }
     }
 
-    pub fn is_beyond_loopback(&self) -> bool {
-        matches!(self, Self::Tcp(_, local) if !local.ip().to_canonical().is_loopback())
+    pub fn local_ip(&self) -> Option<std::net::IpAddr> {
+        match self {
+            Self::Tcp(_, local) => Some(local.ip()),
+            #[cfg(unix)]
+            Self::Unix(_) => None,
+        }
     }
 
     pub async fn accept(&self) -> (Box<dyn Socket>, Peer) {

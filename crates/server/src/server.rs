@@ -2,6 +2,7 @@
 
 use std::{
     fmt,
+    net::IpAddr,
     pin::pin,
     sync::{Arc, atomic::Ordering},
     time::Duration,
@@ -63,11 +64,8 @@ impl Server {
             Some(address) => Some(Listener::bind(address).await?),
             None => None,
         };
-        let has_client_certificates = config.tls.as_ref().is_some_and(|tls| tls.client_ca.is_some());
-        if listener.is_beyond_loopback() && config.token_file.is_none() && !has_client_certificates {
-            tracing::warn!("listening beyond loopback with no authentication: set --token-file or --tls-client-ca");
-        } else if listener.is_beyond_loopback() && tls.is_none() {
-            tracing::warn!("tokens cross the network in plain text: set --tls-cert and --tls-key");
+        if let Some(warning) = exposure(&config, listener.local_ip()) {
+            tracing::warn!("{warning}");
         }
         Ok(Self { listener, admin, connections: Connections { state, tls, service }, health })
     }
@@ -124,6 +122,16 @@ impl Server {
     }
 }
 
+/// What is unsafe about listening on this address, which a Unix socket does not have.
+fn exposure(config: &Config, address: Option<IpAddr>) -> Option<&'static str> {
+    address.filter(|address| !address.to_canonical().is_loopback())?;
+    let has_client_certificates = config.tls.as_ref().is_some_and(|tls| tls.client_ca.is_some());
+    if config.token_file.is_none() && !has_client_certificates {
+        return Some("listening beyond loopback with no authentication: set --token-file or --tls-client-ca");
+    }
+    config.tls.is_none().then_some("tokens cross the network in plain text: set --tls-cert and --tls-key")
+}
+
 async fn routes(state: &Arc<State>) -> (Routes, HealthReporter) {
     let (reporter, health) = tonic_health::server::health_reporter();
     set_health(&reporter, ServingStatus::Serving).await;
@@ -169,5 +177,28 @@ async fn drain(state: &State, mut open: JoinSet<()>) {
     };
     if timeout(state.limits.shutdown_timeout, ended).await.is_err() {
         tracing::warn!(calls = state.calls.len(), "the --shutdown-timeout passed: cutting the calls in flight");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Tls;
+
+    #[test]
+    fn only_an_unguarded_address_beyond_loopback_is_warned_of() {
+        let (everywhere, open) = (Some(IpAddr::from([0; 4])), Config::default());
+        assert_eq!([Some(IpAddr::from([127, 0, 0, 1])), None].map(|address| exposure(&open, address)), [None; 2]);
+        let encrypted = Config { tls: Some(Tls::new("cert".into(), "key".into())), ..Config::default() };
+        assert!(
+            [&open, &encrypted]
+                .iter()
+                .all(|config| exposure(config, everywhere).unwrap().contains("no authentication"))
+        );
+        let token_file = Some("tokens".into());
+        assert!(
+            exposure(&Config { token_file: token_file.clone(), ..open }, everywhere).unwrap().contains("plain text")
+        );
+        assert_eq!(exposure(&Config { token_file, ..encrypted }, everywhere), None);
     }
 }
