@@ -161,7 +161,7 @@ impl<'a> List<'a, '_> {
     /// Names may hold separators themselves, as `x[1,2]` does.
     fn split(&self, line: &'a str) -> Option<(usize, &'a str, &'a str)> {
         let (name, cell) = split_last(line);
-        if let Some(index) = self.positions.find(name).filter(|_| !cell.ends_with(is_separator)) {
+        if let Some(index) = self.positions.find(name).filter(|_| cell.trim_matches(is_separator) == cell) {
             return Some((index, name, cell));
         }
         let line = trimmed(line);

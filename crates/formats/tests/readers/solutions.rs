@@ -69,6 +69,7 @@ fn every_format_reads_back_what_was_written() {
 #[test]
 fn a_plain_list_leaves_absent_variables_for_the_checker_to_warn_of() {
     assert_eq!(values("y[1,2]: 2 # a remark\n"), Ok(vec![2.0]));
+    assert_eq!(values(" x ,3\n"), Ok(vec![3.0]));
     assert_eq!(values("=obj= 0\ny[1,2] 2\n"), Ok(vec![0.0, 2.0]));
 }
 
