@@ -1,0 +1,13 @@
+//! The `optverify` binary, as its users meet it: real files, real processes and real sockets on loopback.
+
+#![cfg(unix)]
+
+mod cache;
+mod check;
+mod corpus;
+mod farm;
+mod limits;
+mod operations;
+mod security;
+mod solvers;
+mod support;

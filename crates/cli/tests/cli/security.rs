@@ -1,0 +1,144 @@
+//! TLS, mutual TLS, tokens and Unix sockets, each accepted and refused.
+
+use std::fs;
+
+use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, IsCa, KeyPair};
+use tempfile::TempDir;
+
+use crate::support::*;
+
+const FILES: [&str; 2] = ["examples/workshop.mps", "examples/workshop-optimal.json"];
+
+/// Holds `ca.pem` with `server` and `client` certificates from it, and likewise `other-ca.pem` and so on.
+struct Secrets(TempDir);
+
+impl Secrets {
+    fn new() -> Self {
+        let secrets = Self(tempfile::tempdir().unwrap());
+        for prefix in ["", "other-"] {
+            let mut authority = CertificateParams::new([]).unwrap();
+            authority.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
+            let authority = CertifiedIssuer::self_signed(authority, KeyPair::generate().unwrap()).unwrap();
+            secrets.write(&format!("{prefix}ca.pem"), &authority.pem());
+            for name in ["server", "client"] {
+                let (key, names) = (KeyPair::generate().unwrap(), ["127.0.0.1".into(), format!("{name}.test")]);
+                let certificate = CertificateParams::new(names).unwrap().signed_by(&key, &authority).unwrap();
+                secrets.write(&format!("{prefix}{name}.pem"), &certificate.pem());
+                secrets.write(&format!("{prefix}{name}.key"), &key.serialize_pem());
+            }
+        }
+        secrets
+    }
+
+    fn write(&self, name: &str, content: &str) {
+        fs::write(self.0.path().join(name), content).unwrap();
+    }
+
+    /// The words of `flags`, in which `@` stands for this folder.
+    fn flags(&self, flags: &str) -> Vec<String> {
+        flags.split_whitespace().map(|word| word.replace('@', &format!("{}/", self.0.path().display()))).collect()
+    }
+
+    fn server(&self, flags: &str) -> Server {
+        Server::start(&self.flags(flags).iter().map(String::as_str).collect::<Vec<_>>())
+    }
+
+    fn run(&self, arguments: &[&str], flags: &str) -> Run {
+        run(&[arguments, &self.flags(flags).iter().map(String::as_str).collect::<Vec<_>>()].concat())
+    }
+
+    fn check(&self, server: &Server, flags: &str) -> Run {
+        self.run(&["check", FILES[0], FILES[1], "--server", &server.address, "--connect-patience", "0"], flags)
+    }
+}
+
+#[track_caller]
+fn assert_refused(run: Run, cause: &str) {
+    assert!(run.code == 2 && run.stdout.is_empty() && run.stderr.contains(cause), "{run:?}");
+}
+
+#[test]
+fn tls() {
+    let secrets = Secrets::new();
+    let server = secrets.server("--tls-cert @server.pem --tls-key @server.key");
+    assert_eq!(secrets.check(&server, "--tls-ca @ca.pem").code, 0);
+    assert_eq!(secrets.check(&server, "--tls-ca @ca.pem --tls-server-name server.test --gzip").code, 0);
+    assert_eq!(secrets.run(&["health", &server.address], "--tls-ca @ca.pem").code, 0);
+    assert_refused(secrets.check(&server, "--tls-ca @other-ca.pem"), "TLS failed");
+    assert_refused(secrets.check(&server, "--tls-ca @ca.pem --tls-server-name other.test"), "not valid for name");
+    assert_refused(secrets.check(&server, ""), "unavailable");
+}
+
+#[test]
+fn mutual_tls() {
+    let secrets = Secrets::new();
+    let server = secrets.server("--tls-cert @server.pem --tls-key @server.key --tls-client-ca @ca.pem");
+    assert_eq!(secrets.check(&server, "--tls-ca @ca.pem --tls-cert @client.pem --tls-key @client.key").code, 0);
+    assert_refused(secrets.check(&server, "--tls-ca @ca.pem"), "error");
+    assert_refused(
+        secrets.check(&server, "--tls-ca @ca.pem --tls-cert @other-client.pem --tls-key @other-client.key"),
+        "error",
+    );
+    assert_eq!(server.metric("requests_total"), 1);
+}
+
+#[tokio::test]
+async fn tokens() {
+    let secrets = Secrets::new();
+    secrets.write("tokens", "# rotated monthly\nfirst-secret\r\n\nsecond-secret\n");
+    secrets.write("second", "second-secret\n");
+    secrets.write("prefix", "second-secre\n");
+    let server = secrets.server("--token-file @tokens --log-level debug");
+    assert_eq!(secrets.check(&server, "--token-file @tokens").code, 0);
+    assert_eq!(
+        secrets.run(&["check", FILES[0], FILES[1], FILES[1], "--server", &server.address], "--token-file @second").code,
+        0
+    );
+    assert_refused(secrets.check(&server, "--token-file @prefix"), "bearer token");
+    assert_refused(secrets.check(&server, ""), "bearer token");
+    let reflection = "/grpc.reflection.v1.ServerReflection/ServerReflectionInfo";
+    for method in ["RegisterModel", "VerifyStream", reflection] {
+        let refused = Connection::open(&server.address)
+            .await
+            .call::<()>(method, &[("authorization", "Bearer ")], Vec::new())
+            .await;
+        assert_eq!(refused.unwrap_err().code(), tonic::Code::Unauthenticated);
+    }
+    assert_eq!(run(&["health", "--server", &server.address]).code, 0);
+    eventually("the refusals are logged", || server.log().matches("UNAUTHENTICATED").count() == 5).await;
+    assert!(!server.log().contains("secre") && !server.log().contains("workshop"));
+}
+
+#[test]
+fn bad_settings_stop_the_start_and_name_their_flag() {
+    let secrets = Secrets::new();
+    secrets.write("empty", "# none\n");
+    let cases = [
+        ("--token-file @empty", "--token-file"),
+        ("--tls-cert @empty --tls-key @server.key", "--tls-cert"),
+        ("--tls-cert @server.pem --tls-key @client.key", "--tls-key"),
+        ("--tls-client-ca @ca.pem", "--tls-cert"),
+        ("--memory-budget 1GiB --model-cache-bytes 2GiB", "--model-cache-bytes"),
+        ("--max-request-bytes lots", "--max-request-bytes"),
+        ("--max-streams 0", "--max-streams"),
+    ];
+    for (flags, cause) in cases {
+        assert_refused(secrets.run(&["serve", "--listen", "127.0.0.1:0"], flags), cause);
+    }
+}
+
+#[tokio::test]
+async fn a_unix_socket_replaces_a_stale_one_and_nothing_else() {
+    let secrets = Secrets::new();
+    let address = &secrets.flags("unix:@optverify.sock")[0];
+    drop(Server::start_at(address, &[]));
+    let mut server = Server::start_at(address, &[]);
+    assert_eq!(secrets.check(&server, "").code, 0);
+    assert_refused(run(&["serve", "--listen", address]), "cannot listen");
+    assert_refused(secrets.run(&["serve"], "--listen unix:@ca.pem"), "cannot listen");
+    assert!(command().arg("health").env("OPTVERIFY_LISTEN", address).output().unwrap().status.success());
+    server.terminate();
+    assert_eq!(server.exit_code().await, Some(0));
+    assert!(!secrets.0.path().join("optverify.sock").exists());
+    assert_eq!(run(&["health", address]).code, 1);
+}

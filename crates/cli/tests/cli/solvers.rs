@@ -1,0 +1,69 @@
+//! What real solvers answered to our own models, untouched. `tools/make_fixtures.py` makes these files.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::support::*;
+
+const DATA: &str = "crates/cli/tests/data";
+
+/// Each model's optimum.
+const OPTIMA: [(&str, f64); 6] =
+    [("lp-min", 446.5), ("lp-max", 1650.0), ("mip-min", 327.0), ("mip-max", 26.0), ("qp", 3.0), ("mixed", 16.0)];
+
+/// The exit code and the conclusion that this writer's file for this model must get.
+fn expected(model: &str, writer: &str) -> (i32, &'static str) {
+    match (model, writer) {
+        ("infeasible", "glop-rays.pb" | "pdlp.pb") => (0, "INFEASIBLE"),
+        ("unbounded", "glop-rays.pb") => (0, "UNBOUNDED"),
+        ("unbounded", "pdlp.pb") => (0, "INFEASIBLE_OR_UNBOUNDED"),
+        // A claim with no ray is not proven.
+        ("infeasible", _) | ("unbounded", "glop.pb" | "scip.sol") => (3, "NONE"),
+        ("unbounded", _) => (3, "FEASIBLE"),
+        // PDLP stops at relative errors of 1e-6, which are larger ones in absolute terms.
+        (_, "pdlp.pb") => (1, "NONE"),
+        // These have no duals, and a MIP has none that prove anything.
+        (_, "scip.sol" | "cbc.sol" | "highs-sparse.sol") | ("mip-min" | "mip-max", _) => (0, "FEASIBLE"),
+        _ => (0, "OPTIMAL"),
+    }
+}
+
+#[test]
+fn each_answer_checks_as_it_should() {
+    let folder = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/answers")).unwrap();
+    let names: Vec<String> = folder.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    assert!(names.len() > 50);
+    for (model, writer) in
+        names.iter().filter_map(|name| name.split_once('.')).filter(|&(_, writer)| writer != "model.pb")
+    {
+        let check = |model_file: String, flags: &[&str]| {
+            let run =
+                run(&[&["check", &model_file, &format!("{DATA}/answers/{model}.{writer}"), "--format", "json"], flags]
+                    .concat());
+            (run.code, run.stdout.parse::<Value>().unwrap_or_else(|_| panic!("{run:?}")))
+        };
+        let (code, report) = check(format!("{DATA}/models/{model}.mps"), &[]);
+        let (expected_code, conclusion) = expected(model, writer);
+        assert_eq!(
+            (code, &report["conclusion"]),
+            (expected_code, &format!("CONCLUSION_{conclusion}").into()),
+            "{model}.{writer}"
+        );
+        if let Some((_, optimum)) = OPTIMA.iter().find(|(name, _)| *name == model) {
+            let found = report["solutions"][0]["primal"]["objectiveValue"].as_f64().unwrap();
+            assert!((found - optimum).abs() < if code == 0 { 1e-6 } else { 0.1 }, "{model}.{writer}: {found}");
+        }
+        if writer.ends_with("pb") {
+            // OR-Tools' own reading of the MPS file gives the same report as ours.
+            assert_eq!(check(format!("{DATA}/answers/{model}.model.pb"), &[]), (code, report), "{model}.{writer}");
+        }
+        if code == 1 {
+            assert_eq!(
+                check(format!("{DATA}/models/{model}.mps"), &["--feasibility=1e-2", "--dual=1e-2", "--gap=1e-4"]).0,
+                0,
+                "{model}.{writer}"
+            );
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! A server process on loopback, which ends with its test.
+
+use std::{
+    io::{BufRead, BufReader, Read, Write},
+    net::TcpStream,
+    process::{Child, Command, Stdio},
+    sync::{Arc, Mutex},
+};
+
+use optverify_client::Client;
+use serde_json::Value;
+
+use super::{PATIENCE, command, eventually};
+
+pub struct Server {
+    child: Child,
+    pub address: String,
+    admin: String,
+    log: Arc<Mutex<String>>,
+}
+
+impl Server {
+    pub fn start(flags: &[&str]) -> Self {
+        Self::start_at("127.0.0.1:0", flags)
+    }
+
+    pub fn start_at(address: &str, flags: &[&str]) -> Self {
+        Self::spawn(command().args(["serve", "--listen", address]).args(flags))
+    }
+
+    pub fn spawn(serve: &mut Command) -> Self {
+        let mut child = serve.args(["--admin-listen", "127.0.0.1:0"]).stderr(Stdio::piped()).spawn().unwrap();
+        let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map_while(Result::ok);
+        let mut server = Self { child, address: String::new(), admin: String::new(), log: Arc::default() };
+        let log = server.log.clone();
+        let keep = move |line: &String| *log.lock().unwrap() += &format!("{line}\n");
+        let listening = lines.by_ref().inspect(&keep).find(|line| line.contains(r#""message":"listening""#));
+        let listening: Value = listening.unwrap_or_else(|| panic!("no start: {}", server.log())).parse().unwrap();
+        [server.address, server.admin] =
+            ["address", "admin_address"].map(|key| listening[key].as_str().unwrap().to_owned());
+        std::thread::spawn(move || lines.for_each(|line| keep(&line)));
+        server
+    }
+
+    pub fn client(&self) -> Client {
+        Client::builder().address(&self.address).timeout(PATIENCE).build().unwrap()
+    }
+
+    pub fn log(&self) -> String {
+        self.log.lock().unwrap().clone()
+    }
+
+    /// The whole HTTP response.
+    pub fn get(&self, path: &str) -> String {
+        let (mut socket, mut response) = (TcpStream::connect(&self.admin).unwrap(), String::new());
+        socket.write_all(format!("GET {path} HTTP/1.1\r\nHost: localhost\r\n\r\n").as_bytes()).unwrap();
+        socket.read_to_string(&mut response).unwrap();
+        response
+    }
+
+    /// The sum of the series that start like this.
+    pub fn metric(&self, start: &str) -> u64 {
+        let metrics = self.get("/metrics");
+        let series =
+            metrics.lines().filter(|line| line.strip_prefix("optverify_").is_some_and(|line| line.starts_with(start)));
+        series.map(|line| line.rsplit(' ').next().unwrap().parse::<u64>().unwrap()).sum()
+    }
+
+    pub async fn until(&self, metric: &str, holds: impl Fn(u64) -> bool) {
+        eventually(metric, || holds(self.metric(metric))).await;
+    }
+
+    pub fn terminate(&self) {
+        assert!(
+            Command::new("sh").args(["-c", &format!("kill -TERM {}", self.child.id())]).status().unwrap().success()
+        );
+    }
+
+    pub async fn exit_code(&mut self) -> Option<i32> {
+        eventually("the server exits", || self.child.try_wait().unwrap().is_some()).await;
+        self.child.wait().unwrap().code()
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}

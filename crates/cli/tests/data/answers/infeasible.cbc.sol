@@ -1,0 +1,3 @@
+Infeasible - objective value 34.00000000
+      0 day                    6                      -1
+      1 night                 14                       0

@@ -1,0 +1,5 @@
+Optimal - objective value 1650.00000000
+      0 chairs                    0                     -10
+      1 tables                   40                       0
+      2 desks                    15                       0
+      3 shelves                  40                       0

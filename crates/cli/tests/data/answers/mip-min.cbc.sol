@@ -1,0 +1,6 @@
+Optimal - objective value 327.00000000
+      0 north                  64                       0
+      1 south                  26                       0
+      2 open_n                  1                      50
+      3 open_s                  1                      35
+      4 trucks                  4                      -7

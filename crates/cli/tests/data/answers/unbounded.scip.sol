@@ -1,0 +1,3 @@
+objective value:                            -infinity
+buy                                         +infinity 	(obj:2)
+sell                                        +infinity 	(obj:-3)
