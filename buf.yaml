@@ -1,0 +1,12 @@
+version: v2
+modules:
+  - path: proto
+lint:
+  use:
+    - STANDARD
+  # OR-Tools fixes the names in these files.
+  ignore:
+    - proto/ortools
+breaking:
+  use:
+    - FILE

@@ -1,0 +1,40 @@
+"""Holds our reading of MPS files against OR-Tools'.
+
+    python tools/check_mps.py OPTVERIFY FOLDER...
+
+Each folder has an `original.mps.gz`, and the `model.pb.gz` that OR-Tools read from it.
+"""
+
+import gzip
+import subprocess
+import sys
+from pathlib import Path
+
+from google.protobuf import json_format
+from ortools.math_opt import model_pb2
+
+
+def contents(serialized: bytes) -> dict[str, object]:
+    """The model's fields, with no difference between an empty message and an absent one."""
+
+    def pruned(fields: dict[str, object]) -> dict[str, object]:
+        inner = {name: pruned(value) if isinstance(value, dict) else value for name, value in fields.items()}
+        return {name: value for name, value in inner.items() if value != {}}
+
+    return pruned(json_format.MessageToDict(model_pb2.ModelProto.FromString(serialized)))
+
+
+def main(optverify: str, *folders: str) -> int:
+    files = [path for folder in folders if (path := Path(folder, "original.mps.gz")).exists()]
+    failed = 0
+    for path in files:
+        ours = subprocess.run([optverify, "convert", path, "--format", "binary"], stdout=subprocess.PIPE).stdout
+        if contents(ours) != contents(gzip.decompress(path.with_name("model.pb.gz").read_bytes())):
+            print(f"FAIL {path}")
+            failed += 1
+    print(f"{len(files) - failed} passed, {failed} failed")
+    return bool(failed or not files)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
