@@ -25,6 +25,14 @@ from harness import core, median_seconds, peer, shape
 
 ACCEPTED = 1
 MIB = 2**20
+ROUNDS = 3
+SLOW_SHAPES = {
+    "boxed": "OPTIMAL",
+    "violated": "REJECTED",
+    "tight integer": "ACCEPTED",
+    "tight fractional": "ACCEPTED",
+    "tight to roundoff": "REJECTED",
+}
 Row = tuple[str, ...]
 
 
@@ -78,39 +86,54 @@ def files_figures(folder: Path) -> tuple[float, int]:
     return seconds, peak
 
 
-def speed_column(size: int) -> dict[tuple[str, str], str]:
+def speed_round(size: int) -> dict[str, float]:
+    """Every figure once, ours and the peers' in turn."""
     folder = harness.workload(size)
     model, request = folder / "model.pb", folder / "primal.request"
     matrix = workloads.matrix(size, np.random.default_rng(1))
     x = np.random.default_rng(1).uniform(0, 100, matrix.shape[1])
-    scipy = median_seconds(lambda: matrix @ x, 101)
+    figures = {"scipy": median_seconds(lambda: matrix @ x, 101)}
     primal, threaded = core(model, request, "ACCEPTED"), core(model, request, "ACCEPTED", threads=2)
     if primal["digest"] != threaded["digest"]:
         raise SystemExit("the report depends on the number of threads")
-    check = primal["check"]
-    optimal = core(model, folder / "optimal.request", "OPTIMAL")["check"]
+    figures |= {"primal": primal["check"], "threaded": threaded["check"]}
+    figures["optimal"] = core(model, folder / "optimal.request", "OPTIMAL")["check"]
+    for name, outcome in SLOW_SHAPES.items():
+        figures[name] = shape(name, size, outcome)["check"]
     scip = peer("scip_peer.py", folder / "model.mps", folder / "primal.sol")
+    figures |= {"scip check": scip["check"], "scip whole": scip["whole"]}
+    figures["files"], figures["files peak"] = files_figures(folder)
     ortools = peer("peers.py", model, folder / "primal.pb")
-    by_id, inline, peak, request_bytes = rpc_figures(folder)
-    files, files_peak = files_figures(folder)
+    figures |= {"ortools check": ortools["check_s"], "ortools whole": ortools["load_s"] + ortools["check_s"]}
+    figures["by id"], figures["inline"], figures["peak"], figures["request bytes"] = rpc_figures(folder)
+    return figures
 
-    def slowdown(name: str, outcome: str) -> str:
-        return ratio(shape(name, size, outcome)["check"], check)
+
+def speed_column(size: int) -> dict[tuple[str, str], str]:
+    rounds = [speed_round(size) for _ in range(ROUNDS)]
+
+    def of(numerator: str, denominator: str) -> str:
+        """Neighbours on a shared machine only ever add time, so each side's best round counts."""
+        return ratio(min(figures[numerator] for figures in rounds), min(figures[denominator] for figures in rounds))
+
+    def peak(name: str) -> float:
+        return max(figures[name] for figures in rounds)
 
     return {
-        ("primal check, one thread / SciPy's product", "<= 2.5"): ratio(check, scipy),
-        ("SCIP's `checkSol` / primal check", ">= 30"): ratio(scip["check"], check),
-        ("primal, dual and optimality / primal check", "<= 2.5"): ratio(optimal, check),
-        ("OR-Tools' check / `Verify` by id", ">= 25"): ratio(ortools["check_s"], by_id),
-        ("OR-Tools' load and check / `Verify` inline", ">= 8"): ratio(ortools["load_s"] + ortools["check_s"], inline),
-        ("server's peak memory / request's bytes", "<= 3 at 1e7"): ratio(peak, request_bytes, mib),
-        ("one thread / two threads", ">= 1.6 at 1e7"): ratio(check, threaded["check"]),
-        ("every row violated / primal check", "<= 5"): slowdown("violated", "REJECTED"),
-        ("`feasibility` 0, tight integer rows / primal check", "<= 20"): slowdown("tight integer", "ACCEPTED"),
-        ("the same, tight fractional rows", "<= 20"): slowdown("tight fractional", "ACCEPTED"),
-        ("the same, rows that miss by roundoff", "<= 20"): slowdown("tight to roundoff", "REJECTED"),
-        ("SCIP / `optverify check`, from MPS to verdict", ">= 4"): ratio(scip["whole"], files),
-        ("that command's peak memory", "linear"): mib(files_peak),
+        ("primal check, one thread / SciPy's product", "<= 2.5"): of("primal", "scipy"),
+        ("SCIP's `checkSol` / primal check", ">= 30"): of("scip check", "primal"),
+        ("primal, dual and optimality / primal check", "<= 2.5"): of("optimal", "primal"),
+        ("the same, with every variable boxed", "none"): of("boxed", "primal"),
+        ("OR-Tools' check / `Verify` by id", ">= 25"): of("ortools check", "by id"),
+        ("OR-Tools' load and check / `Verify` inline", ">= 8"): of("ortools whole", "inline"),
+        ("server's peak memory / request's bytes", "<= 3 at 1e7"): ratio(peak("peak"), peak("request bytes"), mib),
+        ("one thread / two threads", ">= 1.6 at 1e7"): of("primal", "threaded"),
+        ("every row violated / primal check", "<= 5"): of("violated", "primal"),
+        ("`feasibility` 0, tight integer rows / primal check", "<= 20"): of("tight integer", "primal"),
+        ("the same, tight fractional rows", "<= 20"): of("tight fractional", "primal"),
+        ("the same, rows that miss by roundoff", "<= 20"): of("tight to roundoff", "primal"),
+        ("SCIP / `optverify check`, from MPS to verdict", ">= 4 at 1e6"): of("scip whole", "files"),
+        ("that command's peak memory", "linear"): mib(peak("files peak")),
     }
 
 
@@ -183,7 +206,10 @@ def rate(_: list[int]) -> None:
 def load(_: list[int]) -> None:
     """48 inline requests of a million nonzeros at once, against a budget of 400 MiB."""
     folder = harness.workload(1_000_000)
-    request = contract.request(model=(folder / "model.pb").read_bytes()) + (folder / "primal.request").read_bytes()
+    request, small = (
+        contract.request(model=(at / "model.pb").read_bytes()) + (at / "primal.request").read_bytes()
+        for at in (folder, harness.workload(1000))
+    )
 
     def from_python(address: str) -> str:
         try:
@@ -207,14 +233,30 @@ def load(_: list[int]) -> None:
 
     def row(name: str, call: Callable[[str], str]) -> Row:
         with harness.server("--memory-budget", "400MiB") as server, ThreadPoolExecutor(48) as pool:
-            outcomes = collections.Counter(pool.map(call, [server.address] * 48))
+            bystander, waits = contract.Client(server.address), []
+            accepted(bystander, small)
+            calls = [pool.submit(call, server.address) for _ in range(48)]
+            while not all(call.done() for call in calls):
+                start = time.perf_counter()
+                bystander.health(b"")
+                accepted(bystander, small)
+                waits.append(time.perf_counter() - start)
+                time.sleep(0.01)
+            outcomes = collections.Counter(call.result() for call in calls)
+            counted = ", ".join(f"{count} {outcome}" for outcome, count in outcomes.items())
             return (
                 name,
-                ", ".join(f"{count} {outcome}" for outcome, count in outcomes.items()),
+                counted,
                 mib(server.peak_bytes()),
+                f"median {ms(float(np.median(waits)))}, worst {ms(max(waits))}",
             )
 
-    header = ("48 at once, `--memory-budget 400MiB`", "outcomes", "server's peak memory (target <= 500 MiB)")
+    header = (
+        "48 at once",
+        "outcomes",
+        "server's peak (target <= 500 MiB)",
+        "a health check and a small request meanwhile",
+    )
     table(header, [row("Python, no retries", from_python), row("our client", from_our_client)])
 
 

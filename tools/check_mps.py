@@ -15,11 +15,11 @@ from ortools.math_opt import model_pb2
 
 
 def contents(serialized: bytes) -> dict[str, object]:
-    """The model's fields, with no difference between an empty message and an absent one."""
+    """The model's fields, with no difference between an absent one and an empty message or a constant of -0."""
 
     def pruned(fields: dict[str, object]) -> dict[str, object]:
         inner = {name: pruned(value) if isinstance(value, dict) else value for name, value in fields.items()}
-        return {name: value for name, value in inner.items() if value != {}}
+        return {name: value for name, value in inner.items() if value not in ({}, 0)}
 
     return pruned(json_format.MessageToDict(model_pb2.ModelProto.FromString(serialized)))
 

@@ -71,6 +71,13 @@ def tight(unit: float) -> Callable[[int], Case]:
     return build
 
 
+def boxed_optimum(nonzeros: int) -> Case:
+    """The standard LP and its optimal pair, with an upper bound on each variable for the dual to price."""
+    model, solution = workloads.linear_program(nonzeros)
+    model.variables.upper_bounds[:] = np.full(len(model.variables.ids), 1000.0)
+    return model, answer(solution)
+
+
 def sparse_ids(nonzeros: int) -> Case:
     a, x = data(nonzeros)
     ids = 2**53 + np.cumsum(np.random.default_rng(2).integers(1, 1000, len(x)))
@@ -139,6 +146,7 @@ SHAPES: dict[str, Callable[[int], Case]] = {
     "tight integer": tight(1),
     "tight fractional": tight(2**-16),
     "tight to roundoff": tight(0),
+    "boxed": boxed_optimum,
     "sparse ids": sparse_ids,
     "one dense row": dense_row,
     "small quadratics": small_constraints("quadratic_constraints", quadratic),

@@ -11,8 +11,9 @@ const DUAL_BYTES_PER_ROW: u64 = 40;
 const DIAGNOSTIC_BYTES: u64 = 1536;
 /// Its entity and five terms, and the name again in its message; both built and encoded.
 const NAMES_PER_DIAGNOSTIC: u64 = 16;
-/// No answer triggers more groups of one code and severity than this.
-const GROUPS: u64 = 40;
+/// The codes that points can trigger together, beside one for each other kind of constraint; and those of other parts.
+const PRIMAL_CODES: u64 = 7;
+const OTHER_CODES: u64 = 13;
 /// The report and the evidence of one solution, ray or witness.
 const PART_BYTES: u64 = 2048;
 const AUXILIARY_VALUE_BYTES: u64 = 64;
@@ -30,7 +31,10 @@ impl Model {
         let kinds = (1..).map_while(|kind| Kind::try_from(kind).ok());
         let longest_name = kinds.map(|kind| self.labels(kind).names.longest()).max().unwrap_or(0).min(MAX_NAME_BYTES);
         let reports = submission.parts_count() * AUXILIARY_VALUE_BYTES * self.auxiliaries.len() as u64;
-        vectors + reports + submission.report_memory(variables + rows, longest_name as u64)
+        let other_kinds =
+            [self.quadratics.len(), self.cones.len(), self.sos1.len(), self.sos2.len(), self.indicators.len()];
+        let codes = PRIMAL_CODES + other_kinds.iter().filter(|&&count| count > 0).count() as u64;
+        vectors + reports + submission.report_memory(variables + rows, codes, longest_name as u64)
     }
 }
 
@@ -46,9 +50,12 @@ impl Submission {
         (self.solutions().count() + self.primal_rays().count() + self.dual_rays().count() + self.witnesses.len()) as u64
     }
 
-    fn report_memory(&self, entities: u64, longest_name: u64) -> u64 {
-        let possible = (self.parts_count() + 1) * (4 * entities + GROUPS);
-        let diagnostics = possible.min(GROUPS * u64::from(self.max_diagnostics()));
+    fn report_memory(&self, entities: u64, primal_codes: u64, longest_name: u64) -> u64 {
+        let codes = primal_codes + if self.needs_columns() { OTHER_CODES } else { 0 };
+        // One part's findings of a code have one severity. Several parts' can be kept under two.
+        let groups = codes * self.parts_count().clamp(1, 2);
+        let possible = (self.parts_count() + 1) * (4 * entities + groups);
+        let diagnostics = possible.min(groups * u64::from(self.max_diagnostics()));
         self.parts_count() * PART_BYTES + diagnostics * (DIAGNOSTIC_BYTES + NAMES_PER_DIAGNOSTIC * longest_name)
     }
 }

@@ -4,11 +4,7 @@ use std::borrow::Cow;
 
 use optverify_proto::wire::Fields;
 
-use crate::{
-    Problem, Source, mps,
-    protobuf::is_top_level_field,
-    text::{after, marked_encoding},
-};
+use crate::{Problem, Source, mps, protobuf::is_top_level_field, text::marked_encoding};
 
 const HEAD_BYTES: usize = 64 << 10;
 const OTHER_ARCHIVES: [(&[u8], &str); 5] = [
@@ -100,9 +96,8 @@ impl Syntax {
             Self::TextFormat
         } else if mps::opens_file(line, rest) {
             Self::Mps
-        } else if ["minimize", "maximize", "minimise", "maximise", "min:", "max:"]
-            .iter()
-            .any(|sense| after(line, sense).is_some_and(|rest| rest.is_empty() || rest.contains([':', '+', ';'])))
+        } else if ["minimize", "maximize", "minimise", "maximise"].iter().any(|sense| word.eq_ignore_ascii_case(sense))
+            && !following.starts_with(|letter: char| letter.is_ascii_digit() || letter.is_ascii_punctuation())
         {
             Self::Lp
         } else {

@@ -4,6 +4,8 @@ use std::{fmt, io, path::PathBuf, str::FromStr, time::Duration};
 
 use bytesize::ByteSize;
 
+use crate::machine::available_memory;
+
 const MIN_MEMORY_BUDGET: u64 = 1 << 20;
 
 /// Why the server did not start.
@@ -135,12 +137,6 @@ impl Limits {
         }
         Ok((budget, cache))
     }
-}
-
-fn available_memory() -> u64 {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    system.cgroup_limits().map_or(system.total_memory(), |cgroup| cgroup.total_memory)
 }
 
 #[derive(Clone, Debug)]

@@ -20,6 +20,7 @@ mod failure;
 mod frames;
 mod job;
 mod listener;
+mod machine;
 mod metrics;
 mod record;
 mod server;

@@ -95,7 +95,7 @@ impl Draft<'_> {
             let ((lower_bound, upper_bound), name) = (row.bounds(), row.name.to_owned());
             if Some(index as u32) == self.objective {
                 objective.linear_coefficients = vector(terms);
-                objective.offset = row.right_hand_side.map_or(0.0, |side| -side);
+                objective.offset = -row.right_hand_side.unwrap_or(0.0);
             } else if let Some(indicator) = self.indicators.get(&(index as u32)) {
                 if quadratic_terms.is_some() {
                     return Err(self.text.problem(

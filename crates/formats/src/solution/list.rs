@@ -5,7 +5,6 @@ use optverify_proto::mathopt::SolutionStatusProto;
 use super::{
     File,
     cells::{Table, is_separator, numbers, trimmed, unquoted},
-    is_comment,
     named::Named,
     split_last,
     stated::Stated,
@@ -62,7 +61,7 @@ impl<'a> Sorted<'a> {
             } else if after(bare, "no solution available").is_some() {
                 sorted.has_no_solution = true;
                 sorted.status.get_or_insert(line);
-            } else if !is_comment(line)
+            } else if !file.is_comment(line)
                 && after(bare, "sep=").is_none_or(|rest| rest.len() > 2 || rest.starts_with(char::is_numeric))
                 && !line.chars().all(|letter| is_separator(letter) || matches!(letter, '-' | '"'))
             {
@@ -78,10 +77,10 @@ pub(super) fn read<'a>(file: &File<'a>, warnings: &mut Vec<Problem>) -> Result<S
     let mut list = List { file, positions: Named::new(file.text, file.model.variables()), cells: Vec::new() };
     let (table, entries) = list.skip_preamble(&sorted.rest, warnings);
     for &line in entries {
-        if let Err(problem) = list.entry(line, table)
-            && !(sorted.dialect == Dialect::Scip && SCIP_HELPERS.iter().any(|helper| line.starts_with(helper)))
-        {
-            return Err(problem);
+        let may_be_helper =
+            sorted.dialect == Dialect::Scip && SCIP_HELPERS.iter().any(|helper| line.starts_with(helper));
+        if !may_be_helper || list.split(line).is_some() {
+            list.entry(line, table)?;
         }
     }
     let is_infinite = |cell: &&str| {

@@ -10,8 +10,16 @@ mod stated;
 
 use crate::{Answer, Model, Problem, text::Text};
 
+/// Headings and comments.
+const MAX_OTHER_LINES: usize = 1 << 20;
+
 pub(crate) fn read(text: &Text<'_>, model: &Model, warnings: &mut Vec<Problem>) -> Result<Answer, Problem> {
-    let lines: Vec<&str> = text.lines().map(|line| line.map(str::trim)).collect::<Result<_, _>>()?;
+    // Each name takes bytes of the model, and a file has at most three lines for a name.
+    let most = 3 * model.encoded().len() + MAX_OTHER_LINES;
+    let lines: Vec<&str> = text.lines().take(most + 1).map(|line| line.map(str::trim)).collect::<Result<_, _>>()?;
+    if let Some(excess) = lines.get(most) {
+        return Err(text.problem(excess, "the file has far more lines than the model has names"));
+    }
     let file = File { text, model, lines: &lines };
     let stated = if highs::recognizes(&file) {
         highs::read(&file)?
@@ -34,13 +42,21 @@ struct File<'a> {
     lines: &'a [&'a str],
 }
 
-fn is_comment(line: &str) -> bool {
-    line.starts_with(['#', '%', '!']) || line.starts_with("//") || line == "*" || line.starts_with("* ")
-}
-
 impl<'a> File<'a> {
+    /// A name may start like a comment. Its line is then an entry, or its value would be lost.
+    fn is_comment(&self, line: &str) -> bool {
+        let is_marked =
+            line.starts_with(['#', '%', '!']) || line.starts_with("//") || line == "*" || line.starts_with("* ");
+        let is_name = |word: &str| {
+            word.len() > 1
+                && [Model::variables, Model::rows].iter().any(|names| names(self.model).find(word, 0).is_some())
+        };
+        is_marked && !line.split(cells::is_separator).take(1).chain([split_first(line).0]).any(is_name)
+    }
+
     fn uncommented(&self) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
-        self.lines.iter().copied().filter(|line| !is_comment(line))
+        let file = *self;
+        self.lines.iter().copied().filter(move |line| !file.is_comment(line))
     }
 
     /// A bound on the objective, which may be infinite.

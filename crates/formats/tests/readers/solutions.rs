@@ -74,6 +74,16 @@ fn a_plain_list_leaves_absent_variables_for_the_checker_to_warn_of() {
 }
 
 #[test]
+fn a_name_that_looks_like_a_comment_or_a_keyword_is_still_a_name() {
+    let model = model(&["minimize_cost", "#1", "%a[1,2]", "indslack_own"]);
+    let text = "minimize_cost;1\n#1;2\n#remark\n%a[1,2] 3\nindslack_own 4\nindslack_of_scip 5\nobjective value: 0\n";
+    assert_eq!(
+        point(&read_answer(&model, text).unwrap()).variable_values.as_ref().unwrap().values,
+        [1.0, 2.0, 3.0, 4.0]
+    );
+}
+
+#[test]
 fn one_decimal_mark_serves_the_whole_file() {
     assert_eq!(values("x;1.234\ny[1,2];0,5\n"), Ok(vec![1234.0, 0.5]));
     assert_eq!(values("x;1,234\ny[1,2];0.5\n"), Ok(vec![1234.0, 0.5]));

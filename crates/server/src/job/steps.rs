@@ -12,8 +12,8 @@ use crate::{cache::CachedModel, compression::Encoding, failure::Failure};
 
 /// The faults that `RegisterModel` names, for each code.
 const REGISTER_DIAGNOSTICS: u32 = 10;
-/// Eight codes of form, at up to 2 KiB a diagnostic, three times over: as found, as reported and as encoded.
-const INVALID_MODEL_BYTES_PER_DIAGNOSTIC: u64 = 48 << 10;
+/// Eight codes of form, at about 700 bytes a diagnostic, three times over: as found, as reported and as encoded.
+const INVALID_MODEL_BYTES_PER_DIAGNOSTIC: u64 = 16 << 10;
 
 enum Loaded {
     Cached(Arc<CachedModel>),
@@ -106,7 +106,7 @@ impl Job {
     }
 
     fn load(&self, inline: &Inline<'_>) -> Result<Loaded, Failure> {
-        // Each fault takes at least a byte of the model.
+        // The faults of all eight codes together are no more than the model has bytes.
         let faults = u64::from(inline.max_diagnostics).min(inline.bytes.len() as u64 / 8 + 1);
         self.need(inline.in_use + inline.needed + faults * INVALID_MODEL_BYTES_PER_DIAGNOSTIC)?;
         let _core = self.core(inline.bytes.len() as u64)?;

@@ -9,7 +9,7 @@ use crate::{
     Problem,
     directory::Directory,
     problem::quoted,
-    solution::{File, basis::Statuses, is_comment, named::Named, split_last, stated::Stated},
+    solution::{File, basis::Statuses, named::Named, split_last, stated::Stated},
     text::after,
 };
 
@@ -22,7 +22,7 @@ struct Lines<'a, I: Iterator<Item = &'a str>> {
 
 pub(super) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
     let is_heading = |line: &str| HEADINGS.iter().any(|heading| after(line, heading).is_some());
-    let rest = file.lines.iter().copied().filter(|line| !is_comment(line) || is_heading(line)).peekable();
+    let rest = file.lines.iter().copied().filter(|line| !file.is_comment(line) || is_heading(line)).peekable();
     let (mut lines, mut stated) = (Lines { file: *file, rest }, Stated::default());
     if lines.accept("Model status").is_some() {
         stated.status = Some(lines.next("the model's status")?);
@@ -82,7 +82,7 @@ impl<'a, I: Iterator<Item = &'a str>> Lines<'a, I> {
 
     fn entry(&mut self) -> Result<&'a str, Problem> {
         let line = self.next("the last of a block's entries")?;
-        if is_comment(line) {
+        if self.file.is_comment(line) {
             Err(self.file.text.problem(line, "the block above has fewer entries than it states"))
         } else {
             Ok(line)
