@@ -2,7 +2,7 @@
 
 use crate::{
     context::Context,
-    exact::{Allowance, Exact, Miss, Product, Products, Range, Rough},
+    exact::{Allowance, Exact, Miss, Product, Products, Range, Rough, Sum},
     model::{Columns, DerivativeTerm, Dot, Item, Kind},
 };
 
@@ -111,6 +111,14 @@ pub(crate) struct Implied<'a> {
 impl Products for Implied<'_> {
     fn for_each(&self, visit: impl FnMut(Product)) {
         self.costs.lines.get(self.variable).for_each(visit);
+    }
+
+    /// Spelled out, since a boxed model's bound needs this for most variables.
+    fn add_to(&self, sum: &mut Sum, factor: f64) {
+        let ImpliedCost { cost, rows, derivatives } = self.costs.lines.get(self.variable);
+        sum.add_product(cost, factor);
+        rows.add_to(sum, factor);
+        derivatives.add_to(sum, factor);
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! Compressed sparse lines: the rows or the columns of a matrix.
 
 use super::{Item, Kind, bytes_of};
-use crate::exact::{Product, Products, Rough};
+use crate::exact::{Product, Products, Rough, Sum};
 
 /// Turns the count of line `k`, held at `k + 1`, into the start of each line.
 pub(crate) fn accumulate(starts: &mut [u32]) {
@@ -124,6 +124,13 @@ impl Products for Dot<'_> {
     fn for_each(&self, mut visit: impl FnMut(Product)) {
         for (index, coefficient) in self.line.iter() {
             visit(Product::linear(Item::new(self.kind, index), self.sign * coefficient, self.values[index]));
+        }
+    }
+
+    #[inline(always)]
+    fn add_to(&self, sum: &mut Sum, factor: f64) {
+        for (index, coefficient) in self.line.iter() {
+            sum.add_product_of(self.sign * coefficient, self.values[index], 1.0, factor);
         }
     }
 

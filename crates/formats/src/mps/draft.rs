@@ -15,6 +15,7 @@ use crate::{
 
 /// Bounds of this magnitude or more are infinite.
 const INFINITE: f64 = 1e20;
+const USUAL_BYTES_PER_ENTRY: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum RowType {
@@ -92,6 +93,7 @@ impl Doubt {
 
 pub(super) struct Draft<'a> {
     pub text: &'a Text<'a>,
+    pub section: Section,
     pub name: &'a str,
     pub maximize: Option<bool>,
     pub objective_name: Option<&'a str>,
@@ -104,8 +106,7 @@ pub(super) struct Draft<'a> {
     pub current_column: usize,
     pub between_integer_markers: bool,
     pub entries: Vec<Entry>,
-    /// The row names of the last of those.
-    pub unresolved_rows: Vec<&'a str>,
+
     /// By row. The objective's goes under `None`.
     pub quadratic: BTreeMap<Option<u32>, QuadraticPart<'a>>,
     pub current_quadratic: Option<u32>,
@@ -120,6 +121,7 @@ impl<'a> Draft<'a> {
     pub fn new(text: &'a Text<'a>) -> Self {
         Self {
             text,
+            section: Section::Start,
             name: "",
             maximize: None,
             objective_name: None,
@@ -130,8 +132,8 @@ impl<'a> Draft<'a> {
             column_indices: NameTable::default(),
             current_column: 0,
             between_integer_markers: false,
-            entries: Vec::new(),
-            unresolved_rows: Vec::new(),
+            entries: Vec::with_capacity(text.content.len() / USUAL_BYTES_PER_ENTRY),
+
             next_row: 0,
             quadratic: BTreeMap::new(),
             current_quadratic: None,

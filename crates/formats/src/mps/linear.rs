@@ -3,9 +3,10 @@
 use super::{
     draft::{Column, Doubt, Draft, Entry, Row, RowType},
     fields::finite,
+    plain::PlainLine,
     section::Section,
 };
-use crate::{Problem, problem::quoted};
+use crate::problem::quoted;
 
 impl<'a> Draft<'a> {
     pub(super) fn sense(&mut self, fields: &[&str]) -> Result<(), String> {
@@ -67,8 +68,7 @@ impl<'a> Draft<'a> {
             [name, ref pairs @ ..] if pairs.len() == 2 || pairs.len() == 4 => {
                 let column = self.declare_column(name);
                 for &[row, value] in pairs.as_chunks().0 {
-                    self.entries.push(Entry { row: 0, column, value: finite(value)? });
-                    self.unresolved_rows.push(row);
+                    self.entries.push(Entry { row: self.row_index(row)?, column, value: finite(value)? });
                 }
                 Ok(())
             }
@@ -76,19 +76,9 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Looks up the rows of the latest entries. One look-up waits on several cache misses, and in a batch those overlap.
-    pub(super) fn resolve_rows(&mut self) -> Result<(), Problem> {
-        let first = self.entries.len() - self.unresolved_rows.len();
-        for (entry, &name) in self.entries[first..].iter_mut().zip(&self.unresolved_rows) {
-            entry.row = self.row_indices.candidate(name).unwrap_or(0);
-        }
-        for (position, &name) in (first..).zip(&self.unresolved_rows) {
-            if self.rows.get(self.entries[position].row as usize).is_none_or(|row| row.name != name) {
-                self.entries[position].row = self.row_index(name).map_err(|cause| self.text.problem(name, cause))?;
-            }
-        }
-        self.unresolved_rows.clear();
-        Ok(())
+    pub(super) fn plain_column(&mut self, line: &PlainLine<'a>) {
+        let column = self.declare_column(line.column);
+        self.entries.extend(line.pairs().map(|(row, value)| Entry { row, column, value }));
     }
 
     fn marker(&mut self, kind: &str) -> Result<(), String> {

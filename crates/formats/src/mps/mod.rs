@@ -7,6 +7,7 @@ mod extensions;
 mod fields;
 mod linear;
 mod names;
+mod plain;
 mod section;
 
 use draft::Draft;
@@ -20,8 +21,8 @@ use crate::{
     text::{Text, after},
 };
 
-const ROWS_PER_BATCH: usize = 256;
-const LINES_PER_PROGRESS: usize = 1 << 16;
+pub(crate) const TRUNCATED: &str = "the file is truncated: it ends with no ENDATA line";
+const LINES_PER_BATCH: usize = 1 << 13;
 
 /// Whether a file that starts with `line`, and goes on as `text`, is MPS.
 pub(crate) fn opens_file(line: &str, text: &str) -> bool {
@@ -59,46 +60,59 @@ fn is_comment(line: &str) -> bool {
 }
 
 fn read_as(layout: Layout, text: &Text<'_>, progress: &dyn Fn(usize)) -> Result<(ModelProto, Vec<Problem>), Problem> {
-    let (mut draft, mut section) = (Draft::new(text), Section::Start);
+    let mut draft = Draft::new(text);
+    let (mut lines, mut batch, mut parsed) = (text.lines(), Vec::new(), Vec::new());
+    loop {
+        batch.clear();
+        let too_long =
+            lines.by_ref().take(LINES_PER_BATCH).try_for_each(|line| line.map(|line| batch.push(line))).err();
+        if draft.section == Section::Columns && layout == Layout::Free {
+            draft.parse_ahead(&batch, &mut parsed);
+        } else {
+            parsed.clear();
+        }
+        for (position, &line) in batch.iter().enumerate() {
+            match parsed.get(position).filter(|parsed| parsed.is_plain() && draft.section == Section::Columns) {
+                Some(plain) => draft.plain_column(plain),
+                None => draft.line(layout, line).map_err(|cause| fault(text, line, cause))?,
+            }
+        }
+        match (too_long, batch.last()) {
+            (Some(problem), _) => return Err(problem),
+            (None, Some(last)) => progress(text.offset(last)),
+            (None, None) if draft.section == Section::End => return draft.into_model(),
+            (None, None) => return Err(text.problem_at_end(TRUNCATED)),
+        }
+    }
+}
+
+/// A cut file's last line is cut too. The truncation is the cause to name.
+fn fault(text: &Text<'_>, line: &str, cause: String) -> Problem {
+    let is_last = text.offset(line) + line.len() >= text.content.trim_end().len();
     let is_whole = || text.content.lines().rev().any(|line| after(line.trim_start(), "ENDATA").is_some());
-    for (count, line) in text.lines().enumerate() {
-        let line = line?;
-        if count % LINES_PER_PROGRESS == 0 {
-            progress(text.offset(line));
-        }
-        if is_comment(line) {
-            draft.note_comment(line);
-            continue;
-        }
-        let free = Fields::free(line);
-        let outcome = match Section::of_header(line, &free, section) {
-            _ if section == Section::End => Err("more follows ENDATA, and would be left out of the model".into()),
-            Some(opened) => {
-                section = opened;
-                draft.open(opened, layout, line, &free)
-            }
-            None if layout == Layout::Fixed && section.has_fixed_fields() => {
-                Fields::fixed(line).and_then(|fixed| draft.data(section, line, &fixed))
-            }
-            None => draft.data(section, line, &free),
-        };
-        // A cut file's last line is cut too. The truncation is the cause to name.
-        let is_last = || text.offset(line) + line.len() >= text.content.trim_end().len();
-        match outcome {
-            Err(cause) if !is_last() || is_whole() => return draft.resolve_rows().and(Err(text.problem(line, cause))),
-            _ if section != Section::Columns || draft.unresolved_rows.len() >= ROWS_PER_BATCH => {
-                draft.resolve_rows()?
-            }
-            _ => {}
-        }
-    }
-    if section != Section::End {
-        return Err(text.problem_at_end("the file is truncated: it ends with no ENDATA line"));
-    }
-    draft.into_model()
+    text.problem(line, if is_last && !is_whole() { TRUNCATED } else { &cause })
 }
 
 impl<'a> Draft<'a> {
+    fn line(&mut self, layout: Layout, line: &'a str) -> Result<(), String> {
+        if is_comment(line) {
+            self.note_comment(line);
+            return Ok(());
+        }
+        let (section, free) = (self.section, Fields::free(line));
+        match Section::of_header(line, &free, section) {
+            _ if section == Section::End => Err("more follows ENDATA, and would be left out of the model".into()),
+            Some(opened) => {
+                self.section = opened;
+                self.open(opened, layout, line, &free)
+            }
+            None if layout == Layout::Fixed && section.has_fixed_fields() => {
+                self.data(section, line, &Fields::fixed(line)?)
+            }
+            None => self.data(section, line, &free),
+        }
+    }
+
     fn open(&mut self, section: Section, layout: Layout, line: &'a str, fields: &Fields<'a>) -> Result<(), String> {
         let argument = line.trim_ascii_start()[fields[0].len()..].trim_ascii_start();
         match section {

@@ -72,5 +72,5 @@ pub(super) fn read_mps_basis<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem>
             _ => return Err(file.text.problem(line, format!("{} is not a line of an MPS basis", quoted(line)))),
         }
     }
-    Err(file.text.problem_at_end("the file is truncated: it ends with no ENDATA line"))
+    Err(file.text.problem_at_end(crate::mps::TRUNCATED))
 }

@@ -133,3 +133,24 @@ fn a_file_cut_anywhere_is_truncated() {
         assert!(problem.cause().contains("truncated"), "{end}: {problem}");
     }
 }
+
+/// Long enough for most of COLUMNS to be parsed ahead.
+#[test]
+fn a_long_file_reads_as_its_lines_say() {
+    let line = |j: usize| match j % 4 {
+        0 => format!(" c{j} cost {j}.5 cap 1\n"),
+        1 => format!("c{j} cap 1D0\n*c{j} cost 9\n c{j} cost {j}.5\n"),
+        2 => format!(" m 'MARKER' 'INTORG'\n c{j} cap 1 cost {j}.5\n m 'MARKER' 'INTEND'\n"),
+        _ => format!(" c{j} cost {j}.5 $ cap 7\n c{j} cap 1\n"),
+    };
+    let columns: String = (2..12_000).map(line).collect();
+    let read = model(&with(&format!("{columns}RHS\n r cap 3\n")));
+    let costs = read.objective.unwrap().linear_coefficients.unwrap().values;
+    assert!((2..12_000).map(|j| f64::from(j) + 0.5).eq(costs[2..].iter().copied()));
+    assert_eq!(read.linear_constraint_matrix.unwrap().coefficients[2..], [1.0; 11_998]);
+    assert!((0..12_000).map(|j| j % 4 == 2).eq(read.variables.unwrap().integers));
+    assert_eq!(read.linear_constraints.unwrap().upper_bounds, [3.0]);
+    for (faulty, cause) in [(" z cost 1 cpa 1\n", "no row named"), (" z cap inf\n", "not a finite number")] {
+        assert_problem(read_model(with(&format!("{columns}{faulty}"))), 8 + columns.lines().count(), cause);
+    }
+}
