@@ -97,7 +97,8 @@ def speed_round(size: int) -> dict[str, float]:
     if primal["digest"] != threaded["digest"]:
         raise SystemExit("the report depends on the number of threads")
     figures |= {"primal": primal["check"], "threaded": threaded["check"]}
-    figures["optimal"] = core(model, folder / "optimal.request", "OPTIMAL")["check"]
+    optimal = core(model, folder / "optimal.request", "OPTIMAL", 1, request)
+    figures |= {"optimal": optimal["check"], "primal beside optimal": optimal["beside"]}
     for name, outcome in SLOW_SHAPES.items():
         figures[name] = shape(name, size, outcome)["check"]
     scip = peer("scip_peer.py", folder / "model.mps", folder / "primal.sol")
@@ -122,7 +123,7 @@ def speed_column(size: int) -> dict[tuple[str, str], str]:
     return {
         ("primal check, one thread / SciPy's product", "<= 2.5"): of("primal", "scipy"),
         ("SCIP's `checkSol` / primal check", ">= 30"): of("scip check", "primal"),
-        ("primal, dual and optimality / primal check", "<= 2.5"): of("optimal", "primal"),
+        ("primal, dual and optimality / primal check", "<= 2.5"): of("optimal", "primal beside optimal"),
         ("the same, with every variable boxed", "none"): of("boxed", "primal"),
         ("OR-Tools' check / `Verify` by id", ">= 25"): of("ortools check", "by id"),
         ("OR-Tools' load and check / `Verify` inline", ">= 8"): of("ortools whole", "inline"),

@@ -56,8 +56,8 @@ def workload(nonzeros: int) -> Path:
     return folder
 
 
-def core(model: Path, request: Path, outcome: str, threads: int = 1) -> dict[str, Any]:
-    measured = json_of(executables()["check"], model, request, threads)
+def core(model: Path, request: Path, outcome: str, threads: int = 1, *beside: Path) -> dict[str, Any]:
+    measured = json_of(executables()["check"], model, request, threads, *beside)
     if outcome not in measured["outcome"]:
         raise SystemExit(f"{request}: {measured['outcome']}, expected {outcome}")
     return measured

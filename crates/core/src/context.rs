@@ -106,7 +106,7 @@ impl<'a> Context<'a> {
 
     /// `work` records the indices of a span in order.
     #[inline(always)]
-    fn scan_spans(&self, count: usize, work: impl Fn(&mut Breaches, Span<usize>) + Sync + Send) -> Breaches {
+    pub fn scan_spans(&self, count: usize, work: impl Fn(&mut Breaches, Span<usize>) + Sync + Send) -> Breaches {
         self.fold(count, || Breaches::keeping(self.max_listed), work, Breaches::merge)
     }
 
@@ -127,22 +127,10 @@ impl<'a> Context<'a> {
         count: usize,
         value: impl Fn(usize) -> T + Sync + Send,
     ) -> Vec<T> {
-        self.fill(count, move |first, slots| {
-            slots.iter_mut().zip(first..).for_each(|(slot, index)| *slot = value(index))
-        })
-    }
-
-    /// `fill` is given each chunk of the values, with the index of its first.
-    #[inline(always)]
-    pub fn fill<T: Clone + Default + Send>(
-        &self,
-        count: usize,
-        fill: impl Fn(usize, &mut [T]) + Sync + Send,
-    ) -> Vec<T> {
         let mut values = vec![T::default(); count];
         let fill = |(chunk, slots): (usize, &mut [T])| {
             if !self.supervisor.is_cancelled() {
-                fill(chunk * CHUNK, slots);
+                slots.iter_mut().zip(chunk * CHUNK..).for_each(|(slot, index)| *slot = value(index));
             }
         };
         if self.parallel {

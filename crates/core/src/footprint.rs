@@ -4,8 +4,8 @@ use crate::{Model, Submission, model::Kind, report::text::MAX_NAME_BYTES};
 
 /// A dense point, and its rounded copy.
 const PRIMAL_BYTES_PER_VARIABLE: u64 = 17;
-/// Multipliers, and their implied costs with error bounds: as sent, negated for a test, and cleaned.
-const DUAL_BYTES_PER_VARIABLE: u64 = 96;
+/// Multipliers, rays and basic solutions: as sent, negated for a test, and cleaned.
+const DUAL_BYTES_PER_VARIABLE: u64 = 40;
 const DUAL_BYTES_PER_ROW: u64 = 40;
 /// What a diagnostic takes besides names, both built and encoded.
 const DIAGNOSTIC_BYTES: u64 = 1536;

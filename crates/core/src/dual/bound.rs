@@ -85,7 +85,6 @@ pub(super) fn prove(
     let valid = |variable| model.valid_multipliers(Item::new(Kind::Variable, variable));
     // That follows already where each is within `dual` of a reduced cost that has the right sign.
     let follows = exact_signs.y_and_mu && exact_signs.r && sent.r.is_some() && cx.tolerances.relative == 0.0;
-    let holds =
-        follows || cx.scan(model.variables.len(), |j| costs.judge(j, valid(j), &cx.residual_allowance)).is_empty();
-    (holds && !model.has_auxiliaries()).then(|| costs.priced_total(cx) + priced_rows + remaining_terms(cx, multipliers))
+    let holds = follows || costs.scan_ranges(&cx.residual_allowance, valid).is_empty();
+    (holds && !model.has_auxiliaries()).then(|| costs.priced_total() + priced_rows + remaining_terms(cx, multipliers))
 }

@@ -1,9 +1,12 @@
 //! The reduced costs that other multipliers imply: `grad f(x) - A'y - sum mu_k grad g_k(x)`.
 
+use std::ops::Range as Span;
+
 use crate::{
     context::Context,
     exact::{Allowance, Exact, Miss, Product, Products, Range, Rough, Sum},
     model::{Columns, DerivativeTerm, Dot, Item, Kind},
+    report::Breaches,
 };
 
 /// Where the objective and the quadratic constraints are differentiated, and the latter's multipliers.
@@ -13,132 +16,115 @@ pub(crate) struct Gradients<'a> {
     pub mu: &'a [f64],
 }
 
-/// Each variable's implied reduced cost, exactly: as a list of terms, with its rough sum at hand.
-pub(crate) struct ImpliedCosts<'a> {
-    lines: Lines<'a>,
-    roughs: Vec<Rough>,
-}
-
+/// Each variable's implied reduced cost, as a list of terms. Nothing is stored: each pass sweeps the matrix.
 #[derive(Clone, Copy)]
-struct Lines<'a> {
+pub(crate) struct ImpliedCosts<'a> {
+    cx: &'a Context<'a>,
     columns: &'a Columns,
     y: &'a [f64],
     gradients: Option<Gradients<'a>>,
 }
 
-impl<'a> Lines<'a> {
-    #[inline(always)]
-    fn get(&self, variable: usize) -> ImpliedCost<'a> {
-        let rows = self.columns.matrix.line(variable).dot(Kind::LinearConstraint, self.y).negated();
-        let (cost, derivatives) = match self.gradients {
-            Some(gradients) => {
-                (self.columns.costs[variable], Derivatives { terms: self.columns.derivatives(variable), at: gradients })
-            }
-            None => (0.0, Derivatives { terms: &[], at: Gradients { x: &[], mu: &[] } }),
-        };
-        ImpliedCost { cost, rows, derivatives }
-    }
-
-    /// Adds the gradients' terms to the rough sum of `-A'y`.
-    #[inline(always)]
-    fn complete(&self, variable: usize, rows: Rough) -> Rough {
-        let Some(at) = self.gradients else { return rows };
-        let (linear, terms) = (rows.plus(self.columns.costs[variable]), self.columns.derivatives(variable));
-        if terms.is_empty() { linear } else { linear.merge(Derivatives { terms, at }.rough()) }
-    }
-}
-
 impl<'a> ImpliedCosts<'a> {
     /// With no gradients this is `-A'y`, as for a dual ray.
-    pub fn new(cx: &Context<'a>, y: &'a [f64], gradients: Option<Gradients<'a>>) -> Self {
-        let lines = Lines { columns: cx.model.columns(), y, gradients };
-        let roughs = cx.fill(cx.model.variables.len(), move |first, roughs| {
-            lines.columns.matrix.sweep(first..first + roughs.len(), y, |variable, rows| {
-                roughs[variable - first] = lines.complete(variable, Rough { value: -rows.value, ..rows });
-            });
+    pub fn new(cx: &'a Context<'a>, y: &'a [f64], gradients: Option<Gradients<'a>>) -> Self {
+        Self { cx, columns: cx.model.columns(), y, gradients }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, variable: usize) -> Implied<'a> {
+        let rows = self.columns.matrix.line(variable).dot(Kind::LinearConstraint, self.y).negated();
+        let (cost, derivatives) = match self.gradients {
+            Some(at) => (self.columns.costs[variable], Derivatives { terms: self.columns.derivatives(variable), at }),
+            None => (0.0, Derivatives { terms: &[], at: Gradients { x: &[], mu: &[] } }),
+        };
+        Implied { cost, rows, derivatives }
+    }
+
+    /// Visits each of these variables with the rough sum of its cost.
+    #[inline(always)]
+    fn sweep(self, variables: Span<usize>, mut visit: impl FnMut(usize, Rough)) {
+        self.columns.matrix.sweep(variables, self.y, |variable, rows| {
+            let mut rough = Rough { value: -rows.value, ..rows };
+            if let Some(at) = self.gradients {
+                rough = rough.plus(self.columns.costs[variable]);
+                let terms = self.columns.derivatives(variable);
+                if !terms.is_empty() {
+                    rough = rough.merge(Derivatives { terms, at }.rough());
+                }
+            }
+            visit(variable, rough);
         });
-        Self { lines, roughs }
     }
 
+    /// Applies a rule to each variable, given the rough sum of its cost.
     #[inline(always)]
-    pub fn get(&self, variable: usize) -> Implied<'_> {
-        Implied { costs: self, variable }
+    pub fn scan(self, judge: impl Fn(usize, Rough) -> Miss + Sync + Send) -> Breaches {
+        self.cx.scan_spans(self.columns.costs.len(), move |breaches, span| {
+            self.sweep(span, |variable, rough| breaches.record(variable, judge(variable, rough)));
+        })
     }
 
-    #[inline(always)]
-    pub fn judge(&self, variable: usize, range: Range, allowance: &Allowance) -> Miss {
-        range.judge_from(self.roughs[variable], || self.get(variable), allowance)
+    /// Holds each cost against its range.
+    pub fn scan_ranges(self, allowance: &Allowance, range: impl Fn(usize) -> Range + Sync + Send) -> Breaches {
+        self.scan(|variable, rough| range(variable).judge_from(rough, || self.get(variable), allowance))
     }
 
     /// The sum of each cost times the finite bound that it prices.
-    pub fn priced_total(&self, cx: &Context<'_>) -> Exact {
-        cx.total(self.roughs.len(), |sum, span| {
-            if cx.model.are_priceless(Kind::Variable, span.clone()) {
+    pub fn priced_total(self) -> Exact {
+        let model = self.cx.model;
+        self.cx.total(self.columns.costs.len(), |sum, span| {
+            if model.are_priceless(Kind::Variable, span.clone()) {
                 return;
             }
-            for variable in span {
-                let bound = |is_positive| cx.model.priced_bound(Item::new(Kind::Variable, variable), is_positive);
+            self.sweep(span, |variable, rough| {
+                let bound = |is_positive| model.priced_bound(Item::new(Kind::Variable, variable), is_positive);
                 if bound(true) == 0.0 && bound(false) == 0.0 {
-                    continue;
+                    return;
                 }
                 let cost = self.get(variable);
-                let is_positive = cost.rough().certainly_positive().unwrap_or_else(|| cost.sum().estimate() > 0.0);
+                let is_positive = rough.certainly_positive().unwrap_or_else(|| cost.sum().estimate() > 0.0);
                 if bound(is_positive) != 0.0 {
                     cost.add_to(sum, bound(is_positive));
                 }
-            }
+            });
         })
     }
 
     /// The greatest magnitude among the costs.
-    pub fn norm(&self) -> Exact {
-        let at_least =
-            |rough: &Rough| if rough.error.is_finite() { rough.value.abs() - 2.0 * rough.error } else { 0.0 };
-        let floor = self.roughs.iter().map(at_least).fold(0.0, f64::max);
-        let is_smaller = |rough: &Rough| rough.value.abs() + 2.0 * rough.error < floor;
-        let candidates = (0..self.roughs.len()).filter(|&variable| !is_smaller(&self.roughs[variable]));
-        candidates.map(|variable| self.get(variable).exact().abs()).max().unwrap_or_default()
+    pub fn norm(self) -> Exact {
+        // `floor` is never above `norm`, so what is surely below it needs no exact sum.
+        let (mut norm, mut floor) = (Exact::default(), 0.0);
+        self.sweep(0..self.columns.costs.len(), |variable, rough| {
+            let is_smaller = rough.value.abs() + 2.0 * rough.error < floor;
+            if !is_smaller {
+                norm = self.get(variable).exact().abs().max(std::mem::take(&mut norm));
+                floor = norm.to_f64().next_down();
+            }
+        });
+        norm
     }
 }
 
 /// One of the [`ImpliedCosts`].
-#[derive(Clone, Copy)]
 pub(crate) struct Implied<'a> {
-    costs: &'a ImpliedCosts<'a>,
-    variable: usize,
-}
-
-impl Products for Implied<'_> {
-    fn for_each(&self, visit: impl FnMut(Product)) {
-        self.costs.lines.get(self.variable).for_each(visit);
-    }
-
-    /// Spelled out, since a boxed model's bound needs this for most variables.
-    fn add_to(&self, sum: &mut Sum, factor: f64) {
-        let ImpliedCost { cost, rows, derivatives } = self.costs.lines.get(self.variable);
-        sum.add_product(cost, factor);
-        rows.add_to(sum, factor);
-        derivatives.add_to(sum, factor);
-    }
-
-    #[inline(always)]
-    fn rough(&self) -> Rough {
-        self.costs.roughs[self.variable]
-    }
-}
-
-struct ImpliedCost<'a> {
     cost: f64,
     rows: Dot<'a>,
     derivatives: Derivatives<'a>,
 }
 
-impl Products for ImpliedCost<'_> {
-    #[inline(always)]
+impl Products for Implied<'_> {
     fn for_each(&self, mut visit: impl FnMut(Product)) {
         visit(Product::linear(Item::OBJECTIVE, self.cost, 1.0));
         self.rows.for_each(&mut visit);
         self.derivatives.for_each(visit);
+    }
+
+    /// Spelled out, since a boxed model's bound needs this for most variables.
+    fn add_to(&self, sum: &mut Sum, factor: f64) {
+        sum.add_product(self.cost, factor);
+        self.rows.add_to(sum, factor);
+        self.derivatives.add_to(sum, factor);
     }
 }
 

@@ -90,7 +90,7 @@ impl<'a> Multipliers<'a> {
         let range = |index| range(Item::new(kind, index));
         match self.sent(kind) {
             Some(sent) => self.cx.scan(sent.len(), |index| range(index).judge_value(sent[index], allowance)),
-            None => self.cx.scan(self.count(kind), |index| self.implied.judge(index, range(index), allowance)),
+            None => self.implied.scan_ranges(allowance, range),
         }
     }
 
@@ -134,9 +134,8 @@ impl<'a> Multipliers<'a> {
     /// Implied reduced costs leave no residual.
     pub fn residual_breaches(&self, allowance: &Allowance) -> Breaches {
         match self.r {
-            Some(r) => self.cx.scan(r.len(), move |variable| {
-                let rough = self.implied.get(variable).rough().plus(-r[variable]);
-                Range::ZERO.judge_from(rough, || self.residual(variable), allowance)
+            Some(r) => self.implied.scan(move |variable, rough| {
+                Range::ZERO.judge_from(rough.plus(-r[variable]), || self.residual(variable), allowance)
             }),
             None => self.cx.scan(0, |_| Miss::NONE),
         }
@@ -150,7 +149,7 @@ impl<'a> Multipliers<'a> {
 
     /// The sum of each reduced cost times the finite bound that it prices.
     pub fn priced_variables(&self) -> Exact {
-        self.r.map_or_else(|| self.implied.priced_total(self.cx), |r| priced_total(self.cx, Kind::Variable, r))
+        self.r.map_or_else(|| self.implied.priced_total(), |r| priced_total(self.cx, Kind::Variable, r))
     }
 
     /// Tries each known sign convention, and names the first under which `holds`.

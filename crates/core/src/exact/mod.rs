@@ -20,10 +20,10 @@ pub(crate) use sum::Sum;
 #[inline(always)]
 fn decompose(value: f64) -> (i64, i32) {
     let bits = value.to_bits() as i64;
-    let biased = (bits >> 52 & 0x7ff) as i32;
-    let magnitude = bits & ((1 << 52) - 1) | i64::from(biased != 0) << 52;
-    let sign = bits >> 63;
-    ((magnitude ^ sign) - sign, biased.max(1) - 1075)
+    // Taking all but 1 off the exponent field leaves the implicit bit, which subnormals lack. This needs no branch.
+    let biased = (bits >> 52 & 0x7ff).max(1);
+    let (magnitude, sign) = ((bits & i64::MAX) - ((biased - 1) << 52), bits >> 63);
+    ((magnitude ^ sign) - sign, biased as i32 - 1075)
 }
 
 /// `value * 2^exponent`, for a value of magnitude between 2^-130 and 2^130.

@@ -67,6 +67,6 @@ fn spell_out(cx: &Context<'_>, ray: &DualRay<'_>, cut: f64, listed: usize) -> Co
     Contradiction {
         premises: weighted.iter().take(listed).map(premise).collect(),
         premise_count: weighted.len(),
-        gain: ray.gain(&y, costs.priced_total(cx)).over(&norm),
+        gain: ray.gain(&y, costs.priced_total()).over(&norm),
     }
 }

@@ -61,10 +61,10 @@ impl Ray for DualRay<'_> {
     fn cleaned<T>(&self, cut: f64, then: impl FnOnce(Assessment<'_>) -> T) -> T {
         let (cx, y) = (self.cx, self.cleaned_rows(cut));
         let costs = ImpliedCosts::new(cx, &y, None);
-        let gain = self.gain(&y, costs.priced_total(cx));
+        let gain = self.gain(&y, costs.priced_total());
         let allowance = LineAllowance::new(cx, &gain);
         let valid = |variable| cx.model.valid_multipliers(Item::new(Kind::Variable, variable));
-        let breaches = cx.scan(cx.model.variables.len(), |j| allowance.judge(valid(j), &costs.get(j)));
+        let breaches = costs.scan(|j, rough| allowance.judge(valid(j), rough, &costs.get(j)));
         let lines = Violations::new(breaches, |variable| {
             let (item, line) = (Item::new(Kind::Variable, variable), costs.get(variable));
             let measurement = allowance.measure(valid(variable), &line);

@@ -14,7 +14,7 @@ pub(crate) use primal::PrimalRay;
 use crate::{
     causes::{Explanation, explained},
     context::{Context, severity_of},
-    exact::{Allowance, Exact, Miss, Products, Range},
+    exact::{Allowance, Exact, Miss, Products, Range, Rough},
     report::{Breaches, Findings, text::Brief},
 };
 
@@ -93,8 +93,7 @@ impl LineAllowance {
         Self { by_gain: allowance.clone(), by_scale: allowance.clone() }
     }
 
-    fn judge(&self, range: Range, line: &impl Products) -> Miss {
-        let rough = line.rough();
+    fn judge(&self, range: Range, rough: Rough, line: &impl Products) -> Miss {
         let miss = range.judge_from(rough, || line, &self.by_gain);
         if miss.violated { miss } else { range.judge_from(rough, || line, &self.by_scale) }
     }

@@ -59,7 +59,7 @@ impl<'a> PrimalRay<'a> {
     ) -> Violations<'b> {
         let breaches = self.cx.scan(self.cx.model.labels(kind).len(), |index| {
             let (range, terms) = line(index);
-            allowance.judge(range, &terms)
+            allowance.judge(range, terms.rough(), &terms)
         });
         Violations::new(breaches, move |index| {
             let ((range, terms), item) = (line(index), Item::new(kind, index));
