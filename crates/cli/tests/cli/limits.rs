@@ -147,7 +147,7 @@ async fn many_large_requests_on_one_connection_all_get_through_our_client() {
     assert!(responses.into_iter().all(|response| response.unwrap().report.unwrap().verdict() == Verdict::Accepted));
 }
 
-/// A million points would take hours, so the check can only end by being stopped.
+/// 300,000 points would take far longer than any wait here, so the check can only end by being stopped.
 #[tokio::test]
 async fn a_deadline_or_a_caller_that_goes_away_stops_the_computation() {
     let server = Server::start(&["--max-items", "1000000"]);
@@ -181,7 +181,7 @@ async fn a_deadline_or_a_caller_that_goes_away_stops_the_computation() {
 
 #[tokio::test]
 async fn a_stalled_or_trickling_upload_is_cut_off_and_its_memory_returned() {
-    let server = Server::start(&["--stall-timeout", "300ms"]);
+    let server = Server::start(&["--stall-timeout", "1s"]);
     let connection = Connection::open(&server.address).await;
     for (method, sent) in [("Verify", Vec::new()), ("Verify", announced(1 << 20)), ("VerifyStream", announced(1 << 20))]
     {
@@ -216,7 +216,7 @@ async fn connections_beyond_the_limit_are_closed() {
 
 #[tokio::test]
 async fn silent_and_idle_peers_are_cut_off() {
-    let server = Server::start(&["--stall-timeout", "200ms", "--idle-timeout", "400ms"]);
+    let server = Server::start(&["--stall-timeout", "1s", "--idle-timeout", "1s"]);
     for sent in [&b""[..], b"PRI * HT", b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n\0\0\0\x04\0\0\0\0\0"] {
         let mut socket = TcpStream::connect(&server.address).await.unwrap();
         socket.write_all(sent).await.unwrap();

@@ -94,8 +94,16 @@ async fn during_the_shutdown_delay_it_is_not_ready_but_still_serves() {
 
 #[tokio::test]
 async fn an_old_connection_is_closed_without_losing_a_call() {
-    let server = Server::start(&["--max-connection-age", "50ms"]);
+    let server = Server::start(&["--max-connection-age", "1s"]);
     let connection = Connection::open(&server.address).await;
-    assert!(connection.verify(&slow_request(50)).await.is_ok());
+    let mut call = connection.start("Verify", &[]);
+    call.send(frame(false, &inline(1).encode_to_vec()));
+    let start = std::time::Instant::now();
+    while connection.verify(&inline(1)).await.is_ok() {
+        assert!(start.elapsed() < PATIENCE, "the connection still takes calls");
+        tokio::time::sleep(std::time::Duration::from_millis(50)).await;
+    }
+    call.close();
+    assert!(call.next::<VerifyResponse>().await.unwrap().is_some());
     server.until("connections", |count| count == 0).await;
 }
