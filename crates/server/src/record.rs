@@ -102,10 +102,6 @@ impl Record {
         self.ending = Some(ending.map_or_else(|failure| (failure.code(), None), |judgement| (Code::Ok, judgement)));
     }
 
-    pub fn succeed(self, judgement: Option<Judgement>) {
-        self.end(Ok(judgement));
-    }
-
     /// Ends the call with a status and no message.
     pub fn refuse(self, failure: &Failure) -> Response<Body> {
         self.end(Err(failure));

@@ -65,7 +65,7 @@ async fn respond(state: Arc<State>, request: Request<Body>) -> Response<Body> {
     };
     match outcome {
         Ok((reply, judgement)) => {
-            record.succeed(judgement);
+            record.end(Ok(judgement));
             grpc_response(stream::iter([reply]), async { Ok(()) })
         }
         Err(failure) => record.refuse(&failure),

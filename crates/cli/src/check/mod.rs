@@ -60,40 +60,36 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     } else {
         (Some(inputs.read(&args.model, Reader::model)?), None)
     };
-    let names = model
-        .as_ref()
-        .map_or_else(|| Model::from_encoded(Bytes::new()), |model| Model::from_encoded(model.encoded().clone()));
+    let encoded = model.as_ref().map(|model| model.encoded().clone());
+    // A request that names its model by id leaves witnesses no names to refer to.
+    let model = model.unwrap_or_else(|| Model::from_encoded(Bytes::new()));
 
     // Serialized requests merge when joined, so the flags override a request's own options.
     let mut extras = VerifyRequest { options: args.options.to_proto(), ..VerifyRequest::default() };
     for path in &args.witness {
-        extras.witnesses.extend(inputs.read(path, |reader, source| reader.points(source, &names))?);
+        extras.witnesses.extend(inputs.read(path, |reader, source| reader.points(source, &model))?);
     }
     let extras = extras.encode_to_vec();
     let complete = |mut request: Vec<u8>| {
         request.extend(&extras);
         Bytes::from(request)
     };
-    let checker = Checker::new(model.map(|model| model.encoded().clone()), &args.connect)?;
+    let read = |path: &PathBuf| {
+        let answer = inputs.read(path, |reader, source| reader.answer(source, &model, inputs.kind))?;
+        anyhow::Ok(complete(answer.to_request()))
+    };
+    let checker = Checker::new(encoded, &args.connect)?;
     let mut output = Output::new(args.format, &args.answers);
 
     if args.answers.len() > 1 {
-        let read = |path: &PathBuf| {
-            anyhow::Ok(complete(
-                inputs.read(path, |reader, source| reader.answer(source, &names, inputs.kind))?.to_request(),
-            ))
-        };
         checker.check_all(args.answers.iter().map(read), |position, outcome| {
             output.line(&args.answers[position], outcome)
         })?;
     } else {
         let request = match whole {
-            Some(request) => request,
-            None => {
-                inputs.read(&args.answers[0], |reader, source| reader.answer(source, &names, inputs.kind))?.to_request()
-            }
+            Some(request) => complete(request),
+            None => read(&args.answers[0])?,
         };
-        let request = complete(request);
         output.full(&checker.check(request.clone())?, || checker.contradiction(&request))?;
     }
     Ok(output.worst)
