@@ -136,10 +136,6 @@ impl Files {
             return Ok(Some(Request::of(&answer)));
         }
         ensure!(self.duals.is_none(), "multipliers need an answer to go with");
-        Ok(if has_certificate {
-            Some(Request::default())
-        } else {
-            is_proving.then(|| Request::of(&Answer::of_nothing()))
-        })
+        Ok((has_certificate || is_proving).then(Request::default))
     }
 }

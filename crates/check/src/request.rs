@@ -59,11 +59,15 @@ impl Request {
     }
 
     pub(crate) fn into_submission(mut self) -> anyhow::Result<Submission> {
-        let (is_plain, mut limits) =
-            (self.encoded.is_empty() && self.extras.certificate.is_empty(), ProofLimits::default());
+        let is_plain = self.encoded.is_empty() && self.extras.certificate.is_empty();
+        let mut limits = ProofLimits::default();
         limits.max_certificate_bytes = MAX_CERTIFICATE_BYTES;
-        let certificate = self.certificate.take();
-        let submission = match (self.extras.answer.take_if(|_| is_plain && certificate.is_none()), certificate) {
+        // A certificate that may itself be the evidence has to be kept whole.
+        let wants_evidence =
+            self.extras.options.as_ref().and_then(|options| options.prove).is_some_and(|prove| prove.include_evidence);
+        let is_plain = is_plain && self.certificate.is_none();
+        let certificate = self.certificate.take_if(|_| !wants_evidence);
+        let submission = match (self.extras.answer.take_if(|_| is_plain), certificate) {
             (Some(answer), _) => {
                 Submission::new(answer, &self.extras.options.unwrap_or_default())?.with_witnesses(self.extras.witnesses)
             }

@@ -50,6 +50,11 @@ impl Check {
         self.options(Options { prove: Some(options), ..Options::default() })
     }
 
+    /// A search for an exact proof, with no answer.
+    pub fn of_proof(options: ProofOptions) -> Self {
+        Self::encoded(Bytes::new()).prove(options)
+    }
+
     /// A VIPR certificate with no answer.
     pub fn of_certificate(text: impl Into<Vec<u8>>) -> Self {
         Self::encoded(Bytes::new()).certificate(text)

@@ -183,8 +183,8 @@ const TABLE: &[Description] = &[
         summary: "The point is feasible only by leaking through a tolerance.",
         rule: "A warning for each constraint that is violated once a feasible point is rounded: tiny members \
                of special ordered sets become zero, values are clamped to their bounds, and integers are rounded. \
-               The terms are coefficient and movement, so a leaking big-M term comes \
-               first.",
+               The terms are coefficient and movement, so a leaking big-M term comes first. A violation \
+               within roundoff gets it too, where the rounded point misses by over 1,000 times as much.",
         help: "Make the big-M smaller, use an indicator constraint, or fix the integers and solve again.",
     },
     Description {
@@ -324,9 +324,11 @@ const TABLE: &[Description] = &[
     },
     Description {
         code: Code::NeedsTolerance,
-        summary: "A point holds only through its tolerances.",
+        summary: "The outcome turns on a tolerance.",
         rule: "A warning: the point holds, but a proof shows that the model is infeasible, that no exactly feasible \
-               point is as good, or that none has the point's rounded integers.",
+               point is as good, or that none has the point's rounded integers. Or a proof shows that the model is \
+               infeasible, while a witness holds or loosening each premise by `feasibility` would close the \
+               contradiction.",
         help: "The solver is within its rights. If the difference matters, tighten its tolerances, or rescale the \
                rows with very large or very small coefficients.",
     },

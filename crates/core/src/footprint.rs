@@ -9,8 +9,8 @@ const DUAL_BYTES_PER_VARIABLE: u64 = 48;
 const DUAL_BYTES_PER_ROW: u64 = 56;
 /// What a diagnostic takes besides names, both built and encoded.
 const DIAGNOSTIC_BYTES: u64 = 1536;
-/// Its entity and five terms, and the name again in its message; both built and encoded.
-const NAMES_PER_DIAGNOSTIC: u64 = 16;
+/// Its entity and five terms of two factors, and the name again in its message; both built and encoded.
+const NAMES_PER_DIAGNOSTIC: u64 = 26;
 /// The codes that points can trigger together, beside one for each other kind of constraint; and those of other parts.
 const PRIMAL_CODES: u64 = 7;
 const OTHER_CODES: u64 = 14;

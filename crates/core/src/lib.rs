@@ -65,10 +65,9 @@ pub use supervisor::{Supervisor, Unsupervised};
 /// The spelling of numbers and names in messages. Shared with optverify's own crates, and not a stable interface.
 #[doc(hidden)]
 pub mod text {
-    pub use crate::{
-        proving::nearest,
-        spelling::{Brief, Count, Escaped, Figure, Named, code_name},
-    };
+    pub use optverify_decimal::nearest_fraction as nearest;
+
+    pub use crate::spelling::{Brief, Count, Escaped, Figure, Named, code_name};
 }
 
 /// Checks a request that has its model inline, as the `Verify` RPC would.

@@ -151,9 +151,12 @@ impl<'a> Check<'a> {
         report.proof = proved.map(|proved| Proof {
             conclusion: proved.proof.conclusion,
             value: proved.proof.value.clone(),
+            bound: proved.proof.bound.clone(),
+            limit: proved.proof.limit.clone(),
             ..Proof::default()
         });
-        let gap = ranked.optimality_gap().unwrap_or_default().to_f64();
+        let gap = if submission.has_answer() { ranked.optimality_gap() } else { ranked.proof_gap() };
+        let gap = gap.unwrap_or_default().to_f64();
         (cx.is_thorough || !ranked.is_open())
             .then(|| finish(report, findings, submission.setting(cx.model.summary()), gap))
     }

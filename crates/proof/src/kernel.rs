@@ -2,6 +2,7 @@
 
 use std::{
     fmt,
+    marker::PhantomData,
     rc::Rc,
     sync::atomic::{AtomicU64, Ordering},
 };
@@ -20,7 +21,20 @@ use crate::{
 
 static KERNELS: AtomicU64 = AtomicU64::new(0);
 
+/// It exists only inside [`Kernel::run`], which gives each kernel a lifetime that no other can be made to have. So code
+/// that holds `&mut Kernel` cannot put the kernel of another model in its place:
+///
+/// ```compile_fail,E0521
+/// use optverify_proof::{Kernel, Model};
+///
+/// fn search(kernel: &mut Kernel<'_>) {
+///     let easier: &'static Model = Box::leak(Box::default());
+///     Kernel::run(easier, &|| false, None, |other| std::mem::swap(kernel, other));
+/// }
+/// ```
 pub struct Kernel<'a> {
+    /// Makes the lifetime invariant.
+    brand: PhantomData<fn(&'a ()) -> &'a ()>,
     pub(crate) model: &'a Model,
     id: u64,
     /// By line: the lower side, then the upper.
@@ -43,10 +57,33 @@ impl fmt::Debug for Kernel<'_> {
     }
 }
 
+/// What is left of a kernel once its work is done.
+#[derive(Debug, Default)]
+pub struct Finished<T> {
+    /// What the work returned.
+    pub outcome: T,
+    pub proven: Proven,
+    pub transcript: Option<Transcript>,
+}
+
 impl<'a> Kernel<'a> {
-    /// Once `is_stopped` is true, long rules fail with [`Fault::Stopped`]. The model's vectors must fit its variables.
-    pub fn new(model: &'a Model, is_stopped: &'a dyn Fn() -> bool) -> Self {
+    /// Lends `work` a kernel of this model, whose vectors must fit its variables. Once `is_stopped` is true, long rules
+    /// fail with [`Fault::Stopped`]. With `transcript_bytes`, the text of each step is kept, up to about that size.
+    pub fn run<T>(
+        model: &Model,
+        is_stopped: &dyn Fn() -> bool,
+        transcript_bytes: Option<usize>,
+        work: impl for<'own> FnOnce(&mut Kernel<'own>) -> T,
+    ) -> Finished<T> {
+        let mut kernel = Kernel::new(model, is_stopped);
+        kernel.transcript = transcript_bytes.map(|max_bytes| Transcript::new(model, max_bytes));
+        let outcome = work(&mut kernel);
+        Finished { outcome, proven: kernel.proven, transcript: kernel.transcript }
+    }
+
+    fn new(model: &'a Model, is_stopped: &'a dyn Fn() -> bool) -> Self {
         let mut kernel = Self {
+            brand: PhantomData,
             model,
             id: KERNELS.fetch_add(1, Ordering::Relaxed),
             premises: vec![[None, None]; model.lines.len()],
@@ -66,11 +103,6 @@ impl<'a> Kernel<'a> {
         kernel
     }
 
-    /// As [`Self::new`], and keeps the text of each step, up to about this many bytes.
-    pub fn transcribing(model: &'a Model, is_stopped: &'a dyn Fn() -> bool, max_bytes: usize) -> Self {
-        Self { transcript: Some(Transcript::new(model, max_bytes)), ..Self::new(model, is_stopped) }
-    }
-
     pub fn model(&self) -> &'a Model {
         self.model
     }
@@ -81,10 +113,6 @@ impl<'a> Kernel<'a> {
 
     pub fn transcript(&self) -> Option<&Transcript> {
         self.transcript.as_ref()
-    }
-
-    pub fn finish(self) -> (Proven, Option<Transcript>) {
-        (self.proven, self.transcript)
     }
 
     /// A bound or a row of the model. None if that side is infinite.

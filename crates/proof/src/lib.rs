@@ -20,13 +20,14 @@ mod kernel;
 mod proven;
 mod rules;
 
+mod numerals;
 mod transcript;
 pub mod vipr;
 
 pub use constraint::{Constraint, Sense};
 pub use fact::Fact;
 pub use fault::{Fault, MAX_BITS};
-pub use kernel::Kernel;
+pub use kernel::{Finished, Kernel};
 pub use model::{Line, Model, Premise};
 pub use proven::{Conflict, Point, Proven};
 pub use sum::Sum;

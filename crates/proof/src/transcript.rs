@@ -1,16 +1,15 @@
 //! A kernel's steps as VIPR 1.0. Its constraints are the model's finite sides in order, so each fact keeps its number.
 
-use std::{io::Write, rc::Rc};
+use std::{borrow::Cow, io::Write, rc::Rc};
 
-use dashu_base::{Signed, UnsignedAbs};
-use dashu_int::{IBig, UBig};
-use dashu_ratio::RBig;
+use dashu_int::IBig;
 
 use crate::{
     constraint::{Constraint, Sense},
     fact::Fact,
     fault::Fault,
     model::Model,
+    numerals::{Fractions, write_digits, write_index, write_number, write_vector},
     proven::Proven,
     sum::Sum,
     vector::Vector,
@@ -26,75 +25,18 @@ pub(crate) enum Reason<'a> {
     Unwritable,
 }
 
-/// Writes fractions that share a denominator, which is spelled only once.
-struct Fractions<'a> {
-    denominator: &'a UBig,
-    /// If the denominator is a small power of ten.
-    decimals: Option<usize>,
-    suffix: String,
-}
-
-impl<'a> Fractions<'a> {
-    fn over(denominator: &'a UBig) -> Self {
-        let small = u128::try_from(denominator).ok().filter(|&small| 10u128.pow(small.ilog10()) == small);
-        let decimals = small.map(|small| small.ilog10() as usize);
-        Self {
-            denominator,
-            decimals,
-            suffix: if decimals.is_some() { String::new() } else { format!("/{denominator}") },
+/// In order, and each fact once: of two multipliers for one index, `viprchk` keeps only the last.
+fn merged(parts: &[(Fact, IBig)]) -> Vec<(&Fact, Cow<'_, IBig>)> {
+    let mut all: Vec<_> = parts.iter().map(|(fact, weight)| (fact, Cow::Borrowed(weight))).collect();
+    all.sort_unstable_by_key(|(fact, _)| fact.0.number);
+    all.dedup_by(|(fact, weight), (kept, total)| {
+        let is_repeat = fact.0.number == kept.0.number;
+        if is_repeat {
+            *total.to_mut() += &**weight;
         }
-    }
-
-    fn write(&self, text: &mut Vec<u8>, numerator: &IBig, is_negated: bool) {
-        text.extend_from_slice(if numerator.is_negative() != is_negated && !numerator.is_zero() {
-            b" -"
-        } else {
-            b" "
-        });
-        let magnitude = numerator.unsigned_abs();
-        match (self.decimals, u64::try_from(&magnitude)) {
-            _ if magnitude == *self.denominator => return text.push(b'1'),
-            (Some(decimals), Ok(small)) => write_digits(text, small, decimals + 1),
-            (decimals, _) => {
-                drop(write!(text, "{magnitude:0width$}{}", self.suffix, width = decimals.unwrap_or(0) + 1))
-            }
-        }
-        if let Some(decimals @ 1..) = self.decimals {
-            let zeros = text.iter().rev().take(decimals).take_while(|&&digit| digit == b'0').count();
-            text.truncate(text.len() - zeros);
-            if zeros < decimals {
-                text.insert(text.len() - (decimals - zeros), b'.');
-            }
-        }
-    }
-}
-
-/// With at least `width` digits.
-fn write_digits(text: &mut Vec<u8>, mut number: u64, width: usize) {
-    let start = text.len();
-    while number > 0 || text.len() < start + width {
-        text.push(b'0' + (number % 10) as u8);
-        number /= 10;
-    }
-    text[start..].reverse();
-}
-
-fn write_index(text: &mut Vec<u8>, index: u64) {
-    text.push(b' ');
-    write_digits(text, index, 1);
-}
-
-fn write_number(text: &mut Vec<u8>, number: &RBig, is_negated: bool) {
-    Fractions::over(number.denominator()).write(text, number.numerator(), is_negated);
-}
-
-fn write_vector(text: &mut Vec<u8>, vector: &Vector, is_negated: bool) {
-    let fractions = Fractions::over(vector.denominator());
-    write_index(text, vector.entries().len() as u64);
-    for (index, numerator) in vector.entries() {
-        write_index(text, (*index).into());
-        fractions.write(text, numerator, is_negated);
-    }
+        is_repeat
+    });
+    all
 }
 
 #[derive(Debug)]
@@ -133,7 +75,7 @@ impl Transcript {
     fn write_constraint(&self, text: &mut Vec<u8>, number: u64, constraint: &Constraint) {
         let is_negated = self.is_negated(constraint);
         text.push(b'c');
-        write_digits(text, number, 1);
+        write_digits(text, number);
         text.extend_from_slice(match constraint.sense.times(is_negated) {
             Sense::AtMost => b" L",
             Sense::Equal => b" E",
@@ -157,9 +99,11 @@ impl Transcript {
         match reason {
             Reason::Linear(sum) | Reason::Rounding(sum) => {
                 text.extend_from_slice(if matches!(reason, Reason::Linear(_)) { b" { lin" } else { b" { rnd" });
-                write_index(&mut text, sum.parts.len() as u64);
-                let (fractions, is_negated) = (Fractions::over(&sum.denominator), self.is_negated(fact));
-                for (part, weight) in &sum.parts {
+                let parts = merged(&sum.parts);
+                write_index(&mut text, parts.len() as u64);
+                let mut fractions = Fractions::over(&sum.denominator);
+                let is_negated = self.is_negated(fact);
+                for (part, weight) in &parts {
                     self.is_whole &= text.len() < self.max_bytes;
                     if self.is_whole {
                         write_index(&mut text, part.0.number);
@@ -224,8 +168,14 @@ impl Transcript {
         let mut all = std::mem::take(&mut self.steps);
         all.truncate(length);
         all.splice(..0, text);
-        self.write_constraint(&mut all, premises + steps, &fact);
-        let _ = writeln!(all, " {{ lin 1 {} 1 }} -1", fact.0.number);
+        if self.cost.is_empty() && proven.conflict().is_none() {
+            // `viprchk` wants the word OBJ here, even for an objective of zero.
+            let sense = if self.maximize { 'L' } else { 'G' };
+            let _ = writeln!(all, "c{} {sense} 0 OBJ {{ lin 0 }} -1", premises + steps);
+        } else {
+            self.write_constraint(&mut all, premises + steps, &fact);
+            let _ = writeln!(all, " {{ lin 1 {} 1 }} -1", fact.0.number);
+        }
         all
     }
 

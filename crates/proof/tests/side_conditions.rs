@@ -29,9 +29,10 @@ const HEAD: &str =
     "VER 1.0\nVAR 2 x y\nINT 1 0\nOBJ min 2 0 1 1 1\nCON 4 2\na G 0 1 0 1\nb L 5 1 1 1\nc G 1 1 0 2\nd G 1 1 1 2\n";
 
 fn check_against(model: &Model, text: &str) -> Result<Proven, Error> {
-    let mut kernel = Kernel::new(model, &|| false);
-    vipr::check(&mut kernel, &|line| ["x", "y", "", ""][line], &mut text.as_bytes(), &|_| true)?;
-    Ok(kernel.finish().0)
+    let stored = |number: &RBig| RBig::from_parts((number * RBig::from(1000)).round(), 1000u32.into());
+    let host = vipr::Host { names: &|line| ["x", "y", "", ""][line], stored: &stored, poll: &|_| true };
+    let finished = Kernel::run(model, &|| false, None, |kernel| vipr::check(kernel, &mut text.as_bytes(), host));
+    finished.outcome.error.map_or(Ok(finished.proven), Err)
 }
 
 /// The steps are numbered from 4.
@@ -214,14 +215,56 @@ fn a_fault_of_form_names_its_line() {
 #[test]
 fn a_kernel_takes_no_fact_of_another_and_no_ray_that_fails() {
     let (model, mut open) = (model(&[1, 1]), model(&[-1, 1]));
-    let (mut kernel, other) = (Kernel::new(&model, &|| false), Kernel::new(&model, &|| false));
-    let foreign = other.premise(Premise { line: 0, is_upper: false }).unwrap();
-    assert_eq!(kernel.sum(vec![(foreign.clone(), IBig::ONE)], UBig::ONE).unwrap_err(), Fault::Foreign);
-    let beyond = Constraint { terms: Rc::new(vector(&[0, 0, 1])), sense: Sense::AtLeast, side: RBig::ZERO };
-    assert_eq!(kernel.assume(beyond).unwrap_err(), Fault::OutOfRange);
-    assert_eq!(kernel.admit_ray(vector(&[-1, 0])), Err(Fault::Violated(0)));
-    assert_eq!(kernel.admit_ray(vector(&[0, 0])), Err(Fault::NotImproving));
-    assert_eq!(Kernel::new(&open, &|| false).admit_ray(vector(&[1, 0])), Err(Fault::Violated(0)));
+    let premise = |kernel: &mut Kernel<'_>| kernel.premise(Premise { line: 0, is_upper: false }).unwrap().clone();
+    let foreign = Kernel::run(&model, &|| false, None, premise).outcome;
+    Kernel::run(&model, &|| false, None, |kernel| {
+        assert_eq!(kernel.sum(vec![(foreign, IBig::ONE)], UBig::ONE).unwrap_err(), Fault::Foreign);
+        let beyond = Constraint { terms: Rc::new(vector(&[0, 0, 1])), sense: Sense::AtLeast, side: RBig::ZERO };
+        assert_eq!(kernel.assume(beyond).unwrap_err(), Fault::OutOfRange);
+    });
+    let admit =
+        |model: &Model, ray| Kernel::run(model, &|| false, None, |kernel| kernel.admit_ray(vector(ray))).outcome;
+    assert_eq!(admit(&model, &[-1, 0]), Err(Fault::Violated(0)));
+    assert_eq!(admit(&model, &[0, 0]), Err(Fault::NotImproving));
+    assert_eq!(admit(&open, &[1, 0]), Err(Fault::Violated(0)));
     open.lines[0].upper = None;
-    assert_eq!(Kernel::new(&open, &|| false).admit_ray(vector(&[1, 0])), Ok(()));
+    assert_eq!(admit(&open, &[1, 0]), Ok(()));
+}
+
+#[test]
+fn any_step_may_prove_the_claim_and_a_comment_may_follow_it() {
+    let steps =
+        [ROUNDED, "G 3/2 OBJ { lin 2 4 1 3 1/2 } -1 global % the best", "G 1 OBJ { lin 1 5 1 } -1 %weaker\n% end"];
+    assert_eq!(check("range 3/2 inf", &steps).unwrap().bound().unwrap().to_string(), "3/2");
+    assert_false("2", &["G 2 OBJ { asm }", "G 1 1 0 1 { rnd 1 2 1/2 }"], "follows from no step");
+}
+
+#[test]
+fn an_objective_of_zero_attains_only_zero() {
+    let text = |claim| format!("VER 1.0 VAR 2 x y INT 0 OBJ {claim} SOL 1 s 2 0 1 1 1 DER 0");
+    for claim in ["min 0 CON 0 0 RTP range -inf -5", "max 0 CON 0 0 RTP range 5 inf", "min 0 CON 0 0 RTP range 1 inf"] {
+        assert_eq!(check_against(&model(&[]), &text(claim)).unwrap_err().trouble, Trouble::Step, "{claim}");
+    }
+    check_against(&model(&[]), &text("max 0 CON 0 0 RTP range -5 0")).unwrap();
+}
+
+#[test]
+fn a_mismatch_in_lost_digits_is_told_from_another_model() {
+    let with = |old, new| check_against(&model(&[1, 1]), &certificate("range -inf inf", &[]).replace(old, new));
+    assert_refused(with("c G 1 ", "c G 1.00001 "), Trouble::LostDigits, "100001/100000");
+    assert_refused(with("min 2 0 1 ", "min 2 0 1.00001 "), Trouble::LostDigits, "objective");
+    assert_refused(with("c G 1 ", "c G 1.10001 "), Trouble::Mismatch, "constraint 2");
+}
+
+#[test]
+fn a_written_step_names_each_fact_once() {
+    let model = model(&[1, 0]);
+    let finished = Kernel::run(&model, &|| false, Some(usize::MAX), |kernel| {
+        let row = kernel.premise(Premise { line: 2, is_upper: false }).unwrap().clone();
+        let sum = kernel.sum(vec![(row.clone(), 2.into()), (row, 3.into())], 10u8.into()).unwrap();
+        let bound = kernel.linear(&sum, None).unwrap();
+        kernel.admit_bound(&bound).unwrap();
+    });
+    let text = finished.transcript.unwrap().into_certificate(&model, &finished.proven, &[]);
+    assert!(String::from_utf8(text).unwrap().contains("G 1/2 1 0 1 { lin 1 4 1/2 }"));
 }

@@ -25,7 +25,10 @@ mod tree;
 
 mod strategy;
 
+mod margin;
+
 pub use independence::is_irreducible;
+pub use margin::margin;
 pub use number::ratio;
 pub use simplex::Status;
 pub use start::Hint;

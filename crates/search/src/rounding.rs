@@ -29,25 +29,30 @@ pub(crate) fn complete(
     }
     // Only the point is wanted, so the assumptions go to a checker of their own, and into no certificate.
     let is_stopped = || watch.poll().is_err();
-    let mut scratch = Kernel::new(model, &is_stopped);
-    let mut fixed = Relaxation::of_model(&scratch, lp.cost.clone());
-    fixed.simplex.set_statuses(&lp.simplex.statuses()[..model.lines.len()]);
-    for (j, value) in rounded {
+    let point = Kernel::run(model, &is_stopped, None, |scratch| best_with(scratch, lp, rounded, watch)).outcome?;
+    point.map_or(Ok(false), |point| kernel.admit_point(point).map(|_| true).map_err(|fault| watch.blame(&fault)))
+}
+
+/// The best point that gives these variables these values, found from the basis of `lp`.
+fn best_with(
+    scratch: &mut Kernel<'_>,
+    lp: &Relaxation,
+    values: Vec<(u32, IBig)>,
+    watch: &Watch<'_>,
+) -> Result<Option<Vector>, Limit> {
+    let mut fixed = Relaxation::of_model(scratch, lp.cost.clone());
+    fixed.simplex.set_statuses(&lp.simplex.statuses()[..scratch.model().lines.len()]);
+    for (j, value) in values {
         for (is_upper, sense) in [(false, Sense::AtLeast), (true, Sense::AtMost)] {
             let fixing = Constraint { terms: fixed.terms[j as usize].clone(), sense, side: value.clone().into() };
             if fixed.side(j as usize, is_upper).is_none_or(|bound| (bound.side > fixing.side) == is_upper) {
-                fixed.set_side(
-                    j as usize,
-                    is_upper,
-                    Some(scratch.assume(fixing).map_err(|fault| watch.blame(&fault))?),
-                );
+                let assumed = scratch.assume(fixing).map_err(|fault| watch.blame(&fault))?;
+                fixed.set_side(j as usize, is_upper, Some(assumed));
             }
         }
     }
-    match exact::solve(&mut scratch, &mut fixed, watch)? {
-        Solved::Optimal { point, .. } | Solved::Unbounded { point, .. } => {
-            kernel.admit_point(point).map(|_| true).map_err(|fault| watch.blame(&fault))
-        }
-        Solved::Infeasible(_) => Ok(false),
-    }
+    Ok(match exact::solve(scratch, &mut fixed, watch)? {
+        Solved::Optimal { point, .. } | Solved::Unbounded { point, .. } => Some(point),
+        Solved::Infeasible(_) => None,
+    })
 }

@@ -1,5 +1,7 @@
 //! A first basis from whatever the answer has.
 
+use dashu_ratio::RBig;
+
 use crate::{relaxation::Relaxation, simplex::Status};
 
 /// Nearer than this to a bound, a value counts as on it, and a multiplier as zero.
@@ -15,6 +17,8 @@ pub struct Hint {
     pub multipliers: Option<Vec<f64>>,
     /// Whether the multipliers are a dual ray.
     pub is_ray: bool,
+    /// A bound on the cost that is proven elsewhere. The search ends once it has a point that is near enough to it.
+    pub known_bound: Option<RBig>,
 }
 
 impl Hint {

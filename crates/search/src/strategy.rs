@@ -40,6 +40,9 @@ fn run(
     hint.statuses(&lp).into_iter().for_each(|statuses| lp.simplex.set_statuses(&statuses));
     if let Some(point) = hint.point.as_ref().filter(|_| has_integers) {
         *rounding_fails = !rounding::complete(kernel, &mut lp, point, watch)?;
+        if tree::is_settled_by(kernel, hint.known_bound.as_ref(), gap) {
+            return Ok(());
+        }
     }
     let point = match exact::solve(kernel, &mut lp, watch)? {
         Solved::Infeasible(sum) => return kernel.admit_contradictory_sum(&sum).map_err(blame),
@@ -57,7 +60,7 @@ fn run(
     };
     match kernel.admit_point(point) {
         Ok(_) => Ok(()),
-        Err(Fault::Fractional(_)) => tree::search(kernel, lp, gap, watch),
+        Err(Fault::Fractional(_)) => tree::search(kernel, lp, gap, hint.known_bound.as_ref(), watch),
         Err(fault) => Err(blame(fault)),
     }
 }

@@ -1,6 +1,10 @@
 //! What ends a search early.
 
-use std::{cell::Cell, fmt, time::Instant};
+use std::{
+    cell::Cell,
+    fmt,
+    time::{Duration, Instant},
+};
 
 use optverify_proof::Fault;
 use optverify_sparse::{Meter, Stopped};
@@ -54,6 +58,11 @@ impl fmt::Debug for Watch<'_> {
 impl<'a> Watch<'a> {
     pub fn new(deadline: Instant, host: &'a dyn Fn(u64) -> Result<(), Limit>) -> Self {
         Self { deadline, host, held: Default::default(), reached: Cell::new(None) }
+    }
+
+    /// A watch for work that is worth no more than this much of the time that is left.
+    pub fn for_at_most(&self, time: Duration) -> Self {
+        Self::new(self.deadline.min(Instant::now() + time), self.host)
     }
 
     /// Once it fails, it always does.

@@ -8,7 +8,7 @@ use std::{
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use fastrand::Rng;
-use optverify_proof::{Kernel, Line, Model, Proven, Vector, vipr};
+use optverify_proof::{Finished, Kernel, Line, Model, Proven, Vector, vipr};
 use optverify_search::{Hint, Limit, Status, Watch, is_irreducible, search};
 
 const RANGE: i64 = 3;
@@ -54,12 +54,10 @@ fn model(random: &mut Rng, integers: usize, continuous: usize, span: usize) -> M
 }
 
 fn prove(model: &Model, hint: &Hint) -> (Proven, String) {
-    let (watch, mut kernel) = (
-        Watch::new(Instant::now() + Duration::from_secs(600), &|_| Ok(())),
-        Kernel::transcribing(model, &|| false, usize::MAX),
-    );
-    assert_eq!(search(&mut kernel, hint, 0.0, &watch).limit, None, "{model:?}");
-    let (proven, transcript) = kernel.finish();
+    let watch = Watch::new(Instant::now() + Duration::from_secs(600), &|_| Ok(()));
+    let Finished { outcome, proven, transcript } =
+        Kernel::run(model, &|| false, Some(usize::MAX), |kernel| search(kernel, hint, 0.0, &watch));
+    assert_eq!(outcome.limit, None, "{model:?}");
     assert!(
         proven.conflict().is_none_or(|conflict| conflict.sum.is_none() || is_irreducible(model, conflict, &watch)),
         "{model:?}"
@@ -70,9 +68,9 @@ fn prove(model: &Model, hint: &Hint) -> (Proven, String) {
 
 /// What a certificate has proven by its end or by its first fault, and whether it had none.
 fn check(model: &Model, text: &str) -> (Proven, bool) {
-    let mut kernel = Kernel::new(model, &|| false);
-    let holds = vipr::check(&mut kernel, &|_| "", &mut text.as_bytes(), &|_| true).is_ok();
-    (kernel.finish().0, holds)
+    let host = vipr::Host { names: &|_| "", stored: &RBig::clone, poll: &|_| true };
+    let finished = Kernel::run(model, &|| false, None, |kernel| vipr::check(kernel, &mut text.as_bytes(), host));
+    (finished.proven, finished.outcome.error.is_none())
 }
 
 /// The least cost of a model of integers, by trying each point.
@@ -188,7 +186,8 @@ fn no_damage_proves_a_falsehood() {
             );
             survivors += usize::from(holds);
         }
-        assert!(Kernel::new(&model, &|| false).admit_ray(Rc::unwrap_or_clone(vector(&mut random, 3, 0))).is_err());
+        let ray = Rc::unwrap_or_clone(vector(&mut random, 3, 0));
+        assert!(Kernel::run(&model, &|| false, None, |kernel| kernel.admit_ray(ray)).outcome.is_err());
     }
     assert!(survivors > 50, "{survivors}: most damage must reach the rules, and some be harmless");
 }
@@ -204,8 +203,9 @@ fn numbers_that_outgrow_their_memory_end_the_search() {
     lines.extend((0..width - 1).map(|j| Line { terms: link(j), lower: Some(RBig::ZERO), upper: Some(RBig::ZERO) }));
     let model = Model { is_integer: vec![false; width as usize], lines, ..Model::default() };
     let limit = |bytes| if bytes > 1 << 20 { Err(Limit::Memory) } else { Ok(()) };
-    let (watch, mut kernel) =
-        (Watch::new(Instant::now() + Duration::from_secs(600), &limit), Kernel::new(&model, &|| false));
-    assert_eq!(search(&mut kernel, &Hint::default(), 0.0, &watch).limit, Some(Limit::Memory));
-    assert!(kernel.proven().point().is_none() && kernel.proven().conflict().is_none());
+    let watch = Watch::new(Instant::now() + Duration::from_secs(600), &limit);
+    let Finished { outcome, proven, .. } =
+        Kernel::run(&model, &|| false, None, |kernel| search(kernel, &Hint::default(), 0.0, &watch));
+    assert_eq!(outcome.limit, Some(Limit::Memory));
+    assert!(proven.point().is_none() && proven.conflict().is_none());
 }

@@ -53,20 +53,24 @@ fn figures(diagnostic: &Diagnostic) -> Option<String> {
     Some(figures.into_iter().flatten().collect::<Vec<_>>().join(", ")).filter(|figures| !figures.is_empty())
 }
 
-fn term(term: &Term) -> [String; 6] {
-    let name = match &term.entity {
+fn name(term: &Term) -> String {
+    match &term.entity {
         Some(entity) if entity.kind() == EntityKind::Variable && !entity.name.is_empty() => {
             Escaped(&entity.name).to_string()
         }
         entity => entity.as_ref().map_or(String::new(), |entity| Named(entity).to_string()),
+    }
+}
+
+fn term(term: &Term) -> [String; 6] {
+    let (names, coefficient, values) = match &term.factor {
+        Some(factor) => (
+            format!("{} * {} ", name(term), name(factor)),
+            factor.coefficient,
+            format!("{} * {}", Figure(term.value), Figure(factor.value)),
+        ),
+        None => (format!("{} ", name(term)), term.coefficient, Figure(term.value).to_string()),
     };
     let product = Brief(term.coefficient * term.value).to_string();
-    [
-        format!("{name} "),
-        Figure(term.coefficient).to_string(),
-        "*".into(),
-        Figure(term.value).to_string(),
-        "=".into(),
-        product,
-    ]
+    [names, Figure(coefficient).to_string(), "*".into(), values, "=".into(), product]
 }

@@ -2,6 +2,9 @@
 
 use std::fs;
 
+use optverify_proto::FILE_DESCRIPTOR_SET;
+use prost_reflect::DescriptorPool;
+
 use crate::support::*;
 
 const WORKSHOP: &str = "examples/workshop.mps";
@@ -46,6 +49,10 @@ fn the_readme_and_the_code_reference_show_what_the_binary_prints() {
         generated == include_str!("../../../../docs/codes.md"),
         "run: cargo run -- explain --markdown > docs/codes.md"
     );
+    let contract = DescriptorPool::decode(FILE_DESCRIPTOR_SET).unwrap().get_enum_by_name("optverify.v1.Code").unwrap();
+    for code in contract.values().filter(|code| code.number() != 0) {
+        assert!(generated.contains(&format!("### {}\n", &code.name()["CODE_".len()..])), "{}", code.name());
+    }
     assert_eq!(run(&["explain", "dual-sign"]), run(&["explain", "301"]));
     assert_eq!(run(&["explain", "DUAL_SING"]).code, 2);
 }

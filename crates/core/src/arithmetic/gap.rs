@@ -18,6 +18,12 @@ pub(crate) fn relative_gap(a: &Exact, b: &Exact) -> f64 {
 }
 
 impl Gap {
+    /// For an answer's figure against a proof's. One is of doubles and the other of the decimals that they stand for,
+    /// so the two can differ by this much with no fault.
+    pub fn across_kinds(self) -> Self {
+        Self(self.0.max(1.0 / (1u64 << 50) as f64))
+    }
+
     pub fn passes(self, a: &Exact, b: &Exact) -> bool {
         (a - b).abs() <= scale(a, b) * self.0
     }

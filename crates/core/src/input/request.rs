@@ -117,8 +117,8 @@ impl<'a> EncodedRequest<'a> {
     /// Decodes the answer, the certificate, the witnesses and the options.
     pub fn submission(&self) -> Result<Submission, RequestError> {
         let submission = self.decode()?;
-        if !submission.has_answer() && submission.certificate.is_none() {
-            let reason = "no answer was sent: set `solution`, `result`, `primal_ray`, `dual_ray` or `certificate`";
+        if !submission.has_answer() && !submission.has_proof() {
+            let reason = "no answer was sent: set `solution`, `result`, `primal_ray`, `dual_ray`, `certificate` or `options.prove`";
             return Err(RequestError::new("answer", reason));
         }
         Ok(submission)

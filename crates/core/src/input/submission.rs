@@ -69,7 +69,7 @@ fn tolerance(name: &str, value: f64) -> Result<f64, RequestError> {
 /// What is checked against a [`Model`](crate::Model).
 #[derive(Clone, Debug)]
 pub struct Submission {
-    /// None beside a certificate that stands alone.
+    /// None where a proof or a certificate stands alone.
     answer: Option<Answer>,
     pub(crate) certificate: Option<Certificate>,
     pub(crate) search: Option<Search>,
@@ -157,7 +157,7 @@ impl Submission {
     }
 
     pub(crate) fn setting(&self, model: v1::ModelSummary) -> Setting {
-        Setting { tolerances: self.tolerances.to_proto(), model }
+        Setting { tolerances: self.tolerances.to_proto(), model, has_answer: self.has_answer() }
     }
 
     pub(crate) fn result(&self) -> Option<&SolveResultProto> {

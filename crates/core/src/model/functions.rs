@@ -89,7 +89,7 @@ impl Products for Evaluated<'_> {
         for term in self.function.quadratic {
             let (first, second) = (term.first as usize, term.second as usize);
             let linear = Product::linear(Item::new(Kind::Variable, first), term.coefficient, self.point[first]);
-            visit(Product { partner: self.point[second], ..linear });
+            visit(Product { partner: self.point[second], partner_variable: Some(term.second), ..linear });
         }
         if self.function.offset != 0.0 {
             visit(Product::constant(self.function.offset));

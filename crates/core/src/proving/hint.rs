@@ -50,9 +50,13 @@ pub(super) fn of(model: &Model, submission: &Submission) -> Hint {
     };
     let point = point.map(|point| scaled(&point.variable_values, variables, 1.0)).or_else(along_ray);
     match submission.dual_rays().next() {
-        Some((_, ray)) => {
-            Hint { basis, point, multipliers: Some(scaled(&ray.dual_values, rows, model.sense())), is_ray: true }
-        }
+        Some((_, ray)) => Hint {
+            basis,
+            point,
+            multipliers: Some(scaled(&ray.dual_values, rows, model.sense())),
+            is_ray: true,
+            known_bound: None,
+        },
         None => {
             let dual = first.and_then(|first| first.dual_solution.as_ref());
             Hint {
@@ -60,6 +64,7 @@ pub(super) fn of(model: &Model, submission: &Submission) -> Hint {
                 point,
                 multipliers: dual.map(|dual| scaled(&dual.dual_values, rows, model.sense())),
                 is_ray: false,
+                known_bound: None,
             }
         }
     }

@@ -11,11 +11,6 @@ use crate::{
     model::{Item, Kind},
 };
 
-/// The double nearest to a fraction such as `-7/3`.
-pub fn nearest(fraction: &str) -> Option<f64> {
-    fraction.parse::<RBig>().ok().map(|number| number.to_f64().value())
-}
-
 pub(super) fn number(value: &RBig) -> ExactNumber {
     ExactNumber { fraction: value.to_string(), nearest: value.to_f64().value() }
 }

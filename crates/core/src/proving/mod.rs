@@ -1,28 +1,32 @@
 //! Runs the check of a certificate and the search for a proof. Every fact here is read from the checker's `Proven`.
 
+mod certificate;
 mod exact_model;
+mod facts;
 mod hint;
 mod messages;
 
-use std::{cell::Cell, sync::PoisonError};
-
-pub use messages::nearest;
-use optverify_proof::{
-    Kernel, Model as ExactModel, Proven,
-    vipr::{self, Trouble},
+use std::{
+    cell::Cell,
+    time::{Duration, Instant},
 };
-use optverify_proto::v1::{Code, Conclusion, Contradiction, Diagnostic, Proof, Severity};
-use optverify_search::{Limit, Watch, is_irreducible, search};
+
+pub(crate) use certificate::Unreadable;
+use certificate::{Given, Unchecked};
+use facts::Facts;
+use optverify_proof::{Conflict, Finished, Kernel, Model as ExactModel, Proven};
+use optverify_proto::v1::{Code, Conclusion, Contradiction, Proof, Severity};
+use optverify_search::{Ending, Hint, Limit, Watch, is_irreducible, margin, search};
 
 use crate::{
     Model, Submission, Supervisor,
-    arithmetic::{exact::Exact, gap::Gap},
+    arithmetic::exact::Exact,
     input::proof_request::Certificate,
     report::{Findings, Place},
 };
 
-const PRESOLVE_HELP: &str =
-    "A certificate must be about the model as it was sent. Have the solver write it with presolving off.";
+/// The search for a contradiction's margin gets this, or as long as the proof itself took.
+const MARGIN_TIME: Duration = Duration::from_millis(500);
 
 /// What a proof adds to the evidence, and to the report.
 #[derive(Clone, Debug, Default)]
@@ -32,18 +36,27 @@ pub(crate) struct Proved {
     pub has_ray: bool,
     /// Set if the model is infeasible.
     pub contradiction: Option<Contradiction>,
+    pub margin: Option<Margin>,
     /// Whether no exact point has the rounded integers of the first solution.
     pub rounding_fails: bool,
+    /// Whether there is a certificate that was not checked, and whose claim is not proven.
+    pub has_open_claim: bool,
     pub proof: Proof,
 }
 
-/// The certificate does not parse.
-pub(crate) struct Unreadable;
+/// Loosening each premise of the contradiction by this amount closes it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Margin {
+    pub amount: f64,
+    /// Whether it is at most `feasibility`.
+    pub is_tolerated: bool,
+}
 
 struct Prover<'a> {
     model: &'a Model,
     submission: &'a Submission,
     supervisor: &'a dyn Supervisor,
+    started: Instant,
     /// The most that the supervisor has granted.
     granted: Cell<u64>,
 }
@@ -54,30 +67,14 @@ pub(crate) fn prove(
     supervisor: &dyn Supervisor,
     findings: &mut Findings,
 ) -> Result<Proved, Unreadable> {
-    let prover = Prover { model, submission, supervisor, granted: Cell::new(0) };
-    let mut proved = match model.nonlinear_feature() {
-        Some(feature) => {
-            let field = if submission.certificate.is_some() { "certificate" } else { "options.prove" };
-            let message = format!("proofs cover linear and integer models, and this one has {feature}");
-            findings.add(Code::NotChecked, Severity::Warning, || Place { model, field }.remark(message));
-            Proved::default()
-        }
-        None => prover.run(findings)?,
-    };
-    let gap = Gap(if model.integers.is_empty() { 0.0 } else { submission.tolerances.gap });
-    proved.proof.set_conclusion(match (&proved.value, &proved.bound) {
-        _ if proved.contradiction.is_some() => Conclusion::Infeasible,
-        (Some(_), _) if proved.has_ray => Conclusion::Unbounded,
-        (Some(value), Some(bound))
-            if proved.proof.value == proved.proof.bound || (gap.0 > 0.0 && gap.passes(value, bound)) =>
-        {
-            Conclusion::Optimal
-        }
-        (Some(_), _) => Conclusion::Feasible,
-        (None, Some(_)) => Conclusion::Bounded,
-        (None, None) => Conclusion::None,
-    });
-    Ok(proved)
+    let prover = Prover { model, submission, supervisor, started: Instant::now(), granted: Cell::new(0) };
+    let Some(feature) = model.nonlinear_feature() else { return prover.run(findings) };
+    let reason = format!("proofs cover linear and integer models, and this one has {feature}");
+    if submission.certificate.is_none() {
+        let place = Place { model, field: "options.prove" };
+        findings.add(Code::NotChecked, Severity::Warning, || place.remark(&reason));
+    }
+    Ok(prover.nothing(reason, None, findings))
 }
 
 impl Prover<'_> {
@@ -93,153 +90,114 @@ impl Prover<'_> {
         if self.supervisor.is_cancelled() { Err(Limit::Cancelled) } else { Ok(()) }
     }
 
+    /// The proof that could not start. `reason` is why any certificate is not checked.
+    fn nothing(&self, reason: String, limit: Option<Limit>, findings: &mut Findings) -> Proved {
+        let unchecked = self.submission.certificate.as_ref().map(|_| Unchecked { reason, claim: None });
+        let limit = limit.map_or(String::new(), |limit| limit.to_string());
+        Proved {
+            has_open_claim: unchecked.is_some_and(|unchecked| unchecked.report(self.model, None, findings)),
+            proof: Proof { conclusion: Conclusion::None.into(), limit, ..Proof::default() },
+            ..Proved::default()
+        }
+    }
+
     fn run(&self, findings: &mut Findings) -> Result<Proved, Unreadable> {
-        let (limits, host) = (&self.submission.proof_limits, |bytes| self.ask(bytes));
-        let time_limit =
-            self.submission.search.filter(|_| self.submission.certificate.is_none()).map(|search| search.time_limit);
-        let watch = Watch::new(limits.deadline(time_limit), &host);
+        let Submission { certificate, proof_limits, tolerances, .. } = self.submission;
+        let host = |bytes| self.ask(bytes);
+        let time_limit = self.submission.search.map(|search| search.time_limit);
+        // The search's own limit starts once a certificate has been checked.
+        let mut watch = Watch::new(proof_limits.deadline(time_limit.filter(|_| certificate.is_none())), &host);
         let exact = match self.model.to_exact(&watch) {
             Ok(exact) => exact,
             Err(limit) => {
-                self.submission.certificate.iter().for_each(|_| {
-                    self.report_unchecked(
-                        findings,
-                        format!("the check of the certificate reached its limit of {limit}"),
-                    )
-                });
-                return Ok(Proved {
-                    proof: Proof { limit: limit.to_string(), ..Proof::default() },
-                    ..Proved::default()
-                });
+                let reason = format!("the check of the certificate reached its limit of {limit}");
+                return Ok(self.nothing(reason, Some(limit), findings));
             }
         };
-        let Some(certificate) = &self.submission.certificate else {
-            return Ok(self.search(&exact, &Proven::default(), &watch));
+        let given = match certificate {
+            Some(certificate) => certificate::check((self.model, &exact), certificate, &watch, findings)?,
+            None => Given::default(),
         };
-        let given = self.check(&exact, certificate, &watch, findings)?;
-        let mut proved = self.describe(&exact, &given, &watch);
-        proved.proof.limit = watch
-            .poll()
-            .err()
-            .filter(|_| given.bound().is_none() && given.conflict().is_none())
-            .map_or(String::new(), |limit| limit.to_string());
-        if let (Certificate::Text(text), true) =
-            (certificate, self.wants_evidence() && (given.bound().is_some() || given.conflict().is_some()))
+        let mut found = Finished::<Ending>::default();
+        found.outcome.limit = given.unchecked.as_ref().and_then(|_| watch.poll().err());
+        let shown = Facts::of(&given.proven, &found.proven).conclusion(&exact, tolerances.gap);
+        if time_limit.is_some() && !matches!(shown, Conclusion::Optimal | Conclusion::Infeasible) {
+            if certificate.is_some() {
+                watch = Watch::new(proof_limits.deadline(time_limit), &host);
+            }
+            found = self.search(&exact, &given, &watch);
+        }
+
+        let facts = Facts::of(&given.proven, &found.proven);
+        let mut proved = self.describe(&exact, facts, &watch);
+        proved.rounding_fails = found.outcome.rounding_fails;
+        proved.proof.limit = found.outcome.limit.map_or(String::new(), |limit| limit.to_string());
+        proved.has_open_claim =
+            given.unchecked.is_some_and(|unchecked| unchecked.report(self.model, Some((&exact, facts)), findings));
+        let shows_all = |proven: &Proven| match facts.conflict {
+            Some(_) => proven.conflict().is_some(),
+            None => facts.bound.is_some() && facts.bound == proven.bound(),
+        };
+        if let Some(transcript) = found.transcript.filter(|_| shows_all(&found.proven)) {
+            let names: Vec<&str> = (0..exact.variables()).map(|line| self.model.line_name(line)).collect();
+            proved.proof.certificate = transcript.into_certificate(&exact, &found.proven, &names);
+        } else if let Some(Certificate::Text(text)) = certificate
+            && self.wants_evidence()
+            && shows_all(&given.proven)
         {
             proved.proof.certificate = text.to_vec();
         }
-        let is_settled = given.conflict().is_some()
-            || proved
-                .value
-                .as_ref()
-                .zip(proved.bound.as_ref())
-                .is_some_and(|(value, bound)| Gap(self.submission.tolerances.gap).passes(value, bound));
-        let Some(search) = self.submission.search.filter(|_| !is_settled) else { return Ok(proved) };
-
-        let mut found = self.search(&exact, &given, &Watch::new(limits.deadline(Some(search.time_limit)), &host));
-        let is_weaker =
-            |own: &Exact| found.bound.as_ref().is_none_or(|new| new * self.model.sense() < own * self.model.sense());
-        if found.contradiction.is_none() && proved.bound.as_ref().is_some_and(is_weaker) {
-            (found.bound, found.proof.bound, found.proof.certificate) =
-                (proved.bound, proved.proof.bound, proved.proof.certificate);
-        }
-        Ok(found)
+        Ok(proved)
     }
 
     fn wants_evidence(&self) -> bool {
         self.submission.search.is_some_and(|search| search.include_evidence)
     }
 
-    fn report_unchecked(&self, findings: &mut Findings, message: String) {
-        findings.add(Code::NotChecked, Severity::Warning, || {
-            Place { model: self.model, field: "certificate" }.remark(message)
-        });
-    }
-
-    /// A certificate with a fault proves nothing. One that cannot be checked to its end still has its points.
-    fn check(
-        &self,
-        exact: &ExactModel,
-        certificate: &Certificate,
-        watch: &Watch<'_>,
-        findings: &mut Findings,
-    ) -> Result<Proven, Unreadable> {
-        let (is_stopped, names) = (|| watch.poll().is_err(), |line| self.model.line_name(line));
-        let (mut kernel, poll) = (Kernel::new(exact, &is_stopped), |bytes| watch.hold_steps(bytes).is_ok());
-        let outcome = match certificate {
-            Certificate::Text(text) => vipr::check(&mut kernel, &names, &mut &text[..], &poll),
-            Certificate::Stream(stream) => vipr::check(
-                &mut kernel,
-                &names,
-                &mut &mut *stream.lock().unwrap_or_else(PoisonError::into_inner),
-                &poll,
-            ),
-        };
-        let Err(error) = outcome else { return Ok(kernel.finish().0) };
-        let message = format!("line {}: {}", error.line, crate::spelling::Escaped(&error.message));
-        let (code, help) = match error.trouble {
-            Trouble::Syntax => (Code::CertificateSyntax, ""),
-            Trouble::Mismatch => (Code::CertificateMismatch, PRESOLVE_HELP),
-            Trouble::Step => (Code::CertificateStep, ""),
-            Trouble::Undecided => {
-                self.report_unchecked(
-                    findings,
-                    watch.poll().err().map_or(message.clone(), |limit| format!("{message} at its limit of {limit}")),
-                );
-                return Ok(kernel.finish().0);
+    /// It goes on from the certificate's point and bound.
+    fn search(&self, exact: &ExactModel, given: &Given, watch: &Watch<'_>) -> Finished<Ending> {
+        let transcript_bytes = self.wants_evidence().then_some(self.submission.proof_limits.max_certificate_bytes);
+        let hint = Hint { known_bound: given.proven.bound().cloned(), ..hint::of(self.model, self.submission) };
+        // A certificate's claim is exact, so a gap could leave it open.
+        let gap = if given.unchecked.is_some() { 0.0 } else { self.submission.tolerances.gap };
+        Kernel::run(exact, &|| watch.poll().is_err(), transcript_bytes, |kernel| {
+            if let Some(point) = given.proven.point() {
+                let _ = kernel.admit_point(point.values.clone());
             }
-        };
-        findings.add(code, Severity::Error, || Diagnostic {
-            help: help.into(),
-            ..Place { model: self.model, field: "certificate" }.remark(message)
-        });
-        if code == Code::CertificateSyntax { Err(Unreadable) } else { Ok(Proven::default()) }
+            search(kernel, &hint, gap, watch)
+        })
     }
 
-    fn search(&self, exact: &ExactModel, given: &Proven, watch: &Watch<'_>) -> Proved {
-        let (is_stopped, max_bytes) = (|| watch.poll().is_err(), self.submission.proof_limits.max_certificate_bytes);
-        let mut kernel = if self.wants_evidence() {
-            Kernel::transcribing(exact, &is_stopped, max_bytes)
-        } else {
-            Kernel::new(exact, &is_stopped)
-        };
-        given.point().into_iter().for_each(|point| drop(kernel.admit_point(point.values.clone())));
-        let ending = search(&mut kernel, &hint::of(self.model, self.submission), self.submission.tolerances.gap, watch);
-        let (proven, transcript) = kernel.finish();
-        let mut proved = Proved { rounding_fails: ending.rounding_fails, ..self.describe(exact, &proven, watch) };
-        proved.proof.limit = ending.limit.map_or(String::new(), |limit| limit.to_string());
-        if let Some(transcript) = transcript.filter(|_| proven.bound().is_some() || proven.conflict().is_some()) {
-            let names: Vec<&str> = (0..exact.variables()).map(|line| self.model.line_name(line)).collect();
-            proved.proof.certificate = transcript.into_certificate(exact, &proven, &names);
-        }
-        proved
-    }
-
-    fn describe(&self, exact: &ExactModel, proven: &Proven, watch: &Watch<'_>) -> Proved {
-        let bound = proven.bound().filter(|_| proven.conflict().is_none());
-        let [value, bound] =
-            [proven.point().map(|point| &point.cost), bound].map(|cost| cost.map(|cost| exact.objective(cost)));
+    fn describe(&self, exact: &ExactModel, facts: Facts<'_>, watch: &Watch<'_>) -> Proved {
+        let value = facts.point.map(|point| exact.objective(&point.cost));
+        let bound = facts.bound.map(|bound| exact.objective(bound));
         let evidence = |vector: Option<_>| {
             vector.filter(|_| self.wants_evidence()).map(|vector| messages::vector(self.model, vector))
         };
-        let (point, ray) =
-            (evidence(proven.point().map(|point| &point.values)), evidence(proven.ray().filter(|_| value.is_some())));
         let max_listed = self.submission.max_diagnostics() as usize;
         Proved {
             proof: Proof {
+                conclusion: facts.conclusion(exact, self.submission.tolerances.gap).into(),
                 value: value.as_ref().map(messages::number),
                 bound: bound.as_ref().map(messages::number),
-                point,
-                ray,
+                point: evidence(facts.point.map(|point| &point.values)),
+                ray: evidence(facts.ray.filter(|_| value.is_some())),
                 ..Proof::default()
             },
             value: value.as_ref().map(Exact::near),
             bound: bound.as_ref().map(Exact::near),
-            has_ray: proven.ray().is_some() && proven.conflict().is_none(),
-            contradiction: proven.conflict().map(|conflict| {
+            has_ray: facts.ray.is_some(),
+            contradiction: facts.conflict.map(|conflict| {
                 messages::contradiction(self.model, conflict, is_irreducible(exact, conflict, watch), max_listed)
             }),
-            rounding_fails: false,
+            margin: facts.conflict.and_then(|conflict| self.margin(exact, conflict, watch)),
+            ..Proved::default()
         }
+    }
+
+    fn margin(&self, exact: &ExactModel, conflict: &Conflict, watch: &Watch<'_>) -> Option<Margin> {
+        let tolerance = exact_model::number(self.submission.tolerances.feasibility)?;
+        let amount = margin(exact, conflict, &tolerance, &watch.for_at_most(self.started.elapsed().max(MARGIN_TIME)))?;
+        Some(Margin { amount: Exact::near(&amount).to_f64(), is_tolerated: amount <= tolerance })
     }
 }

@@ -7,7 +7,7 @@ use crate::{
         exact::{Exact, Measurement},
         gap::Gap,
     },
-    model::{Item, Model, Product, Terms},
+    model::{Item, Kind, Model, Product, Terms},
     spelling::{Brief, Figure, Named},
 };
 
@@ -26,6 +26,10 @@ pub(crate) fn largest_terms(model: &Model, terms: &(impl Terms + ?Sized)) -> Vec
         entity: term.source.map(|source| model.entity(source)),
         coefficient: term.coefficient * term.partner,
         value: term.value,
+        factor: term.partner_variable.map(|index| {
+            let entity = Some(model.entity(Item::new(Kind::Variable, index as usize)));
+            Box::new(Term { entity, coefficient: term.coefficient, value: term.partner, factor: None })
+        }),
     };
     largest.into_iter().map(describe).collect()
 }

@@ -1,6 +1,6 @@
 //! Assembles the report, and sums it up in a sentence that holds no name from the model.
 
-use optverify_proto::v1::{Conclusion, ModelSummary, Report, Severity, Tolerances, Verdict};
+use optverify_proto::v1::{Conclusion, ExactNumber, ModelSummary, Proof, Report, Severity, Tolerances, Verdict};
 
 use super::Findings;
 use crate::spelling::{Brief, Count, Figure, code_name};
@@ -10,6 +10,7 @@ use crate::spelling::{Brief, Count, Figure, code_name};
 pub(crate) struct Setting {
     pub tolerances: Tolerances,
     pub model: ModelSummary,
+    pub has_answer: bool,
 }
 
 /// The report of a model or an answer that is not well formed.
@@ -19,7 +20,7 @@ pub(crate) fn invalid_report(verdict: Verdict, findings: Findings, setting: Sett
 }
 
 /// Completes a report that has its verdict, its conclusion and its parts. `gap` is an optimal point's distance from
-/// its bound.
+/// its bound, or with no answer, that of the proof's point.
 pub(crate) fn finish(judged: Report, findings: Findings, setting: Setting, gap: f64) -> Report {
     let report = Report {
         tallies: findings.tallies(),
@@ -28,7 +29,11 @@ pub(crate) fn finish(judged: Report, findings: Findings, setting: Setting, gap: 
         model: Some(setting.model),
         ..judged
     };
-    Report { summary: sentence(&report, gap), ..report }
+    let summary = match &report.proof {
+        Some(proof) if !setting.has_answer => sentence_of_proof(&report, proof, gap),
+        _ => sentence(&report, gap),
+    };
+    Report { summary, ..report }
 }
 
 fn sentence(report: &Report, gap: f64) -> String {
@@ -46,6 +51,32 @@ fn sentence(report: &Report, gap: f64) -> String {
             format!("Nothing is shown false, but the answer proves nothing{warnings}.")
         }
         _ => format!("Nothing is shown false, but the answer proves only {proven}{warnings}."),
+    }
+}
+
+/// For a request with no answer.
+fn sentence_of_proof(report: &Report, proof: &Proof, gap: f64) -> String {
+    let figure = |number: &Option<ExactNumber>| Figure(number.as_ref().map_or(f64::NAN, |number| number.nearest));
+    let (value, bound) = (figure(&proof.value), figure(&proof.bound));
+    let shown = match proof.conclusion() {
+        Conclusion::Optimal if gap > 0.0 => format!("that the optimum is {value}, to within a gap of {}", Brief(gap)),
+        Conclusion::Optimal => format!("that the optimum is {value}, with no gap"),
+        Conclusion::Feasible if proof.bound.is_some() => {
+            format!("a point at objective {value} and the bound {bound}, a gap of {}", Brief(gap))
+        }
+        Conclusion::Feasible => format!("a point at objective {value}, and no bound"),
+        Conclusion::Bounded => format!("the bound {bound}, and no point"),
+        _ => proven(report, gap),
+    };
+    let is_settled = matches!(proof.conclusion(), Conclusion::Optimal | Conclusion::Infeasible | Conclusion::Unbounded);
+    let limit = match proof.limit.as_str() {
+        limit if limit.is_empty() || is_settled => String::new(),
+        limit => format!("; its limit of {limit} left the model unsettled"),
+    };
+    match (counted(report, Severity::Error, "error"), counted(report, Severity::Warning, "warning")) {
+        (Some(errors), _) => format!("The request has {errors}; the proof shows {shown}{limit}."),
+        (None, Some(warnings)) => format!("The proof shows {shown}, with {warnings}{limit}."),
+        (None, None) => format!("The proof shows {shown}{limit}."),
     }
 }
 

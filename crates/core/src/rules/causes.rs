@@ -8,7 +8,7 @@ use crate::{
     spelling::Figure,
 };
 
-const ROUNDOFF: f64 = 1e-13;
+pub(crate) const ROUNDOFF: f64 = 1e-13;
 const PRINTED_DIGITS: std::ops::RangeInclusive<usize> = 6..=12;
 
 #[derive(Clone, Debug)]
@@ -32,7 +32,12 @@ pub(crate) fn explained(diagnostic: Diagnostic, explanation: Option<Explanation>
 
 /// Roundoff, or else printing. `tolerance` names the option that is multiplied by the scale.
 pub(crate) fn imprecision(measurement: &Measurement, terms: &impl Terms, tolerance: &str) -> Option<Explanation> {
-    roundoff(measurement, tolerance).or_else(|| printed_precision(&measurement.violation, terms))
+    roundoff(measurement, tolerance)
+        .or_else(|| printed_precision(&measurement.violation, terms, (tolerance, &measurement.scale)))
+}
+
+pub(crate) fn is_within_roundoff(measurement: &Measurement) -> bool {
+    measurement.violation <= &measurement.scale * ROUNDOFF
 }
 
 pub(crate) fn roundoff(measurement: &Measurement, tolerance: &str) -> Option<Explanation> {
@@ -65,7 +70,12 @@ fn for_each_value(terms: &impl Terms, mut visit: impl FnMut(f64, f64)) {
 }
 
 /// The answer's values fit in 6 to 12 digits, and half a unit in the last of those on each covers the violation.
-pub(crate) fn printed_precision(violation: &Exact, terms: &impl Terms) -> Option<Explanation> {
+/// `tolerance` names the option that would allow it, and `scale` is what that option is multiplied by.
+pub(crate) fn printed_precision(
+    violation: &Exact,
+    terms: &impl Terms,
+    (tolerance, scale): (&str, &Exact),
+) -> Option<Explanation> {
     let (mut digits, mut covered) = (0, 0.0);
     for_each_value(terms, |value, _| {
         if digits <= *PRINTED_DIGITS.end() {
@@ -78,9 +88,10 @@ pub(crate) fn printed_precision(violation: &Exact, terms: &impl Terms) -> Option
         covered += last_place.filter(|&place| place != 0).map_or(0.0, |place| rate * 0.5 * power_of_ten(place));
     });
     (PRINTED_DIGITS.contains(&digits) && violation.to_f64() <= covered).then(|| {
+        let passing = (-17..=0).map(power_of_ten).find(|&power| *violation <= scale * power).unwrap_or(1.0);
         let help = format!(
             "The values look printed with {digits} significant digits, which alone can account for the miss. \
-             Write them with 17."
+             It passes with the `{tolerance}` tolerance at {passing:e}. If you can, write the values with 17 digits."
         );
         Explanation::new(Cause::PrintedPrecision, help)
     })

@@ -8,21 +8,48 @@ mod words;
 
 use std::io::BufRead;
 
-pub use problem::Names;
+use dashu_ratio::RBig;
+pub use problem::{Claim, Names};
 pub use words::{Error, MAX_WORD_BYTES, Trouble};
 
 use crate::kernel::Kernel;
 
-/// What the certificate proves is then in the kernel. `poll` is told the bytes in use, and stops the work with false.
-pub fn check(
-    kernel: &mut Kernel<'_>,
-    names: Names<'_>,
-    text: &mut dyn BufRead,
-    poll: &dyn Fn(u64) -> bool,
-) -> Result<(), Error> {
+/// What the check of a certificate is told beside its text.
+#[derive(Clone, Copy)]
+pub struct Host<'a> {
+    pub names: Names<'a>,
+    /// What a number becomes once it has been a double. It serves only to explain a mismatch.
+    pub stored: &'a dyn Fn(&RBig) -> RBig,
+    /// It is told the bytes in use, and stops the work with false.
+    pub poll: &'a dyn Fn(u64) -> bool,
+}
+
+impl std::fmt::Debug for Host<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Host")
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Checked {
+    /// None if the reading ended before it.
+    pub claim: Option<Claim>,
+    /// Why the certificate does not prove that.
+    pub error: Option<Error>,
+}
+
+/// What the certificate proves is then in the kernel.
+pub fn check(kernel: &mut Kernel<'_>, text: &mut dyn BufRead, host: Host<'_>) -> Checked {
     let mut words = words::Words::new(text);
-    let (problem, facts) = problem::Problem::read(kernel, names, &mut words)?;
-    steps::check(kernel, &problem, facts, &mut words, poll)
+    match problem::Problem::read(kernel, host.names, host.stored, &mut words) {
+        Err(error) => Checked { claim: None, error: Some(error) },
+        Ok((problem, given)) => {
+            let outcome = problem
+                .read_points(kernel, host.names, &mut words)
+                .and_then(|()| steps::check(kernel, &problem, given, &mut words, host.poll));
+            Checked { claim: Some(problem.claim), error: outcome.err() }
+        }
+    }
 }
 
 /// Whether a file that starts so is a certificate.

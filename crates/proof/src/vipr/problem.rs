@@ -20,10 +20,15 @@ use crate::{
 /// The names of a model's variables and then its rows, by line. Any may be empty.
 pub type Names<'a> = &'a dyn Fn(usize) -> &'a str;
 
-pub(super) enum Claim {
+/// What a certificate sets out to prove, in terms of the model's cost.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Claim {
     Infeasible,
-    /// None if the certificate claims no bound.
-    Bound(Option<Constraint>),
+    /// No point costs less than `bound`, and some point costs no more than `attained`. None claims nothing.
+    Range {
+        bound: Option<RBig>,
+        attained: Option<RBig>,
+    },
 }
 
 pub(super) struct Problem {
@@ -31,6 +36,8 @@ pub(super) struct Problem {
     pub columns: Vec<u32>,
     pub objective: Rc<Vector>,
     pub claim: Claim,
+    /// The claim's bound, on the certificate's own objective.
+    pub bound: Option<Constraint>,
 }
 
 /// The facts that the steps start from.
@@ -81,12 +88,41 @@ fn columns(count: usize, names: Names<'_>, words: &mut Words<'_>) -> Result<Vec<
     ))
 }
 
+/// The constraint as doubles would hold it, and the first number that this changes. None if it changes none.
+fn as_stored(constraint: &Constraint, stored: &dyn Fn(&RBig) -> RBig) -> Option<(Constraint, RBig)> {
+    let mut numbers = constraint.terms.fractions().map(|(_, value)| value).chain([constraint.side.clone()]);
+    let changed = numbers.find(|number| stored(number) != *number)?;
+    let entry = |(index, value)| {
+        let (numerator, denominator) = stored(&value).into_parts();
+        (index, numerator, denominator)
+    };
+    let terms = Rc::new(Vector::of_fractions(constraint.terms.fractions().map(entry).collect()).ok()?);
+    Some((Constraint { terms, sense: constraint.sense, side: stored(&constraint.side) }, changed))
+}
+
+/// `lost` is from [`as_stored`], where that form does match the model.
+fn mismatch(words: &Words<'_>, message: String, lost: Option<(Constraint, RBig)>) -> Error {
+    match lost {
+        None => words.error(Trouble::Mismatch, message),
+        Some((_, number)) => {
+            let number = shown(number.to_string().as_bytes());
+            words.error(Trouble::LostDigits, format!("{message}, but only because a double cannot hold {number}"))
+        }
+    }
+}
+
 impl Problem {
-    pub fn read(kernel: &mut Kernel<'_>, names: Names<'_>, words: &mut Words<'_>) -> Result<(Self, Given), Error> {
+    /// Up to and with the claim.
+    pub fn read(
+        kernel: &mut Kernel<'_>,
+        names: Names<'_>,
+        stored: &dyn Fn(&RBig) -> RBig,
+        words: &mut Words<'_>,
+    ) -> Result<(Self, Given), Error> {
         let (model, count) = (kernel.model(), kernel.model().variables());
         words.version()?;
-        let mut problem =
-            Self { columns: columns(count, names, words)?, objective: Rc::default(), claim: Claim::Infeasible };
+        let columns = columns(count, names, words)?;
+        let mut problem = Self { columns, objective: Rc::default(), claim: Claim::Infeasible, bound: None };
         let (tightest, mut is_integer) = (Tightest::new(kernel), vec![false; count]);
         words.keyword("INT")?;
         for _ in 0..words.count()? {
@@ -111,28 +147,29 @@ impl Problem {
             _ => return Err(words.expected("`min` or `max`")),
         };
         problem.objective = problem.vector(words)?;
-        let factor = model
-            .cost
-            .multiple_of(&problem.objective)
-            .filter(|factor| model.cost.is_empty() || bounding.times(*factor < RBig::ZERO) == Sense::AtLeast);
-        let factor = factor.ok_or_else(|| {
-            words.error(
-                Trouble::Mismatch,
-                "the certificate's objective is no multiple of the model's in the same direction",
-            )
-        })?;
+        // The cost is this times the objective.
+        let factor_of = |objective: &Vector| match model.cost.multiple_of(objective)? {
+            _ if model.cost.is_empty() => Some(RBig::from(if bounding == Sense::AtLeast { 1 } else { -1 })),
+            factor => (bounding.times(factor < RBig::ZERO) == Sense::AtLeast).then_some(factor),
+        };
+        let Some(factor) = factor_of(&problem.objective) else {
+            let whole = Constraint { terms: problem.objective.clone(), sense: bounding, side: RBig::ZERO };
+            let lost = as_stored(&whole, stored).filter(|(near, _)| factor_of(&near.terms).is_some());
+            let message = "the certificate's objective is no multiple of the model's in the same direction";
+            return Err(mismatch(words, message.into(), lost));
+        };
 
         words.keyword("CON")?;
         let ((stated, _), mut constraints) = ((words.count()?, words.count()?), Vec::new());
         for number in 0..stated {
             let (name, constraint) = (shown(words.name()?), problem.constraint(words)?);
-            let unmatched = || {
-                words.error(
-                    Trouble::Mismatch,
-                    format!("constraint {number}, {name}, is not implied by any bound or row of the model"),
-                )
+            let Some(fact) = tightest.imply(kernel, constraint.clone()) else {
+                let lost =
+                    as_stored(&constraint, stored).filter(|(near, _)| tightest.imply(kernel, near.clone()).is_some());
+                let message = format!("constraint {number}, {name}, is not implied by any bound or row of the model");
+                return Err(mismatch(words, message, lost));
             };
-            constraints.push(tightest.imply(kernel, constraint).ok_or_else(unmatched)?);
+            constraints.push(fact);
         }
         let bounds = (0..count as u32)
             .map(|index| {
@@ -140,33 +177,26 @@ impl Problem {
             })
             .collect();
 
-        let best = problem.read_claim(words, bounding)?;
-        problem.read_points(kernel, names, words)?;
-        if best.is_some_and(|best| {
-            kernel.proven().point().is_none_or(|point| point.cost > best * factor && !model.cost.is_empty())
-        }) {
-            return Err(
-                words.error(Trouble::Step, "no point of the certificate attains the objective value that it claims")
-            );
-        }
+        problem.read_claim(words, bounding, &factor)?;
         Ok((problem, Given { constraints, bounds }))
     }
 
-    /// Gives the value that some point is claimed to attain.
-    fn read_claim(&mut self, words: &mut Words<'_>, sense: Sense) -> Result<Option<RBig>, Error> {
+    fn read_claim(&mut self, words: &mut Words<'_>, sense: Sense, factor: &RBig) -> Result<(), Error> {
         words.keyword("RTP")?;
         match words.next()? {
-            b"infeas" => return Ok(None),
+            b"infeas" => return Ok(()),
             b"range" => {}
             _ => return Err(words.expected("`infeas` or `range`")),
         }
         let (lower, upper) = (words.number_or(&[b"-inf"])?, words.number_or(&[b"inf", b"+inf"])?);
-        let (bound, best) = if sense == Sense::AtLeast { (lower, upper) } else { (upper, lower) };
-        self.claim = Claim::Bound(bound.map(|side| Constraint { terms: self.objective.clone(), sense, side }));
-        Ok(best)
+        let (bound, attained) = if sense == Sense::AtLeast { (lower, upper) } else { (upper, lower) };
+        let cost = |value: &RBig| value * factor;
+        self.claim = Claim::Range { bound: bound.as_ref().map(cost), attained: attained.as_ref().map(cost) };
+        self.bound = bound.map(|side| Constraint { terms: self.objective.clone(), sense, side });
+        Ok(())
     }
 
-    fn read_points(&self, kernel: &mut Kernel<'_>, names: Names<'_>, words: &mut Words<'_>) -> Result<(), Error> {
+    pub fn read_points(&self, kernel: &mut Kernel<'_>, names: Names<'_>, words: &mut Words<'_>) -> Result<(), Error> {
         words.keyword("SOL")?;
         for _ in 0..words.count()? {
             let (name, values) = (format!("point {}", shown(words.name()?)), self.vector(words)?);
@@ -180,6 +210,12 @@ impl Problem {
                 }
                 other => words.fault(&name, &other),
             })?;
+        }
+        if let Claim::Range { attained: Some(attained), .. } = &self.claim
+            && kernel.proven().point().is_none_or(|best| best.cost > *attained)
+        {
+            let message = "no point of the certificate attains the objective value that it claims";
+            return Err(words.error(Trouble::Step, message));
         }
         Ok(())
     }

@@ -53,13 +53,20 @@ pub(super) fn check(
     words: &mut Words<'_>,
     poll: &dyn Fn(u64) -> bool,
 ) -> Result<(), Error> {
-    let (mut last, next) = (given.constraints.last().cloned(), given.constraints.len() as u64);
+    let settles = |fact: &Fact| {
+        !fact.has_assumptions() && problem.bound.as_ref().map_or(fact.is_absurd(), |bound| fact.implies(bound).is_ok())
+    };
+    // The first fact that settles the claim. Until there is one, the last, whose shortfall is the fault to name.
+    let mut concluding = given.constraints.iter().find(|fact| settles(fact)).or(given.constraints.last()).cloned();
+    let mut is_settled = concluding.as_ref().is_some_and(settles);
+    let next = given.constraints.len() as u64;
     let (mut steps, mut name) = (
         Steps { problem, given, derived: HashMap::default(), releases: BinaryHeap::new(), next, bytes: 0 },
         Vec::new(),
     );
     words.keyword("DER")?;
     for _ in 0..words.count()? {
+        words.skip_comments()?;
         words.name()?.clone_into(&mut name);
         let fact = steps
             .step(kernel, words)?
@@ -68,22 +75,28 @@ pub(super) fn check(
         let last_use = if words.next()? == b"-1" { None } else { Some(words.as_count()?) };
         words.skip_global()?;
         steps.keep(fact.clone(), last_use);
-        last = Some(fact);
+        if !is_settled {
+            is_settled = settles(&fact);
+            concluding = Some(fact);
+        }
         if !poll(steps.bytes) {
             return Err(words.fault("the certificate", &Fault::Stopped));
         }
     }
-    let concluded = match &problem.claim {
-        Claim::Infeasible => last.ok_or(Fault::NotAbsurd).and_then(|last| kernel.admit_contradiction(&last)),
-        Claim::Bound(None) => Ok(()),
-        Claim::Bound(Some(bound)) => {
+    let concluded = match &problem.bound {
+        None if problem.claim == Claim::Infeasible => {
+            concluding.ok_or(Fault::NotAbsurd).and_then(|fact| kernel.admit_contradiction(&fact))
+        }
+        None => Ok(()),
+        Some(bound) => {
             // A bound on an objective of zero needs no step.
-            let parts = last.filter(|_| !bound.terms.is_empty()).map(|last| (last, IBig::ONE)).into_iter().collect();
-            let fact = kernel.sum(parts, UBig::ONE).and_then(|sum| kernel.linear(&sum, Some(bound.clone())));
-            fact.and_then(|fact| kernel.admit_bound(&fact))
+            let needed = concluding.filter(|_| is_settled || !bound.terms.is_empty());
+            let sum = kernel.sum(needed.map(|fact| (fact, IBig::ONE)).into_iter().collect(), UBig::ONE);
+            sum.and_then(|sum| kernel.linear(&sum, Some(bound.clone()))).and_then(|fact| kernel.admit_bound(&fact))
         }
     };
-    let concluded = concluded.map_err(|fault| words.fault("the claim does not follow from the last step", &fault));
+    let concluded = concluded.map_err(|fault| words.fault("the claim follows from no step, not even the last", &fault));
+    words.skip_comments()?;
     if words.next()?.is_empty() {
         concluded
     } else {

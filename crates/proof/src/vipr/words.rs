@@ -18,6 +18,8 @@ pub enum Trouble {
     Syntax,
     /// It is not about this model.
     Mismatch,
+    /// It would be, if the model's doubles had kept all the digits of its numbers.
+    LostDigits,
     /// A step or a point does not hold.
     Step,
     /// It may be right, but cannot be checked.
@@ -189,14 +191,22 @@ impl<'a> Words<'a> {
         let after = self.buffer[self.at..]
             .strip_prefix(b"global")
             .map(|rest| rest.iter().find(|byte| !b" \t\r".contains(byte)));
-        self.at += if matches!(after, Some(None | Some(b'\n'))) { "global".len() } else { 0 };
+        self.at += if matches!(after, Some(None | Some(b'\n' | b'%'))) { "global".len() } else { 0 };
+        Ok(())
+    }
+
+    /// A word that starts with `%` opens one, which runs to the end of its line.
+    pub fn skip_comments(&mut self) -> Result<(), Error> {
+        while self.skip(|byte| byte <= b' ')? == Some(b'%') {
+            self.skip(|byte| !matches!(byte, b'\n' | b'\r'))?;
+        }
         Ok(())
     }
 
     pub fn version(&mut self) -> Result<(), Error> {
-        while self.skip(|byte| byte <= b' ' || matches!(byte, 0xef | 0xbb | 0xbf))? == Some(b'%') {
-            self.skip(|byte| byte != b'\n')?;
-        }
+        // UTF-8's byte-order mark.
+        self.skip(|byte| matches!(byte, 0xef | 0xbb | 0xbf))?;
+        self.skip_comments()?;
         self.keyword("VER")?;
         if matches!(self.next()?, b"1.0" | b"1.1") { Ok(()) } else { Err(self.expected("version 1.0 or 1.1")) }
     }

@@ -60,7 +60,18 @@ struct Tree<'a, 'k> {
     expense: Expense,
 }
 
-pub(crate) fn search(kernel: &mut Kernel<'_>, mut lp: Relaxation, gap: f64, watch: &Watch<'_>) -> Result<(), Limit> {
+/// Whether the kernel's point is near enough to a bound that is proven elsewhere.
+pub(crate) fn is_settled_by(kernel: &Kernel<'_>, known_bound: Option<&RBig>, gap: f64) -> bool {
+    known_bound.is_some_and(|bound| Target::new(kernel, kernel.model().cost.clone(), gap).is_within_gap(bound))
+}
+
+pub(crate) fn search(
+    kernel: &mut Kernel<'_>,
+    mut lp: Relaxation,
+    gap: f64,
+    known_bound: Option<&RBig>,
+    watch: &Watch<'_>,
+) -> Result<(), Limit> {
     let (target, proven) = (Target::new(kernel, lp.cost.clone(), gap), kernel.proven());
     if proven.point().is_some() && proven.ray().is_some() {
         return Ok(());
@@ -77,12 +88,12 @@ pub(crate) fn search(kernel: &mut Kernel<'_>, mut lp: Relaxation, gap: f64, watc
     let integers = (0..lp.width).filter(|&j| kernel.model().is_integer[j]).collect();
     let pseudocosts = Pseudocosts::new(lp.width);
     Tree { kernel, lp, watch, nodes: Nodes::default(), target, pseudocosts, integers, expense: Expense::default() }
-        .run()
+        .run(known_bound)
 }
 
 impl Tree<'_, '_> {
     /// The node with the least bound comes next, and is followed down to a leaf: that is the dive that finds points.
-    fn run(&mut self) -> Result<(), Limit> {
+    fn run(&mut self, known_bound: Option<&RBig>) -> Result<(), Limit> {
         let (watch, mut node) = (self.watch, None);
         // With unbounded integers a dive need never end.
         let deepest_dive = 2 * self.integers.len() + 50;
@@ -104,7 +115,8 @@ impl Tree<'_, '_> {
                     if depth < deepest_dive { next = Some(first) } else { self.nodes.put_off(first, rank) }
                 }
             }
-            if self.lp.cost.is_empty() && self.kernel.proven().point().is_some() {
+            let is_any_point_enough = self.lp.cost.is_empty() && self.kernel.proven().point().is_some();
+            if is_any_point_enough || known_bound.is_some_and(|bound| self.target.is_within_gap(bound)) {
                 return Ok(());
             }
             watch.hold(

@@ -54,9 +54,12 @@ impl Target {
         bound.is_absurd() || (Rc::ptr_eq(&bound.terms, &self.cost) && self.is_reached(&bound.side))
     }
 
-    pub fn is_reached(&self, bound: &RBig) -> bool {
+    pub fn is_within_gap(&self, bound: &RBig) -> bool {
         self.within_gap.as_ref().is_some_and(|enough| bound >= enough)
-            || self.last_step.as_ref().is_some_and(|last| bound > last)
+    }
+
+    pub fn is_reached(&self, bound: &RBig) -> bool {
+        self.is_within_gap(bound) || self.last_step.as_ref().is_some_and(|last| bound > last)
     }
 
     /// Has the checker admit what holds of the whole tree, raised to the next cost that a point can have.

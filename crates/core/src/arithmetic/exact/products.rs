@@ -13,17 +13,19 @@ pub(crate) struct Product<S> {
     pub value: f64,
     /// 1 in a linear term.
     pub partner: f64,
+    /// The index of the variable that `partner` is the value of.
+    pub partner_variable: Option<u32>,
 }
 
 impl<S> Product<S> {
     #[inline(always)]
     pub fn linear(source: S, coefficient: f64, value: f64) -> Self {
-        Self { source: Some(source), coefficient, value, partner: 1.0 }
+        Self { source: Some(source), coefficient, value, partner: 1.0, partner_variable: None }
     }
 
     #[inline(always)]
     pub fn constant(value: f64) -> Self {
-        Self { source: None, coefficient: value, value: 1.0, partner: 1.0 }
+        Self { source: None, coefficient: value, value: 1.0, partner: 1.0, partner_variable: None }
     }
 
     /// In plain `f64`, for ranking.

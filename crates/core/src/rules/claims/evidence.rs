@@ -9,7 +9,7 @@ use super::{
     proof::{PROOF, PROOF_POINT, PROOF_RAY, ProofEvidence},
 };
 use crate::{
-    arithmetic::exact::Exact,
+    arithmetic::{exact::Exact, gap::Gap},
     rules::{
         context::Context,
         dual::ProvenBound,
@@ -49,7 +49,8 @@ impl<'a> Ranked<'a> {
         let valued = |&(path, point): &Cited<'a, SurePoint>| (path, &point.objective);
         let better = |a: &Cited<'_, Exact>, b: &Cited<'_, Exact>| (a.1 * sense).cmp(&(b.1 * sense));
         let is_disproved = |value: &Exact| {
-            proof.is_infeasible || proof.bound.as_ref().is_some_and(|bound| cx.gap().beats(sense, value, &bound.safe))
+            proof.is_infeasible
+                || proof.bound.as_ref().is_some_and(|bound| cx.gap().across_kinds().beats(sense, value, &bound.safe))
         };
         let proof_point = proof.value.map(|value| (PROOF_POINT, value));
         let own_exact =
@@ -112,9 +113,17 @@ impl<'a> Ranked<'a> {
         self.proof.bound.is_some()
     }
 
+    /// The test between one of the answer's figures and this value, which may be the proof's.
+    pub(super) fn gap_against(&self, value: &Exact) -> Gap {
+        let is_of_proof = self.proof.value.is_some_and(|own| std::ptr::eq(own, value));
+        if is_of_proof { self.cx.gap().across_kinds() } else { self.cx.gap() }
+    }
+
     /// How a value stands to a bound by the gap test. It is `Less` if it beats the bound.
     pub(super) fn order(&self, value: &Exact, bound: &ProvenBound) -> Ordering {
-        let [safe, best] = [&bound.safe, &bound.best].map(|end| self.cx.gap().order(self.cx.model.sense(), value, end));
+        let is_of_proof = self.proof.bound.as_ref().is_some_and(|own| std::ptr::eq(own, bound));
+        let gap = if is_of_proof { self.cx.gap().across_kinds() } else { self.gap_against(value) };
+        let [safe, best] = [&bound.safe, &bound.best].map(|end| gap.order(self.cx.model.sense(), value, end));
         self.is_open.set(self.is_open() || safe != best);
         safe
     }
@@ -125,6 +134,11 @@ impl<'a> Ranked<'a> {
 
     pub(super) fn feasible_points(&self) -> impl Iterator<Item = &PointEvidence> {
         self.all.point.iter().chain(&self.all.later_points).filter(|point| point.is_feasible)
+    }
+
+    /// The distance of the proof's own point from its bound.
+    pub fn proof_gap(&self) -> Option<Exact> {
+        Some((self.proof.value? - &self.proof.bound.as_ref()?.safe).abs())
     }
 
     /// The distance of the rounded point from the nearest bound that passes the gap test against it.

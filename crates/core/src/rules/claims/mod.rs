@@ -32,7 +32,7 @@ pub(crate) fn judge(
     let (result, proof) = (submission.result(), evidence.proof.proved.map(|proved| &proved.proof));
     let alone = proof.filter(|_| !submission.has_answer()).map(|proof| proof.conclusion());
     let (stated, conclusion) = (Stated::new(result), alone.unwrap_or_else(|| evidence.conclusion()));
-    evidence.proof.report_tolerance(cx, evidence.all, findings);
+    evidence.proof.report_tolerance(cx, evidence.all, report, findings);
     if let Some(result) = result {
         consistency::check(cx, findings, result, &stated);
     }
@@ -44,7 +44,7 @@ pub(crate) fn judge(
             .add(Code::ClaimUnproven, Severity::Note, || Diagnostic { help, ..cx.place(REASON_FIELD).remark(message) });
     }
     report.set_conclusion(conclusion);
-    report.set_verdict(verdict(findings, stated.reason, evidence.all, conclusion));
+    report.set_verdict(verdict(findings, stated.reason, evidence, conclusion));
 }
 
 /// True too of a reason that claims nothing provable.
@@ -60,13 +60,15 @@ fn implies(conclusion: Conclusion, reason: Reason) -> bool {
     }
 }
 
-fn verdict(findings: &Findings, reason: Reason, evidence: &Evidence, conclusion: Conclusion) -> Verdict {
-    let is_useless = conclusion == Conclusion::None || (conclusion == Conclusion::Bounded && evidence.point.is_some());
+fn verdict(findings: &Findings, reason: Reason, evidence: &Ranked<'_>, conclusion: Conclusion) -> Verdict {
+    let is_useless =
+        conclusion == Conclusion::None || (conclusion == Conclusion::Bounded && evidence.all.point.is_some());
     // A feasible point is worth having even where its optimality is unproven.
     let falls_short = reason != Reason::Optimal && !implies(conclusion, reason);
+    let has_open_claim = evidence.proof.proved.is_some_and(|proved| proved.has_open_claim);
     if findings.has_errors() {
         Verdict::Rejected
-    } else if is_useless || falls_short {
+    } else if is_useless || falls_short || has_open_claim {
         Verdict::Inconclusive
     } else {
         Verdict::Accepted

@@ -164,7 +164,7 @@ impl Claims<'_> {
                 .place(REASON_FIELD)
                 .remark(format!("{fact}: a relative gap of {}, which {excuse} excuses", Brief(gap)))
         };
-        self.beaten_optimum(self.cx.gap(), describe)
+        self.beaten_optimum(self.evidence.gap_against(self.best_value()?.1), describe)
     }
 
     fn refuted_bound(&self, name: &str, stated: f64, fact: String, against: Option<&Exact>) -> Diagnostic {
@@ -184,7 +184,9 @@ impl Claims<'_> {
     /// The claim: no feasible point is better than this.
     fn dual_bound(&self, stated: f64) -> Option<Diagnostic> {
         let ((point, value), sense) = (self.best_value()?, self.cx.model.sense());
-        if if stated.is_finite() { self.cx.gap().beats(sense, value, &stated.into()) } else { sense * stated > 0.0 } {
+        let gap = self.evidence.gap_against(value);
+        let is_beaten = if stated.is_finite() { gap.beats(sense, value, &stated.into()) } else { sense * stated > 0.0 };
+        if is_beaten {
             let fact = format!("{point} is feasible with the better objective {}", Figure(value.to_f64()));
             return Some(self.refuted_bound("dual", stated, fact, Some(value)));
         }

@@ -201,7 +201,8 @@ impl Products for Derivatives<'_> {
                 Some(k) => Product::linear(Item::new(Kind::QuadraticConstraint, k), -term.coefficient, self.at.mu[k]),
                 None => Product::linear(Item::OBJECTIVE, term.coefficient, 1.0),
             };
-            visit(Product { partner: term.partner.map_or(1.0, |partner| self.at.x[partner as usize]), ..weighted });
+            let partner = term.partner.map_or(1.0, |partner| self.at.x[partner as usize]);
+            visit(Product { partner, partner_variable: term.partner, ..weighted });
         }
     }
 }

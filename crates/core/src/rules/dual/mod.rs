@@ -20,6 +20,7 @@ pub(crate) use pricing::{Total, priced_total};
 
 use crate::{
     arithmetic::exact::{Allowance, Exact, Range},
+    arithmetic::gap::Gap,
     model::{Item, Kind, Product},
     report::{Breaches, Findings, with_gap},
     rules::{
@@ -186,8 +187,9 @@ fn check_stated_objective(cx: &Context<'_>, findings: &mut Findings, dual: Dual<
             let recomputed = Figure(recomputed.to_f64());
             format!("the dual objective is stated as {}, but the multipliers give {recomputed}", Figure(value))
         });
+        let allowed = ("gap", &Gap(1.0).allowance(&stated, recomputed));
         let cause = misstated_objective(recomputed, cx.model.objective().offset, |other| gap.passes(&stated, other))
-            .or_else(|| printed_precision(&violation, &Product::linear(Item::OBJECTIVE, 1.0, value)));
+            .or_else(|| printed_precision(&violation, &Product::linear(Item::OBJECTIVE, 1.0, value), allowed));
         explained(with_gap(gap, &stated, recomputed, diagnostic), cause)
     });
 }

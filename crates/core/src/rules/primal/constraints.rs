@@ -12,7 +12,7 @@ use crate::{
     model::{DotProduct, Function, Item, Kind},
     report::{Breaches, Findings, Place},
     rules::{
-        causes::{Explanation, explained, imprecision, integrality_tolerance, relative_tolerance},
+        causes::{Explanation, explained, integrality_tolerance, printed_precision, relative_tolerance, roundoff},
         context::Context,
     },
     spelling::Brief,
@@ -46,6 +46,12 @@ impl<'a> Feasibility<'a> {
     /// Whether the point needs no tolerance.
     pub fn is_exact(cx: &'a Context<'a>, x: &'a [f64]) -> bool {
         Self::within(cx, Values::of(x), (Allowance::absolute(0.0), 0.0), true).holds()
+    }
+
+    /// For measuring single entities, with no scan of them all.
+    pub fn unscanned(cx: &'a Context<'a>, at: Values<'a>) -> Self {
+        let nonzero = Allowance::absolute(cx.tolerances.nonzero);
+        Self { cx, at, allowance: cx.primal_allowance.clone(), nonzero, breaches: Vec::new() }
     }
 
     fn within(cx: &'a Context<'a>, at: Values<'a>, (allowance, nonzero): (Allowance, f64), with_rows: bool) -> Self {
@@ -116,7 +122,7 @@ impl<'a> Feasibility<'a> {
         Activity { variable: (item.kind == Kind::Variable).then_some(item), functions, at: self.at }
     }
 
-    fn measurement(&self, item: Item) -> Measurement {
+    pub fn measurement(&self, item: Item) -> Measurement {
         let (model, activity) = (self.cx.model, self.activity(item));
         match item.kind {
             Kind::ConeConstraint => cone::measure(model.cones.members(item.index), self.at.x, &self.allowance),
@@ -142,17 +148,18 @@ impl<'a> Feasibility<'a> {
         (diagnostic, measurement)
     }
 
-    pub fn report(&self, findings: &mut Findings, place: Place<'_>, severity: Severity) {
+    /// `leaks` says whether an entity's small miss hides a far larger one of the rounded point.
+    pub fn report(&self, findings: &mut Findings, place: Place<'_>, severity: Severity, leaks: impl Fn(Item) -> bool) {
         for (kind, code, breaches) in self.breaches() {
             findings.add_all(code, severity, breaches, |index| {
                 let item = Item::new(kind, index);
                 let (diagnostic, measurement) = self.describe(place, item);
-                explained(diagnostic, self.cause(item, &measurement))
+                explained(diagnostic, self.cause(item, &measurement, leaks(item)))
             });
         }
     }
 
-    fn cause(&self, item: Item, measurement: &Measurement) -> Option<Explanation> {
+    fn cause(&self, item: Item, measurement: &Measurement, leaks: bool) -> Option<Explanation> {
         // Neither `relative` nor more digits would make a member of a set zero.
         if matches!(item.kind, Kind::Sos1Constraint | Kind::Sos2Constraint) {
             return None;
@@ -162,7 +169,9 @@ impl<'a> Feasibility<'a> {
             let terms = activity.functions.iter().flat_map(|function| function.linear.iter());
             terms.filter(|&(j, _)| self.cx.model.is_integer(j)).map(|(_, a)| Exact::from(a.abs())).sum()
         };
-        imprecision(measurement, &activity, "relative")
+        roundoff(measurement, "relative")
+            .filter(|_| !leaks)
+            .or_else(|| printed_precision(&measurement.violation, &activity, ("relative", &measurement.scale)))
             .or_else(|| integrality_tolerance(&measurement.violation, &integer_reach(), tolerances.integrality))
             .or_else(|| relative_tolerance(measurement, tolerances.feasibility))
     }

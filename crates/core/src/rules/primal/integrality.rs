@@ -54,7 +54,7 @@ impl<'a> Integrality<'a> {
             let diagnostic = place.measured(item, &measurement, &term, |name, figures| {
                 format!("{name} is {}, which is {} from an integer", figures.value, figures.violation)
             });
-            explained(diagnostic, printed_precision(&measurement.violation, &term))
+            explained(diagnostic, printed_precision(&measurement.violation, &term, ("integrality", &1.0.into())))
         });
     }
 }

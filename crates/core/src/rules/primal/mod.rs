@@ -45,7 +45,9 @@ pub(crate) fn check(cx: &Context<'_>, findings: &mut Findings, point: Point<'_>)
 
     let feasibility = Feasibility::measure(cx, point.values, true);
     let integrality = Integrality::measure(cx, x);
-    feasibility.report(findings, place, severity);
+    if !feasibility.holds() {
+        rounding::report_violations(cx, findings, (place, severity), &feasibility);
+    }
     integrality.report(findings, place, severity);
     let objectives = objective::check(cx, findings, point, severity);
 

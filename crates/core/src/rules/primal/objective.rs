@@ -83,11 +83,12 @@ fn misstatement(
             figures.violation
         )
     });
+    let allowed = ("objective", &measurement.scale);
     let cause =
         misstated_objective(recomputed, function.offset, |other| (other - stated).abs() <= measurement.tolerance)
             .or_else(|| roundoff(&measurement, "objective"))
-            .or_else(|| printed_precision(&measurement.violation, &terms))
-            .or_else(|| printed_precision(&measurement.violation, &Product::linear(item, 1.0, stated)));
+            .or_else(|| printed_precision(&measurement.violation, &terms, allowed))
+            .or_else(|| printed_precision(&measurement.violation, &Product::linear(item, 1.0, stated), allowed));
     // The stated value is the one on trial, and the recomputed one is what it had to reach.
     Some(explained(Diagnostic { value: diagnostic.limit, limit: diagnostic.value, ..diagnostic }, cause))
 }
