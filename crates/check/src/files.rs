@@ -9,7 +9,7 @@ use std::{
 
 use anyhow::{Context, ensure};
 use optverify_core::Unsupervised;
-use optverify_formats::{Answer, AnswerKind, Claim, Model, Problem, Reader, Source, unpacked};
+use optverify_formats::{Answer, AnswerKind, Claim, Model, Problem, Reader, Source, unpacked_text};
 use optverify_proto::v1::Conclusion;
 
 use crate::{checker::Checker, request::Request};
@@ -48,7 +48,8 @@ pub fn display_name(path: &Path) -> String {
 }
 
 pub fn open_certificate(path: &Path) -> anyhow::Result<Box<dyn BufRead + Send>> {
-    let opened = if is_standard_input(path) { unpacked(io::stdin()) } else { fs::File::open(path).and_then(unpacked) };
+    let opened =
+        if is_standard_input(path) { unpacked_text(io::stdin()) } else { fs::File::open(path).and_then(unpacked_text) };
     opened.with_context(|| format!("{}: cannot be opened", display_name(path)))
 }
 
@@ -102,6 +103,11 @@ impl Files {
         let outcome = work(&mut reader);
         self.observer.finish(reader.take_warnings());
         outcome
+    }
+
+    /// For a model of which something will be proven.
+    pub fn warn_of_lost_digits(&self, model: &Model) {
+        self.observer.finish(model.lost_digits().cloned().into_iter().collect());
     }
 
     /// An answer's file, with the claim and the multipliers that go with it.

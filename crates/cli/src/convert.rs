@@ -31,15 +31,46 @@ pub struct Args {
     /// Where to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// [default: binary for an --output that ends in .pb, .bin or .binpb, and else json]
+    /// [default: binary for an --output that ends in .pb, .bin or .binpb, and else json; an ending such as .lp is refused]
     #[arg(long, alias = "to")]
     format: Option<Format>,
     #[command(flatten)]
     input: InputArgs,
 }
 
+/// A name that promises some other format is refused, unless --format insists.
+fn choose_format(given: Option<Format>, output: Option<&PathBuf>) -> anyhow::Result<Format> {
+    const NOT_WRITTEN: [&str; 17] = [
+        "lp",
+        "mps",
+        "qps",
+        "nl",
+        "sol",
+        "mst",
+        "bas",
+        "slx",
+        "xml",
+        "csv",
+        "vipr",
+        "txtpb",
+        "textproto",
+        "pbtxt",
+        "gz",
+        "zip",
+        "bz2",
+    ];
+    let ending = output.and_then(|path| path.extension()?.to_str()).unwrap_or("").to_ascii_lowercase();
+    ensure!(
+        given.is_some() || !NOT_WRITTEN.contains(&ending.as_str()),
+        "--output ends in .{ending}, but convert writes only protobuf: end it in .json or .pb, or give --format"
+    );
+    Ok(given.unwrap_or(if matches!(ending.as_str(), "pb" | "bin" | "binpb") { Format::Binary } else { Format::Json }))
+}
+
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
-    let files = args.input.files([&args.file].into_iter().chain(&args.answer).chain(&args.model))?;
+    let files = args.input.files([&args.file].into_iter().chain(&args.answer).chain(&args.model), false)?;
+    let output = args.output.as_ref().filter(|path| path.as_os_str() != "-");
+    let format = choose_format(args.format, output)?;
     let content = match &args.answer {
         Some(answer) => {
             let model = files.read(&args.file, Reader::model)?;
@@ -65,10 +96,6 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
             }
         }
     };
-    let output = args.output.as_ref().filter(|path| path.as_os_str() != "-");
-    let is_named_binary =
-        output.and_then(|path| path.extension()?.to_str()).is_some_and(|end| matches!(end, "pb" | "bin" | "binpb"));
-    let format = args.format.unwrap_or(if is_named_binary { Format::Binary } else { Format::Json });
     let bytes = match format {
         Format::Binary => content.encoded().clone(),
         Format::Json => (content.to_json(&display_name(&args.file))? + "\n").into(),

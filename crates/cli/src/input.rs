@@ -104,13 +104,13 @@ impl Observer for Terminal {
 }
 
 impl InputArgs {
-    /// `paths` are all the others that will be read.
-    pub fn files<'a>(&'a self, paths: impl Iterator<Item = &'a PathBuf>) -> anyhow::Result<Files> {
+    /// `paths` are all the others that will be read. `is_for_proof` is whether the model's every digit matters.
+    pub fn files<'a>(&'a self, paths: impl Iterator<Item = &'a PathBuf>, is_for_proof: bool) -> anyhow::Result<Files> {
         ensure!(
             paths.chain(&self.duals).filter(|path| is_standard_input(path)).count() <= 1,
             "only one file can be `-`, standard input"
         );
-        let mut reader = Reader::new().max_bytes(self.max_file_bytes);
+        let mut reader = Reader::new().max_bytes(self.max_file_bytes).count_lost_digits(is_for_proof);
         let sense = self.sense.map(|sense| match sense {
             SenseArg::Min => Sense::Minimize,
             SenseArg::Max => Sense::Maximize,

@@ -31,6 +31,6 @@ mod reader;
 pub use answer::{Answer, AnswerKind, BasisRows, Claim, Content};
 pub use format::protobuf::report_to_json;
 pub use model::{Model, Sense};
-pub use open::unpacked;
+pub use open::{unpacked, unpacked_text};
 pub use reader::Reader;
 pub use text::{MAX_LINE_BYTES, Problem, Source};

@@ -2,9 +2,15 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
+use encoding_rs::UTF_8;
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::bufread::MultiGzDecoder;
 
-use crate::{Problem, Reader, Source, table::may_have_long_lines, text::line_too_long};
+use crate::{
+    Problem, Reader, Source,
+    table::may_have_long_lines,
+    text::{line_too_long, marked_encoding},
+};
 
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 const STEP_BYTES: u64 = 4 << 20;
@@ -22,6 +28,19 @@ pub fn unpacked(mut input: impl Read + Send + 'static) -> io::Result<Box<dyn Buf
         Box::new(BufReader::with_capacity(BUFFER_BYTES, MultiGzDecoder::new(whole)))
     } else {
         Box::new(whole)
+    })
+}
+
+/// As [`unpacked`], and in UTF-8 if the text is in UTF-16.
+pub fn unpacked_text(input: impl Read + Send + 'static) -> io::Result<Box<dyn BufRead + Send>> {
+    const HEAD_BYTES: u64 = 64;
+    let (mut rest, mut start) = (unpacked(input)?, Vec::new());
+    rest.by_ref().take(HEAD_BYTES).read_to_end(&mut start)?;
+    let encoding = marked_encoding(&start).map(|(encoding, _)| encoding).filter(|&encoding| encoding != UTF_8);
+    let whole = io::Cursor::new(start).chain(rest);
+    Ok(match encoding {
+        Some(_) => Box::new(BufReader::new(DecodeReaderBytesBuilder::new().encoding(encoding).build(whole))),
+        None => Box::new(whole),
     })
 }
 

@@ -25,6 +25,7 @@ pub struct Reader {
     pub(crate) max_bytes: u64,
     legacy_encoding: Option<&'static Encoding>,
     sense: Option<Sense>,
+    counts_lost_digits: bool,
     basis_rows: Option<BasisRows>,
     judge: Option<Judge>,
     progress: Option<Progress>,
@@ -51,6 +52,7 @@ impl Reader {
             max_bytes: Self::DEFAULT_MAX_BYTES,
             legacy_encoding: None,
             sense: None,
+            counts_lost_digits: false,
             basis_rows: None,
             judge: None,
             progress: None,
@@ -73,6 +75,12 @@ impl Reader {
     #[must_use]
     pub fn sense(self, sense: Sense) -> Self {
         Self { sense: Some(sense), ..self }
+    }
+
+    /// Looks at each long number of a model, for [`Model::lost_digits`]. That slows the reading of files that have many.
+    #[must_use]
+    pub fn count_lost_digits(self, counts_lost_digits: bool) -> Self {
+        Self { counts_lost_digits, ..self }
     }
 
     /// How MPS basis files are read, whoever seems to have written them.
@@ -161,7 +169,14 @@ impl Reader {
             }
             (Reading::Model(read), _) => {
                 let progress = |done: usize| self.report_progress(done as u64, text.content.len() as u64);
-                let read = read(&text, Setting { has_sense: self.sense.is_some(), progress: &progress })?;
+                let read = read(
+                    &text,
+                    Setting {
+                        has_sense: self.sense.is_some(),
+                        counts_lost_digits: self.counts_lost_digits,
+                        progress: &progress,
+                    },
+                )?;
                 Ok(self.built(read))
             }
             (Reading::List(_), None) => {

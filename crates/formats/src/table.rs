@@ -1,8 +1,9 @@
-//! Every text format, in the order in which they are tried. A new one is a module under `format` and a row here.
+//! Every text format, in the order in which they are tried, after those of `format::unread`.
+//! A new one is a module under `format` and a row here.
 
 use crate::{
     answer::{File, Stated},
-    format::{basis, cbc, cplex, glpk, gurobi, highs, list, lp, lp_solve, mps, protobuf, xpress},
+    format::{basis, cbc, cplex, glpk, gurobi, highs, list, lp, lp_solve, mps, protobuf, unread, xpress},
     model::{Model, Setting},
     text::{Opening, Problem, Text, after, lines_of, readable_start},
 };
@@ -44,6 +45,7 @@ const FORMATS: &[Format] = {
     use Reading::{Answer, Basis, List, Model, Protobuf, Refused};
     &[
         row("a JSON solution of Gurobi", gurobi::recognizes, Answer(gurobi::read)),
+        row("a JSON solution of docplex", |opening| opening.has_key("CPLEXSolution"), Answer(cplex::read_json)),
         row("a model in PuLP's JSON", is_pulp, Refused("write it with writeMPS or writeLP")),
         row("a results file of Pyomo", is_pyomo, Refused("keep the solver's own file with keepfiles=True, or list each variable's name and value")),
         row("a Python dictionary", list::is_python, List(list::read)),
@@ -77,7 +79,9 @@ const FORMATS: &[Format] = {
 pub(crate) fn recognize<'a>(text: &'a Text<'a>) -> Result<(Format, Opening<'a>), Problem> {
     let mut opening = Opening::new(&text.content);
     protobuf::find_keys(text, &mut opening)?;
-    Ok((FORMATS.iter().copied().find(|format| (format.recognizes)(&opening)).unwrap_or(PLAIN), opening))
+    let refused = unread::recognize(&opening).map(|(name, advice)| row(name, |_| true, Reading::Refused(advice)));
+    let format = refused.or_else(|| FORMATS.iter().copied().find(|format| (format.recognizes)(&opening)));
+    Ok((format.unwrap_or(PLAIN), opening))
 }
 
 /// Judged from a file's start: only the formats that are made of lines have a limit on them.

@@ -150,7 +150,7 @@ impl Settings {
         (request.extras.options, request.extras.witnesses) = (Some(self.options()?), witnesses);
         request.certificate = match self.certificate {
             Some(Certificate::Path(path)) => Some(open_certificate(&path)?),
-            Some(Certificate::Text(text)) => Some(optverify_formats::unpacked(Cursor::new(text))?),
+            Some(Certificate::Text(text)) => Some(optverify_formats::unpacked_text(Cursor::new(text))?),
             None => None,
         };
         Ok(request)

@@ -57,7 +57,10 @@ pub struct Args {
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
     set_threads(args.threads)?;
     let paths = || [&args.model].into_iter().chain(&args.answers).chain(&args.witness).chain(&args.proof.certificate);
-    let files = args.input.files(paths())?;
+    let has_proof = args.proof.to_proto().is_some()
+        || args.proof.certificate.is_some()
+        || args.answers.iter().any(|path| is_certificate(path));
+    let files = args.input.files(paths(), has_proof)?;
     args.proof.validate(args.answers.len(), paths().chain(&files.duals))?;
     let (model, bare) = if args.answers.is_empty() {
         without_answer(args, &files)?
@@ -70,6 +73,9 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     );
     // A request that names its model by id leaves witnesses no names to refer to.
     let model = model.unwrap_or_else(|| Model::from_encoded(Bytes::new()));
+    if has_proof {
+        files.warn_of_lost_digits(&model);
+    }
 
     let mut extras =
         VerifyRequest { options: args.options.to_proto(args.proof.to_proto()), ..VerifyRequest::default() };

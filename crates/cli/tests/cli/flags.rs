@@ -66,3 +66,26 @@ fn a_semi_continuous_variable_is_zero_or_within_its_bounds() {
         assert_says(check(model, &[&format!("boiler {value}\n")]), code, if code == 0 { "FEASIBLE" } else { "boiler" });
     }
 }
+
+#[test]
+fn a_leak_is_not_called_roundoff_and_printed_digits_name_their_tolerance() {
+    let leaking = check("min\n a\nst\n c: 1e12 a + 3 b = 1000000500000\ngen\n a b\nend\n", &["a 1.0000005\nb 0\n"]);
+    assert!(!leaking.stdout.contains("ROUNDOFF"), "{leaking:?}");
+    assert_says(leaking, 1, "INFEASIBLE_AFTER_ROUNDING");
+    let third = "min\n x\nst\n c: 3 x >= 1000\nend\n";
+    assert_says(check(third, &["x 333.33333\n"]), 1, "the `relative` tolerance at 1e-7");
+    assert_says(check(third, &["x 333.33333\n", "--relative=1e-7"]), 0, "FEASIBLE");
+}
+
+#[test]
+fn a_quadratic_term_shows_both_variables() {
+    assert_says(check("min\n x\nst\n c: [ 2 x * y ] <= 1\nend\n", &["x 3\ny 5\n"]), 1, "x * y  2 * 3 * 5 = 30");
+}
+
+#[test]
+fn convert_refuses_a_name_that_promises_another_format() {
+    let folder = tempfile::tempdir().unwrap();
+    let output = folder.path().join("model.mps");
+    assert_eq!(run(&["convert", "examples/staffing.lp", "-o", output.to_str().unwrap()]).code, 2);
+    assert!(!output.exists());
+}

@@ -131,3 +131,69 @@ async fn a_search_answers_before_its_deadline_and_stops_with_its_caller() {
     drop(call);
     server.until("running_checks", |jobs| jobs == 0).await;
 }
+
+const ONE: &str = "min\n x + 1000000000\nst\n c: x >= 1\ngen\n x\nend\n";
+
+/// About [`ONE`], with one point and one step.
+fn certificate(range: &str, value: u32, step: &str) -> String {
+    format!(
+        "VER 1.1\nVAR 1 x\nINT 1 0\nOBJ min 1 0 1\nCON 1 0\nc G 1 1 0 1\nRTP range {range}\nSOL 1\ns 1 0 {value}\nDER 1\nd {step} -1\n"
+    )
+}
+
+#[test]
+fn an_unchecked_certificate_is_a_claim() {
+    let (wrong, right) =
+        [50, 1].map(|n| certificate(&format!("{n} {n}"), n, &format!("G {n} OBJ {{ lin incomplete 0 }}"))).into();
+    assert_says(check(ONE, &[&wrong]), 3, "NOT_CHECKED");
+    assert_says(check(ONE, &[&right]), 3, "NOT_CHECKED");
+    assert_says(check(ONE, &[&wrong, "--prove"]), 1, "the certificate claims the bound 1000000050");
+    assert_says(check(ONE, &[&right, "--prove"]), 0, "the search has proven its claim");
+    assert_says(check(&ONE.replace("x + 1000000000", "[ x ^ 2 ] / 2"), &[&right]), 3, "a quadratic objective");
+}
+
+#[test]
+fn with_no_answer_the_summary_gives_the_gap_or_the_limit() {
+    assert_says(check(ONE, &[&certificate("1 900", 900, "G 1 OBJ { lin 1 0 1 }")]), 0, "within a gap of 899");
+    assert_says(check(ONE, &["--prove"]), 0, "conclusion: OPTIMAL");
+    assert_says(check(ONE, &["--time-limit=0"]), 3, "its limit of time left the model unsettled");
+}
+
+#[test]
+fn a_proof_is_about_the_decimals_and_says_where_a_double_lost_some() {
+    let tenth = "min\n 0.1 x\nst\n c: x >= 1\ngen\n x\nend\n";
+    assert_says(
+        check(tenth, &["status optimal\nbest bound 0.1\nx 1\n", "--gap=0", "--prove"]),
+        0,
+        "conclusion: OPTIMAL",
+    );
+    let long = ONE.replace("x >= 1", "x >= 9007199254740993");
+    assert!(check(&long, &["--prove"]).stderr.contains(":4: `9007199254740993` has more digits"));
+    assert_eq!(check(&long, &["x 1e17\n"]).stderr, "");
+    let exact = certificate("-inf inf", 1, "G 0 0 { lin 0 }").replace("c G 1 ", "c G 9007199254740993 ");
+    assert_says(check(&long, &[&exact]), 1, "digits that the model lost");
+}
+
+#[test]
+fn an_infeasibility_too_small_for_solvers_gives_its_margin() {
+    let thirds =
+        "min\n a\nst\n whole: a + b + c = 1\nbounds\n a <= 0.33333333\n b <= 0.33333333\n c <= 0.33333333\nend\n";
+    assert_says(check(thirds, &["--claim=infeasible", "--prove"]), 0, "by a margin of only 2.5e-9");
+    let whole = "min\n x\nst\n c: 1.00000001 <= x <= 1.9\ngen\n x\nend\n";
+    assert_says(check(whole, &["--prove"]), 0, "by a margin of only 1e-8");
+    assert!(!check(thirds, &["--prove", "--feasibility=2e-9"]).stdout.contains("NEEDS_TOLERANCE"));
+    assert!(!check(&whole.replace("1.00000001", "1.1"), &["--prove"]).stdout.contains("NEEDS_TOLERANCE"));
+}
+
+#[test]
+fn a_written_certificate_has_no_decimals_and_names_a_zero_objective() {
+    let folder = tempfile::tempdir().unwrap();
+    let written = |model: &str| {
+        let path = folder.path().join("proof.vipr");
+        check(model, &[&format!("--write-certificate={}", path.display())]);
+        fs::read_to_string(path).unwrap()
+    };
+    let text = written(KNAPSACK);
+    assert!(text.contains(" 1/10") && !text["VER 1.0".len()..].contains('.'), "{text}");
+    assert!(written("min\n 0 x\nst\n c: x >= 1\nend\n").ends_with("G 0 OBJ { lin 0 } -1\n"));
+}

@@ -49,3 +49,15 @@ fn a_stored_report_parses_with_no_unknown_field_and_has_todays_verdict() {
         );
     }
 }
+
+#[test]
+fn a_stored_certificate_and_solution_still_prove_what_they_did() {
+    for stem in stems(".vipr") {
+        let (model, solution) = (format!("{stem}.lp"), format!("{stem}.sol"));
+        let mut arguments = vec!["check", &model];
+        arguments.extend(Path::new(&solution).exists().then_some(solution.as_str()));
+        let expected = if arguments.len() == 2 { "INFEASIBLE" } else { "OPTIMAL" };
+        let checked = run(&[&arguments[..], &["--certificate", &format!("{stem}.vipr")]].concat());
+        assert!(checked.stdout.starts_with(&format!("ACCEPTED  conclusion: {expected}")), "{checked:?}");
+    }
+}

@@ -35,6 +35,10 @@ impl Claim {
     }
 }
 
+/// A status with one of these, such as `LOCALLY_INFEASIBLE`, says less than its other words do.
+const HEDGES: [&str; 10] =
+    ["local", "almost", "near", "inaccurate", "imprecise", "possibl", "probabl", "maybe", "likely", "appears"];
+
 /// A file's own words, and what they claim. A limit claims nothing.
 #[derive(Clone, Debug)]
 pub(crate) struct Status {
@@ -45,27 +49,20 @@ pub(crate) struct Status {
 impl Status {
     pub fn of(words: &str) -> Self {
         let lower = words.to_ascii_lowercase();
-        let joined = lower.replace([' ', '_', '-'], "");
+        let joined = lower.replace([' ', '_', '-'], "").replace("linear", "");
         let has = |parts: &[&str]| parts.iter().any(|part| joined.contains(part));
         let claim =
             match (has(&["infeasible", "integerempty", "inforunb"]), has(&["unbounded", "dualinfeasible", "inforunb"]))
             {
                 // CBC's "Stopped on time (no integer solution - continuous used)" and the like say why, and no more.
-                _ if has(&["stopped", "intermediate", "limit", "notinfeasible", "notunbounded", "almost"]) => None,
+                _ if has(&["stopped", "intermediate", "limit", "notinfeasible", "notunbounded"]) || has(&HEDGES) => {
+                    None
+                }
                 (true, true) => Some(Claim::InfeasibleOrUnbounded),
                 (true, false) => Some(Claim::Infeasible),
                 (false, true) => Some(Claim::Unbounded),
                 (false, false) => {
-                    let is_hedged = has(&[
-                        "gap",
-                        "suboptimal",
-                        "nonoptimal",
-                        "notoptimal",
-                        "nooptimal",
-                        "notproven",
-                        "local",
-                        "inaccurate",
-                    ]);
+                    let is_hedged = has(&["gap", "suboptimal", "nonoptimal", "notoptimal", "nooptimal", "notproven"]);
                     (has(&["optimal"]) && !is_hedged).then_some(Claim::Optimal)
                 }
             };

@@ -68,12 +68,12 @@ impl<'a> File<'a> {
 
     /// A bound on the objective, which may be infinite.
     pub fn bound(&self, word: &str) -> Result<f64, Problem> {
-        number::parse(word).map_or_else(|| self.number(word), Ok)
+        number::parse_value(word).map_or_else(|| self.number(word), Ok)
     }
 
     /// `word` is a slice of the file.
     pub fn number(&self, word: &str) -> Result<f64, Problem> {
-        let value = number::parse(word).filter(|value| value.is_finite());
+        let value = number::parse_value(word).filter(|value| value.is_finite());
         value.ok_or_else(|| self.text.problem(word, format!("{} is not a finite number", quoted(word))))
     }
 

@@ -37,7 +37,7 @@ impl<'a, T: Copy> Named<'a, T> {
 
     /// `place` is a slice of the file.
     pub fn set_named(&mut self, name: &str, place: &'a str, value: T) -> Result<(), Problem> {
-        let Some(index) = self.find(name) else {
+        let Some(index) = self.find(name).or_else(|| self.directory.find_rewritten(name, None)) else {
             let is_added = !self.directory.is_of_rows() && name.starts_with(GUROBI_RANGE_PREFIX);
             return if is_added { Ok(()) } else { Err(self.text.problem(place, self.directory.unknown(name))) };
         };

@@ -74,7 +74,7 @@ pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
     let has_incumbent = variables.has_integers()
         && lower.starts_with("stopped")
         && !lower.contains('(')
-        && !lower.contains("iterations");
+        && !(lower.contains("iterations") && is_iterate(file.model, &lines, columns));
     if words != PYTHON_MIP.0 && !lower.starts_with("optimal") && !has_incumbent {
         stated.point.status = Some(SolutionStatusProto::Undetermined);
     } else if words != PYTHON_MIP.0
@@ -93,6 +93,19 @@ pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
         }
     }
     Ok(stated)
+}
+
+/// CBC names its limits on nodes and on solutions as it does that on simplex iterations, where it prints the relaxation's
+/// last point. That point shows itself by a fraction, by a star, or by being the origin, where the simplex starts.
+fn is_iterate(model: &Model, lines: &[&str], columns: &[Entry<'_>]) -> bool {
+    let variables = model.variables();
+    let is_fractional = |column: &Entry<'_>| {
+        (column.value - column.value.round()).abs() > MISS
+            && variables.find(column.name, column.index).is_some_and(|index| variables.is_integer(index))
+    };
+    columns.iter().any(is_fractional)
+        || columns.iter().all(|column| column.value == 0.0)
+        || lines.iter().any(|line| line.starts_with("**"))
 }
 
 /// Whether a bound, a row or the objective value that a continuous variable has a part in is missed.

@@ -1,18 +1,64 @@
-//! CPLEX's XML: a solution, a pool of them, or MIP starts. Only XML's own five entities and character numbers are read.
+//! CPLEX's XML, and docplex's JSON: a solution, a pool of them, or MIP starts.
+//! Only XML's own five entities and character numbers are read.
 
-use optverify_proto::mathopt::{BasisStatusProto as BasisStatus, SolutionStatusProto};
+use optverify_proto::mathopt::{BasisStatusProto as BasisStatus, DualSolutionProto, SolutionStatusProto};
 use quick_xml::events::{BytesStart, Event};
 
 use crate::{
     answer::{Claim, File, Named, Point, RowStatus, Stated, Status, Statuses},
     model::Directory,
-    text::{Opening, Problem, number, quoted},
+    text::{Json, Opening, Problem, number, quoted},
 };
 
 const MAX_DEPTH: usize = 16;
 
 pub(crate) fn recognizes(opening: &Opening<'_>) -> bool {
     opening.rest.starts_with('<') && opening.rest.contains("<CPLEXSolution")
+}
+
+/// By name, or by position if it or the model has none. In an LP file, docplex names by position what has no name, or
+/// has one that the format cannot hold.
+fn find(names: &Directory, name: &str, position: Option<usize>) -> Option<usize> {
+    let is_plain =
+        name.starts_with(char::is_alphabetic) && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+    let by_docplex = || {
+        let prefix = if names.is_of_rows() { 'c' } else { 'x' };
+        position.filter(|_| !is_plain).and_then(|at| names.find(&format!("{prefix}{}", at + 1), at))
+    };
+    let unnamed = position.filter(|&at| names.names.get(at).is_some_and(|known| known.is_empty() || name.is_empty()));
+    names
+        .find(name, position.unwrap_or(0))
+        .or_else(|| names.find_rewritten(name, position))
+        .or_else(by_docplex)
+        .or(unnamed)
+}
+
+/// docplex's JSON, which has the parts of the XML and leaves out what is zero.
+pub(crate) fn read_json<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
+    let root = Json::of(file.text).record()?;
+    let solution = root.get(&["CPLEXSolution"]).ok_or_else(|| file.truncated("its solution"))?.record()?;
+    let values = |list: &str, key: &str, names: &'a Directory| {
+        let mut named = Named::new(file.text, names);
+        for element in solution.get(&[list]).map_or(Ok(Vec::new()), Json::elements)? {
+            let record = element.record()?;
+            let Some(value) = record.get(&[key]) else { continue };
+            let name = record.get(&["name"]).map(Json::string).transpose()?.unwrap_or_default();
+            let position = record.get(&["index"]).map(Json::number).transpose()?.map(|index| index as usize);
+            let index = find(names, &name, position).ok_or_else(|| element.problem(names.unknown(&name)))?;
+            named.set_at(index, element.raw, value.number()?)?;
+        }
+        Ok::<_, Problem>(named)
+    };
+    let header = solution.get(&["header"]).map(Json::record).transpose()?;
+    let objective = header.and_then(|header| header.get(&["objectiveValue"])).map(Json::number).transpose()?;
+    let point = values("variables", "value", file.model.variables())?.into_vector(true);
+    let multipliers = values("linearConstraints", "dual", file.model.rows())?;
+    let dual = (!multipliers.is_empty() && !file.model.variables().has_integers()).then(|| DualSolutionProto {
+        dual_values: Some(multipliers.into_vector(true)),
+        feasibility_status: SolutionStatusProto::Undetermined.into(),
+        ..Default::default()
+    });
+    Ok(Stated { point: Point { values: Some(point), objective, status: None }, dual, ..Stated::default() })
 }
 
 /// An element's attributes.
@@ -38,7 +84,7 @@ impl<'a> Element<'a> {
 
     fn number(&self, file: &File<'_>, key: &str) -> Result<Option<f64>, Problem> {
         let parse = |word: &str| {
-            let value = number::parse(word.trim()).filter(|value| value.is_finite());
+            let value = number::parse_value(word.trim()).filter(|value| value.is_finite());
             value.ok_or_else(|| {
                 file.text.problem(self.place, format!("{key} is {}, which is not a finite number", quoted(word)))
             })
@@ -46,15 +92,9 @@ impl<'a> Element<'a> {
         self.get(key).map(parse).transpose()
     }
 
-    /// By name, or by position if it or the model has none.
     fn index(&self, file: &File<'_>, names: &Directory) -> Result<usize, Problem> {
         let (name, position) = (self.get("name").unwrap_or(""), self.get("index").and_then(|index| index.parse().ok()));
-        let unnamed =
-            position.filter(|&at: &usize| names.names.get(at).is_some_and(|known| known.is_empty() || name.is_empty()));
-        names
-            .find(name, position.unwrap_or(0))
-            .or(unnamed)
-            .ok_or_else(|| file.text.problem(self.place, names.unknown(name)))
+        find(names, name, position).ok_or_else(|| file.text.problem(self.place, names.unknown(name)))
     }
 
     fn status(&self, file: &File<'_>) -> Result<Option<BasisStatus>, Problem> {
@@ -156,7 +196,11 @@ impl<'a> Solution<'a> {
             if header.get(key) == Some("0") { SolutionStatusProto::Undetermined } else { SolutionStatusProto::Feasible }
         };
         // Levels 3 and 4 leave out zeros, and levels 2 and 4 continuous variables.
-        let (level, variables) = (header.get("writeLevel").unwrap_or("1"), self.point.directory);
+        // docplex's solutions leave out zeros and do not say so. Its starts name their level in a comment.
+        let comments = &file.text.content[..file.text.offset(header.place)];
+        let is_sparse = comments.contains("generated by DOcplex") && !comments.contains("Write level");
+        let level = header.get("writeLevel").unwrap_or(if is_sparse { "3" } else { "1" });
+        let variables = self.point.directory;
         let lacks_continuous =
             (0..variables.len()).any(|index| !variables.is_integer(index) && !variables.is_helper(index));
         let is_partial = !self.point.is_whole()
@@ -185,8 +229,9 @@ fn status(header: &Element<'_>) -> Option<Status> {
         None => return words.map(Status::of),
         Some("1" | "101" | "129") => Some(Claim::Optimal),
         Some("3" | "103") => Some(Claim::Infeasible),
-        Some("2" | "118") => Some(Claim::Unbounded),
-        Some("4" | "119") => Some(Claim::InfeasibleOrUnbounded),
+        // These say only that there is a ray.
+        Some("2" | "118") if header.get("primalFeasible") == Some("1") => Some(Claim::Unbounded),
+        Some("2" | "118" | "4" | "119") => Some(Claim::InfeasibleOrUnbounded),
         Some(_) => None,
     };
     Some(Status { words: words.unwrap_or("").into(), claim })

@@ -12,4 +12,5 @@ pub(crate) mod lp_solve;
 pub(crate) mod mp_solver;
 pub(crate) mod mps;
 pub(crate) mod protobuf;
+pub(crate) mod unread;
 pub(crate) mod xpress;

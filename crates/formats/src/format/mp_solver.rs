@@ -10,7 +10,7 @@ use optverify_proto::{
 
 use crate::{
     answer::{Claim, File, Named, Point, Stated, Status},
-    model::{Builder, Column, Directory, Indicator, Model, Row, Set},
+    model::{Builder, Column, Directory, Indicator, Model, Row, Set, Total},
     text::{Problem, quoted},
 };
 
@@ -107,7 +107,7 @@ impl<'a> Draft<'a> {
 
     fn products(&mut self, row: Option<u32>, [first, second]: [&[i32]; 2], values: &[f64]) -> Result<(), String> {
         let pairs = self.columns(first, values.len())?.into_iter().zip(self.columns(second, values.len())?);
-        pairs.zip(values).for_each(|(pair, &value)| self.model.add_product(row, pair, value));
+        pairs.zip(values).for_each(|(pair, &value)| self.model.add_product(row, pair, Total::Whole(value)));
         Ok(())
     }
 

@@ -1,6 +1,6 @@
 //! From a builder to a serialized `ModelProto`. Ids count from 0 within each kind, in the file's order.
 
-use std::collections::BTreeMap;
+use std::{cmp::max_by_key, collections::BTreeMap};
 
 use optverify_proto::{
     fields::{matrix, model},
@@ -15,8 +15,10 @@ use prost::Message;
 use super::{
     builder::{Builder, Row, RowForm, Set},
     by_row::{ByRow, Repeats},
+    doubts::Doubt,
     helpers::SWITCH_SUFFIX,
     message::Model,
+    spellings::Numbering,
 };
 
 /// The matrix's three packed arrays. They are most of a model, so they are written with no message in between.
@@ -75,12 +77,6 @@ fn vector(terms: impl Iterator<Item = (u32, f64)>) -> Option<SparseDoubleVectorP
     Some(SparseDoubleVectorProto { ids, values })
 }
 
-fn products(mut terms: BTreeMap<(u32, u32), f64>) -> SparseDoubleMatrixProto {
-    terms.retain(|_, value| *value != 0.0);
-    let (row_ids, column_ids) = terms.keys().map(|&(a, b)| (i64::from(a), i64::from(b))).unzip();
-    SparseDoubleMatrixProto { row_ids, column_ids, coefficients: terms.into_values().collect() }
-}
-
 fn push<T>(map: &mut BTreeMap<i64, T>, constraint: T) {
     map.insert(map.len() as i64, constraint);
 }
@@ -96,10 +92,10 @@ impl Builder<'_> {
         let repeats = by_row.repeats;
         drop(by_row);
         head.variables = Some(self.variables(&mut tail));
-        let mut names = foldhash::HashSet::default();
+        let mut names = Numbering::default();
         for set in &self.sets {
             let sets = if set.is_type_two { &mut tail.sos2_constraints } else { &mut tail.sos1_constraints };
-            push(sets, set.to_proto(names.insert(set.name)));
+            push(sets, set.to_proto(names.distinct(set.name)));
         }
         let mut encoded = Vec::with_capacity(head.encoded_len() + matrix.bytes() + tail.encoded_len());
         head.encode(&mut encoded).expect("a vector grows as needed");
@@ -124,12 +120,26 @@ impl Builder<'_> {
         variables
     }
 
+    /// None if that row, or the objective, is linear.
+    fn products(&mut self, row: Option<u32>) -> Option<SparseDoubleMatrixProto> {
+        let mut matrix = SparseDoubleMatrixProto::default();
+        for ((first, second), total) in self.quadratic.remove(&row)? {
+            let value = self.doubts.digits.round_total(total, self.columns[second as usize].name);
+            if value != 0.0 {
+                matrix.row_ids.push(first.into());
+                matrix.column_ids.push(second.into());
+                matrix.coefficients.push(value);
+            }
+        }
+        Some(matrix)
+    }
+
     /// Each row becomes the objective, or an indicator, quadratic or linear constraint.
     fn add_rows(&mut self, by_row: &mut ByRow, head: &mut ModelProto, tail: &mut ModelProto) -> (Packed, Vec<RowForm>) {
         let mut objective = ObjectiveProto {
             maximize: self.maximize,
             offset: self.offset,
-            quadratic_coefficients: self.quadratic.remove(&None).map(products),
+            quadratic_coefficients: self.products(None),
             ..ObjectiveProto::default()
         };
         let (mut linear, mut matrix, mut forms) = (LinearConstraintsProto::default(), Packed::default(), Vec::new());
@@ -138,11 +148,24 @@ impl Builder<'_> {
         matrix.column_ids.reserve(id_bytes(self.columns.len()));
         matrix.coefficients.reserve(8 * by_row.len());
         warm(self.rows.iter().map(|row| row.name));
-        for (index, &Row { name, lower: lower_bound, upper: upper_bound, form }) in (0..).zip(&self.rows) {
-            let (terms, name) = (by_row.terms(index), name.to_owned());
+        let mut names = Numbering::default();
+        for index in 0..self.rows.len() as u32 {
+            let Row { name: written, lower: lower_bound, upper: upper_bound, form } = self.rows[index as usize];
+            let terms = by_row.terms(index, |same| {
+                // The later of the two is where a file has the entries.
+                let place = max_by_key(written, self.columns[same[0].column as usize].name, |name| name.as_ptr());
+                self.doubts.digits.add(same.iter().map(|entry| entry.value), place)
+            });
+            let terms = terms.iter().map(|entry| (entry.column, entry.value));
             if Some(index) == self.objective {
                 objective.linear_coefficients = vector(terms);
-            } else if let Some(indicator) = self.indicators.get(&index) {
+                continue;
+            }
+            let name = if self.has_distinct_rows { written.into() } else { names.distinct(written) };
+            if name.len() > written.len() {
+                self.doubts.add(Doubt::RepeatedName, written);
+            }
+            if let Some(indicator) = self.indicators.get(&index) {
                 let (indicator_id, activate_on_zero, expression) =
                     (Some(indicator.column.into()), indicator.on_zero, vector(terms));
                 let constraint = IndicatorConstraintProto {
@@ -154,8 +177,8 @@ impl Builder<'_> {
                     name,
                 };
                 push(&mut tail.indicator_constraints, constraint);
-            } else if let Some(quadratic) = self.quadratic.remove(&Some(index)) {
-                let (linear_terms, quadratic_terms) = (vector(terms), Some(products(quadratic)));
+            } else if let Some(quadratic) = self.products(Some(index)) {
+                let (linear_terms, quadratic_terms) = (vector(terms), Some(quadratic));
                 let constraint =
                     QuadraticConstraintProto { linear_terms, quadratic_terms, lower_bound, upper_bound, name };
                 push(&mut tail.quadratic_constraints, constraint);
@@ -200,14 +223,13 @@ fn add_switch(variables: &mut VariablesProto, index: usize, tail: &mut ModelProt
 }
 
 impl Set<'_> {
-    /// Files often give every set one name, such as `SOS`, which MathOpt would refuse. `keeps_name` is false for those.
-    fn to_proto(&self, keeps_name: bool) -> SosConstraintProto {
+    fn to_proto(&self, name: String) -> SosConstraintProto {
         let expression =
             |column: u32| LinearExpressionProto { ids: vec![column.into()], coefficients: vec![1.0], offset: 0.0 };
         SosConstraintProto {
             expressions: self.members.iter().map(|&(column, _)| expression(column)).collect(),
             weights: self.members.iter().filter_map(|&(_, weight)| weight).collect(),
-            name: if keeps_name { self.name.into() } else { String::new() },
+            name,
         }
     }
 }

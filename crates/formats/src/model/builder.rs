@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{
+    digits::Total,
     doubts::{Doubt, Doubts},
     names::NameTable,
 };
@@ -50,6 +51,8 @@ impl<'a> Row<'a> {
 pub(crate) struct Setting<'a> {
     /// Whether the user has given the sense.
     pub has_sense: bool,
+    /// Whether to count the numbers that have more digits than a double holds.
+    pub counts_lost_digits: bool,
     /// To be told the bytes read so far.
     pub progress: &'a dyn Fn(usize),
 }
@@ -88,19 +91,25 @@ pub(crate) struct Builder<'a> {
     /// In any order. Those of one cell add up.
     pub entries: Vec<Entry>,
     /// By row, and under `None` for the objective: the coefficients of `x[a] * x[b]` with `a <= b`.
-    pub quadratic: BTreeMap<Option<u32>, BTreeMap<(u32, u32), f64>>,
+    pub quadratic: BTreeMap<Option<u32>, BTreeMap<(u32, u32), Total>>,
     pub sets: Vec<Set<'a>>,
     /// By row. Such a row has no quadratic terms.
     pub indicators: BTreeMap<u32, Indicator>,
     pub doubts: Doubts<'a>,
+    /// Whether the reader has seen to it that no two rows share a name.
+    pub has_distinct_rows: bool,
+    /// Whether a negative upper bound with no lower one makes that -inf, rather than leaving it at 0.
+    pub frees_negative_columns: bool,
 }
 
 impl<'a> Builder<'a> {
     /// For a text of this length. Room that is never used is never resident, and growing would copy.
-    pub fn for_text(bytes: usize) -> Self {
+    pub fn for_text(bytes: usize, setting: Setting<'_>) -> Self {
         /// Few files spend less on an entry.
         const ENTRY_BYTES: usize = 24;
-        Self { entries: Vec::with_capacity(bytes / ENTRY_BYTES), ..Self::default() }
+        let mut builder = Self { entries: Vec::with_capacity(bytes / ENTRY_BYTES), ..Self::default() };
+        builder.doubts.digits.is_counting = setting.counts_lost_digits;
+        builder
     }
 
     #[inline]
@@ -123,8 +132,13 @@ impl<'a> Builder<'a> {
         self.entries.push(Entry { row, column, value });
     }
 
-    pub fn add_product(&mut self, row: Option<u32>, (a, b): (u32, u32), value: f64) {
-        *self.quadratic.entry(row).or_default().entry((a.min(b), a.max(b))).or_default() += value;
+    pub fn add_product(&mut self, row: Option<u32>, (a, b): (u32, u32), value: Total) {
+        let (terms, cell) = (self.quadratic.entry(row).or_default(), (a.min(b), a.max(b)));
+        let total = match terms.remove(&cell) {
+            Some(earlier) => earlier.plus(value),
+            None => value,
+        };
+        terms.insert(cell, total);
     }
 
     /// Sets those of a column's bounds that are given.
@@ -140,6 +154,10 @@ impl<'a> Builder<'a> {
     pub(super) fn column_bounds(&mut self, index: usize) -> (f64, f64) {
         let column = &self.columns[index];
         match (column.lower, column.upper) {
+            (None, Some(upper)) if upper < 0.0 && !self.frees_negative_columns => {
+                self.doubts.add(Doubt::NegativeUpperKeepsZero, column.name);
+                (0.0, upper)
+            }
             (None, Some(upper)) if upper < 0.0 => {
                 self.doubts.add(Doubt::NegativeUpperBound, column.name);
                 (-INFINITY, upper)

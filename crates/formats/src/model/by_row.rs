@@ -60,20 +60,28 @@ impl ByRow {
         self.entries.len()
     }
 
-    /// A row's nonzero terms by column.
-    pub fn terms(&mut self, row: u32) -> impl Iterator<Item = (u32, f64)> {
+    /// A row's nonzero terms by column. `add` gives the sum of the entries of one cell.
+    pub fn terms(&mut self, row: u32, mut add: impl FnMut(&[Entry]) -> f64) -> &[Entry] {
         let terms = &mut self.entries[self.starts[row as usize]..self.starts[row as usize + 1]];
-        if !terms.is_sorted_by(|a, b| a.column < b.column) {
-            terms.sort_by_key(|entry| entry.column);
-            for later in 1..terms.len() {
-                let Entry { column, value: earlier, .. } = terms[later - 1];
-                if terms[later].column == column {
-                    (terms[later - 1].value, terms[later].value) = (0.0, earlier + terms[later].value);
-                    self.repeats.get_or_insert(Repeats { count: 0, row, column }).count += 1;
-                }
-            }
+        if terms.is_sorted_by(|a, b| a.column < b.column && a.value != 0.0 && b.value != 0.0)
+            && terms.first().is_none_or(|first| first.value != 0.0)
+        {
+            return terms;
         }
-        terms.iter().map(|entry| (entry.column, entry.value)).filter(|(_, value)| *value != 0.0)
+        terms.sort_by_key(|entry| entry.column);
+        let (mut start, mut kept) = (0, 0);
+        while let Some(&first) = terms.get(start) {
+            let count = terms[start..].iter().take_while(|entry| entry.column == first.column).count();
+            let mut value = first.value;
+            if count > 1 {
+                value = add(&terms[start..start + count]);
+                self.repeats.get_or_insert(Repeats { count: 0, row, column: first.column }).count += count - 1;
+            }
+            terms[kept] = Entry { value, ..first };
+            kept += usize::from(value != 0.0);
+            start += count;
+        }
+        &terms[..kept]
     }
 }
 

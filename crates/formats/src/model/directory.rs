@@ -8,6 +8,7 @@ use std::{
 use foldhash::HashMap;
 use optverify_proto::mathopt::{LinearConstraintsProto, VariablesProto};
 
+use super::spellings::{forms, of_cplex, unescaped, unnumbered, without_index};
 use crate::text::{nearest, quoted};
 
 /// What each solver calls a row that has no name: a prefix, and the number of the first row.
@@ -39,6 +40,8 @@ pub(crate) struct Directory {
     lower: Vec<f64>,
     upper: Vec<f64>,
     by_name: OnceLock<HashMap<String, Option<usize>>>,
+    /// Everything that has each form of a name.
+    by_form: OnceLock<HashMap<String, Vec<usize>>>,
 }
 
 impl Directory {
@@ -51,9 +54,9 @@ impl Directory {
         all.names.resize(all.ids.len(), String::new());
         all.lower_bounds.resize(all.ids.len(), 0.0);
         all.upper_bounds.resize(all.ids.len(), 0.0);
-        let (lower, upper, (helpers, aliases, integers, by_name)) =
+        let (lower, upper, (helpers, aliases, integers, by_name, by_form)) =
             (all.lower_bounds, all.upper_bounds, Default::default());
-        Self { noun, ids: all.ids, names: all.names, helpers, aliases, integers, lower, upper, by_name }
+        Self { noun, ids: all.ids, names: all.names, helpers, aliases, integers, lower, upper, by_name, by_form }
     }
 
     /// Both lists as one, whose ids are its positions.
@@ -126,10 +129,36 @@ impl Directory {
 
     /// Files mostly list names in the model's order, so `expected` is tried before the table is even built.
     pub fn find(&self, name: &str, expected: usize) -> Option<usize> {
-        if !name.is_empty() && self.names.get(expected).is_some_and(|known| known == name) {
+        let is_named_so = |known: &String| known == name || unnumbered(known) == Some(name);
+        if !name.is_empty() && self.names.get(expected).is_some_and(is_named_so) {
             return Some(expected);
         }
         self.by_name.get_or_init(|| self.table()).get(name).copied().flatten().or_else(|| self.find_unnamed(name))
+    }
+
+    /// The last resort, for a name that a solver rewrote in one of the two files. It counts only if one thing fits.
+    /// `index` is the solver's own, if the answer gives it.
+    pub fn find_rewritten(&self, name: &str, index: Option<usize>) -> Option<usize> {
+        let by_form = self.by_form.get_or_init(|| {
+            let mut table = HashMap::<String, Vec<usize>>::default();
+            for (index, name) in self.names.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
+                forms(name).into_iter().for_each(|form| table.entry(form).or_default().push(index));
+            }
+            table
+        });
+        let with_index = index.and_then(|index| by_form.get(&format!("{}#{index}", of_cplex(name))));
+        let own_index = without_index(name).map(|(_, index)| index).or(index);
+        let mut found: Vec<usize> = match with_index {
+            Some(found) => found.clone(),
+            None => forms(name).iter().filter_map(|form| by_form.get(form)).flatten().copied().collect(),
+        };
+        // Xpress's escapes lose nothing.
+        if let Some(&same) = found.iter().find(|&&at| unescaped(&self.names[at]) == unescaped(name)) {
+            return Some(same);
+        }
+        // Two indices that differ belong to two things.
+        found.retain(|&at| without_index(&self.names[at]).zip(own_index).is_none_or(|((_, one), other)| one == other));
+        found.first().copied().filter(|first| found.iter().all(|other| other == first))
     }
 
     fn find_unnamed(&self, name: &str) -> Option<usize> {
@@ -162,6 +191,13 @@ impl Directory {
         if self.names.iter().all(String::is_empty) {
             return format!("the model names no {noun}, so {} cannot be found in it", quoted(name));
         }
-        format!("the model has no {noun} named {}{nearest}", quoted(name))
+        let position = name.strip_prefix(['C', 'R']).map(|rest| rest.split('(').next().unwrap_or(rest));
+        let advice = match position.is_some_and(|position| position.parse::<usize>().is_ok()) {
+            true => {
+                "; Gurobi uses such names in .sol and .mps files if any of its own has a space or a colon, so give the model as .mps or the answer as .json"
+            }
+            false => "",
+        };
+        format!("the model has no {noun} named {}{nearest}{advice}", quoted(name))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::digits::{Digits, Written};
 use crate::text::{Problem, Text, number, quoted};
 
 /// Bounds of this magnitude or more are infinite.
@@ -12,6 +13,11 @@ const INFINITE: f64 = 1e20;
 pub(crate) enum Doubt {
     IntegerWithoutBounds,
     NegativeUpperBound,
+    NegativeUpperKeepsZero,
+    IntegersSection,
+    ThresholdWithLowerBound,
+    ColumnOnlyInBounds,
+    RepeatedName,
     HugeIsInfinite,
     LaterSet,
     ValueOnFreeRow,
@@ -28,6 +34,8 @@ pub(crate) enum Doubt {
     ConstantInComment,
     NumberAsConstant,
     OperatorInName,
+    BracketInName,
+    NearlyKeyword,
 }
 
 impl Doubt {
@@ -38,6 +46,25 @@ impl Doubt {
             }
             Self::NegativeUpperBound => {
                 "a negative upper bound with no lower bound makes the lower one -inf; some solvers keep 0"
+            }
+            Self::NegativeUpperKeepsZero => {
+                "a negative upper bound leaves the lower one at 0, as most solvers read LP format, so no value fits this variable; write `-inf <=` before it to free it"
+            }
+            Self::IntegersSection => {
+                "a variable under Integers with no upper bound has none, as under Generals; CPLEX and Xpress give it 1"
+            }
+            Self::ThresholdWithLowerBound => {
+                "this variable has a positive lower bound as well as a threshold, so it cannot be zero"
+            }
+            Self::ColumnOnlyInBounds => {
+                "COLUMNS has no such column, so this bound makes a new one with no entries; some solvers refuse or ignore it"
+            }
+            Self::RepeatedName => "an earlier constraint has this name, so this one is numbered, as in `name (2)`",
+            Self::BracketInName => {
+                "brackets can be part of a name and do not group terms, so this is read as a variable of its own"
+            }
+            Self::NearlyKeyword => {
+                "this is no keyword, so it is read as a variable, and what follows stays in the section above"
             }
             Self::HugeIsInfinite => {
                 "a bound of magnitude 1e20 or more is read as infinite; solvers' thresholds range from 1e20 to none"
@@ -53,7 +80,7 @@ impl Doubt {
                 "this section holds a whole symmetric matrix, so a term with no equal mirror image counts as written; some solvers mirror it"
             }
             Self::SenseInComment => {
-                "a sense in a comment is ignored, so the model is minimized: give --sense max, or add an OBJSENSE section"
+                "a sense in a comment is ignored, so the model is minimized. That is right for PuLP 4, which has negated the costs; PuLP 3 leaves them as they are, and for its files give --sense max. An LP file leaves no doubt"
             }
             Self::RepeatedEntry => {
                 "entries for one place of the model are added up; some solvers keep only one, or refuse them"
@@ -85,7 +112,10 @@ impl Doubt {
 
 /// Each with its first place, a slice of the file, and its count.
 #[derive(Default)]
-pub(crate) struct Doubts<'a>(BTreeMap<Doubt, (&'a str, usize)>);
+pub(crate) struct Doubts<'a> {
+    places: BTreeMap<Doubt, (&'a str, usize)>,
+    pub digits: Digits<'a>,
+}
 
 impl<'a> Doubts<'a> {
     pub fn add(&mut self, doubt: Doubt, place: &'a str) {
@@ -93,21 +123,28 @@ impl<'a> Doubts<'a> {
     }
 
     pub fn add_many(&mut self, doubt: Doubt, place: &'a str, count: usize) {
-        self.0.entry(doubt).or_insert((place, 0)).1 += count;
+        self.places.entry(doubt).or_insert((place, 0)).1 += count;
     }
 
     /// A bound, a right-hand side or a range.
-    pub fn limit(&mut self, word: &'a str) -> Result<f64, String> {
+    pub fn limit(&mut self, word: &'a str) -> Result<Written<'a>, String> {
         let value = number::parse(word).ok_or_else(|| format!("{} is not a number", quoted(word)))?;
         if value.is_finite() && value.abs() >= INFINITE {
             self.add(Doubt::HugeIsInfinite, word);
-            return Ok(f64::INFINITY.copysign(value));
+            return Ok(Written { value: f64::INFINITY.copysign(value), word });
         }
-        Ok(value)
+        Ok(Written { value: self.digits.note(word, value), word })
+    }
+
+    /// A coefficient, a weight or a constant.
+    #[inline]
+    pub fn finite(&mut self, word: &'a str) -> Result<f64, String> {
+        let value = number::parse(word).filter(|value| value.is_finite());
+        Ok(self.digits.note(word, value.ok_or_else(|| format!("{} is not a finite number", quoted(word)))?))
     }
 
     pub fn warnings(self, text: &Text<'_>) -> impl Iterator<Item = Problem> {
-        self.0.into_iter().map(|(doubt, (place, count))| {
+        self.places.into_iter().map(|(doubt, (place, count))| {
             let others =
                 if count > 1 { format!(" ({count} places, of which this is the first)") } else { String::new() };
             text.problem(place, format!("{}{others}", doubt.reading()))

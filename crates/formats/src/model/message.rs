@@ -15,6 +15,7 @@ use super::{
     directory::Directory,
     helpers::{SWITCH_SUFFIX, find_columns, mark_split_rows, row_terms},
 };
+use crate::text::Problem;
 
 /// Whether the objective is minimized or maximized.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +31,7 @@ pub struct Model {
     /// Parts that its builder still had, and that need no decoding.
     spare: Mutex<ModelProto>,
     forms: Vec<RowForm>,
+    pub(crate) lost_digits: Option<Problem>,
     variables: OnceLock<Directory>,
     rows: OnceLock<Directory>,
     quadratics: OnceLock<Directory>,
@@ -50,6 +52,12 @@ impl Model {
         &self.encoded
     }
 
+    /// The warning that belongs with a proof or a certificate, if the file has numbers that its doubles do not stand for.
+    /// It is complete only with [`Reader::count_lost_digits`](crate::Reader::count_lost_digits).
+    pub fn lost_digits(&self) -> Option<&Problem> {
+        self.lost_digits.as_ref()
+    }
+
     pub fn sense(&self) -> Sense {
         if self.part::<ObjectiveProto>(model::OBJECTIVE).maximize { Sense::Maximize } else { Sense::Minimize }
     }
@@ -64,7 +72,7 @@ impl Model {
         let mut piece = Vec::new();
         encoding::bool::encode(objective::MAXIMIZE, &(sense == Sense::Maximize), &mut piece);
         let encoded = [&self.encoded[..], &field_header(model::OBJECTIVE, piece.len()), &piece].concat();
-        Self { forms: self.forms, ..Self::from_encoded(encoded) }
+        Self { forms: self.forms, lost_digits: self.lost_digits, ..Self::from_encoded(encoded) }
     }
 
     /// As much of one field as can be decoded.

@@ -20,6 +20,18 @@ fn is_control(byte: &u8) -> bool {
     matches!(byte, 0..=8 | 0x0e..=0x19 | 0x1c..=0x1f)
 }
 
+const OTHER_BINARIES: [(&[u8], &str); 9] = [
+    (b"\x93NUMPY", "a NumPy array"),
+    (b"MATLAB 5.0", "a MATLAB file"),
+    (b"MATLAB 7.3", "a MATLAB file"),
+    (b"\x89HDF", "an HDF5 or netCDF file"),
+    (b"CDF\x01", "a netCDF file"),
+    (b"PAR1\x15", "a Parquet file"),
+    (b"\x80\x04\x95", "a Python pickle"),
+    (b"\x80\x05\x95", "a Python pickle"),
+    (b"\xd0\xcf\x11\xe0", "an Excel 97 workbook"),
+];
+
 /// The key of one of the first fields, as each of our messages starts with.
 fn starts_like_protobuf(bytes: &[u8]) -> bool {
     bytes.first().is_some_and(|&key| matches!(key >> 3, 1..=11) && key & 7 <= 2)
@@ -30,6 +42,9 @@ pub(crate) fn is_binary(source: &Source) -> Result<bool, Problem> {
     let (bytes, refuse) = (&*source.bytes, |cause: String| Err(Problem::new(&source.name, cause)));
     if let Some((_, kind)) = OTHER_ARCHIVES.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         return refuse(format!("is {kind}; only plain and gzipped files are read"));
+    }
+    if let Some((_, kind)) = OTHER_BINARIES.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+        return refuse(format!("is {kind}, which optverify does not read: load it in Python, or save it as text"));
     }
     if bytes.trim_ascii().is_empty() {
         return refuse("is empty".into());

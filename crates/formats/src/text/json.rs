@@ -89,7 +89,7 @@ impl<'a> Json<'a> {
 
     /// It may be written as a string, and may be infinite.
     pub fn any_number(self) -> Result<f64, Problem> {
-        number::parse(self.raw.trim_matches('"'))
+        number::parse_value(self.raw.trim_matches('"'))
             .ok_or_else(|| self.problem(format!("{} is not a number", quoted(self.raw))))
     }
 

@@ -10,7 +10,7 @@ mod source;
 mod words;
 
 pub(crate) use binary::{is_binary, readable_start};
-pub(crate) use decode::{Text, lines_of};
+pub(crate) use decode::{Text, lines_of, marked_encoding};
 pub(crate) use json::{Json, Record};
 pub(crate) use opening::Opening;
 pub use problem::Problem;

@@ -1,5 +1,7 @@
 //! Numbers as solvers and people write them. Each is rounded once, to the nearest double.
 
+use optverify_decimal::{Decimal, nearest_fraction};
+
 /// A decimal with an `E` or a Fortran `D` exponent, or an infinity. Never NaN.
 #[inline]
 pub(crate) fn parse(text: &str) -> Option<f64> {
@@ -7,12 +9,24 @@ pub(crate) fn parse(text: &str) -> Option<f64> {
     text.parse().ok().or_else(respelled).filter(|value: &f64| !value.is_nan())
 }
 
+/// As [`parse`], or a fraction such as `1/3`, which exact solvers write in their answers.
+#[inline]
+pub(crate) fn parse_value(text: &str) -> Option<f64> {
+    parse(text).or_else(|| nearest_fraction(&text.replace('\u{2212}', "-")))
+}
+
+/// The magnitude of what [`parse`] reads, with all its digits.
+pub(crate) fn unsigned_decimal(text: &str) -> Option<Decimal> {
+    let unsigned = text.trim_start_matches(['+', '-', '\u{2212}']);
+    Decimal::parse(unsigned).or_else(|| Decimal::parse(&unsigned.replace(['D', 'd'], "e").replace('\u{2212}', "-")))
+}
+
 /// A spreadsheet's number, whose decimal mark is `mark` and whose digits may be grouped in threes.
 pub(crate) fn parse_with_mark(text: &str, mark: char) -> Option<f64> {
     let is_grouping =
         |letter| letter != mark && matches!(letter, '.' | ',' | '\'' | '\u{2019}' | '\u{a0}' | '\u{202f}');
-    if mark == '.' && !text.contains(is_grouping) {
-        return parse(text);
+    if (mark == '.' && !text.contains(is_grouping)) || text.contains('/') {
+        return parse_value(text);
     }
     let (whole, fraction) = text.split_once(mark).map_or((text, None), |(whole, fraction)| (whole, Some(fraction)));
     let groups: Vec<&str> = whole.split(is_grouping).collect();
@@ -40,6 +54,7 @@ mod tests {
             ("1,234.5", Some(1234.5), None),
             ("-1.234.567,5", None, Some(-1_234_567.5)),
             ("1\u{a0}234,5", None, Some(1234.5)),
+            ("-1/4", Some(-0.25), Some(-0.25)),
             ("1,2,3", None, None),
             ("nan", None, None),
         ];

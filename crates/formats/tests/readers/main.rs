@@ -1,6 +1,7 @@
 //! Each reader, through the public interface. Property tests are seeded.
 
 mod encodings;
+mod faithful;
 mod lp;
 mod mp_solver;
 mod mps;

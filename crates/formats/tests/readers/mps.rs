@@ -80,7 +80,11 @@ fn the_objective_has_a_sense_a_constant_and_a_row() {
     let second = model(&with("").replace(" L cap", " N cap").replace("ROWS\n", "OBJNAME\n cap\nROWS\n"));
     assert_eq!(second.objective.unwrap().linear_coefficients.unwrap().values, [2.0, 4.0]);
     assert_eq!(second.linear_constraints.unwrap().names, ["cost"]);
-    assert!(read_model(format!("*SENSE:Maximize\n{}", with(""))).unwrap().1[0].cause().contains("OBJSENSE"));
+    assert!(
+        read_model(format!("*SENSE:Maximize\n{}", with(""))).unwrap().1[0]
+            .cause()
+            .contains("PuLP 4, which has negated")
+    );
 }
 
 #[test]

@@ -48,7 +48,7 @@ fn a_claim_is_read_wherever_it_stands() {
         ("# Status: Optimal\n# Objective value: 7\nx 1\ny&z 0", Reason::Optimal, 7.0),
         ("Optimal solution found.\nx = 1\ny&z = 0\nobjective = 7", Reason::Optimal, 7.0),
         ("status,time limit\nobj,7\nx,1\ny&z,0", Reason::Feasible, 7.0),
-        ("Stopped on iterations - objective value 7\n0 x 7 0", Reason::NoSolutionFound, 7.0),
+        ("Stopped on iterations - objective value 7\n** 0 x 7 0", Reason::NoSolutionFound, 7.0),
         (
             r#"<CPLEXSolution><header objectiveValue="7" solutionStatusValue="102" writeLevel="3"/></CPLEXSolution>"#,
             Reason::Feasible,
@@ -83,7 +83,7 @@ fn xml_is_never_expanded_and_never_read_in_part() {
         ("<CPLEXSolution>\n<variable name=\"x\" value=\"1\"/>".into(), 2, "truncated"),
         (format!("<CPLEXSolution>{}", "<a>".repeat(100)), 1, "too deeply"),
         (format!("{{\"SolutionInfo\": {}", "[".repeat(100_000)), 1, "too deeply"),
-        ("<?xml version=\"1.0\"?><osrl/>".into(), 0, "XML, but no CPLEX solution"),
+        ("<?xml version=\"1.0\"?><other/>".into(), 0, "XML, but no CPLEX solution"),
     ];
     refused
         .into_iter()

@@ -121,7 +121,14 @@ fn without_objective<'a>(
     let last = rows.len().checked_sub(1);
     let usual = if header.objective_name == Some("") { last } else { Some(0) };
     let inner = reading(last).ok().and_then(|reading| first_misfit(&reading));
-    let readings = || [None, usual, last, inner].into_iter().filter_map(|objective| reading(objective).ok());
+    // The objective has no bounds, so it is basic and has no price.
+    let may_be_objective = |&at: &usize| {
+        let Some(row) = rows.get(at) else { return true };
+        row.status.is_none_or(|status| status == BasisStatus::Basic) && row.multiplier.is_none_or(|price| price == 0.0)
+    };
+    let mut places = [None, usual, last, inner];
+    places.sort_by_key(|place| !place.iter().all(may_be_objective));
+    let readings = || places.into_iter().filter_map(|objective| reading(objective).ok());
     if let Some(fitting) = readings().find(|reading| first_misfit(reading).is_none()) {
         return Ok(fitting);
     }

@@ -87,6 +87,7 @@ pub(super) enum Dialect {
     Plain,
     Miplib,
     Scip,
+    Docplex,
     /// Gurobi's, which may leave variables open.
     Start,
 }
@@ -123,6 +124,9 @@ impl<'a> Claims<'a> {
         } else if after(text, "no solution available").is_some() {
             (self.has_no_solution, self.status) = (true, self.status.or(Some(line)));
             return Ok(true);
+        } else if after(text, "solution for:").is_some() {
+            self.dialect = Dialect::Docplex;
+            return Ok(true);
         } else if is_comment && after(text, "MIP start").is_some() {
             self.dialect = Dialect::Start;
             return Ok(true);
@@ -144,7 +148,7 @@ impl<'a> Claims<'a> {
         };
         let claim = |words: &str| Status::of(words).claim;
         match (key, *slot) {
-            (Key::Status, _) if number::parse(value).is_some() => file.warn(
+            (Key::Status, _) if number::parse_value(value).is_some() => file.warn(
                 place,
                 "a status number means something else to each solver, so it is ignored; say it with --claim",
             ),
@@ -159,6 +163,11 @@ impl<'a> Claims<'a> {
     }
 }
 
+fn is_number(cell: &str) -> bool {
+    bare(cell).trim_start_matches(['+', '-', '\u{2212}', '.']).starts_with(|first: char| first.is_ascii_digit())
+        || number::parse_value(bare(cell)).is_some()
+}
+
 /// A key and its value, unless the key is the name of a variable.
 fn keyed<'a>(file: &File<'a>, text: &'a str, is_comment: bool) -> Option<(Key, &'a str)> {
     let start = text.get(..3).filter(|_| text.len() <= MAX_CLAIM_BYTES)?;
@@ -167,18 +176,15 @@ fn keyed<'a>(file: &File<'a>, text: &'a str, is_comment: bool) -> Option<(Key, &
         return None;
     }
     let splits = || text.match_indices(is_separator).map(|(at, _)| text.split_at(at));
-    if !is_comment && splits().any(|(name, _)| file.subject.find(bare(name), 0).is_some()) {
+    // A variable may have the key's first word for a name, as `objective` does beside `objective value: 23`.
+    let is_entry = |(name, rest): (&str, &str)| file.subject.find(bare(name), 0).is_some() && is_number(rest);
+    if !is_comment && splits().any(is_entry) {
         return None;
     }
     let is_value = |key, value: &str| match key {
         // In a comment, only punctuation tells a key from a sentence's first word.
         Key::Status => !bare(value).is_empty() && (!is_comment || value.trim_start().starts_with([':', '='])),
-        _ => {
-            bare(value)
-                .trim_start_matches(['+', '-', '\u{2212}', '.'])
-                .starts_with(|first: char| first.is_ascii_digit())
-                || number::parse(bare(value)).is_some()
-        }
+        _ => is_number(value),
     };
     let keyed =
         splits().filter_map(|(name, value)| Some((Key::of(name)?, value))).rfind(|&(key, value)| is_value(key, value));

@@ -14,7 +14,7 @@ pub(super) fn pairs(line: &str) -> Option<Vec<&str>> {
     while !rest.is_empty() {
         let value = rest.split_once(mark)?.1.trim_start();
         let length = value.find(is_gap).unwrap_or(value.len());
-        number::parse(&value[..length])?;
+        number::parse_value(&value[..length])?;
         let (pair, following) = rest.split_at(rest.len() - value.len() + length);
         pairs.push(pair);
         rest = following.trim_start_matches(is_gap);
@@ -36,9 +36,9 @@ pub(super) fn array<'a>(lines: &[&'a str]) -> Option<Vec<&'a str>> {
     // A column may have decimal commas.
     let is_column = lines
         .iter()
-        .all(|line| !line.contains(char::is_whitespace) && number::parse(&line.replacen(',', ".", 1)).is_some());
+        .all(|line| !line.contains(char::is_whitespace) && number::parse_value(&line.replacen(',', ".", 1)).is_some());
     match lines {
-        [line] if cells(line).all(|cell| number::parse(cell).is_some()) => Some(cells(line).collect()),
+        [line] if cells(line).all(|cell| number::parse_value(cell).is_some()) => Some(cells(line).collect()),
         _ => is_column.then(|| lines.to_vec()),
     }
 }

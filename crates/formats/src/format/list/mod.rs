@@ -130,7 +130,8 @@ impl<'a, 'f> List<'a, 'f> {
         let (file, mut cells) = (self.file, self.cells.iter().map(|&(.., cell)| cell).collect::<Vec<_>>());
         let mut stated = Stated { status: claims.status.map(Status::of), ..Stated::default() };
         let is_infinite = |cell: &&str| {
-            claims.dialect == Dialect::Scip && number::parse(cell).is_some_and(|value| value.abs() >= SCIP_INFINITY)
+            claims.dialect == Dialect::Scip
+                && number::parse_value(cell).is_some_and(|value| value.abs() >= SCIP_INFINITY)
         };
         // SCIP follows a ray until a value or the objective is infinite, and by then the point has lost its digits.
         let objective_of_cells = claims.objective.filter(|_| !cells.is_empty());
@@ -141,7 +142,7 @@ impl<'a, 'f> List<'a, 'f> {
             );
             return Ok(Stated { status: stated.status.or_else(|| Some(Status::of("unbounded"))), ..Stated::default() });
         }
-        let omits_zeros = matches!(claims.dialect, Dialect::Miplib | Dialect::Scip);
+        let omits_zeros = matches!(claims.dialect, Dialect::Miplib | Dialect::Scip | Dialect::Docplex);
         let is_denied = stated.claim().is_some_and(|claim| !claim.needs_point());
         let has_no_point = is_denied && cells.is_empty() && self.values.is_empty();
         let objective = claims.objective.filter(|cell| !(has_no_point || is_infinite(cell)));
@@ -166,7 +167,7 @@ impl<'a, 'f> List<'a, 'f> {
     /// A title and a header row end with the last line above the first entry that does not end in a number.
     fn skip_preamble<'l>(&self, lines: &'l [&'a str]) -> (Option<Table>, &'l [&'a str]) {
         let ends_in_number = |line: &str| {
-            trimmed(line).rsplit(is_separator).next().is_some_and(|last| number::parse(&unquoted(last)).is_some())
+            trimmed(line).rsplit(is_separator).next().is_some_and(|last| number::parse_value(&unquoted(last)).is_some())
         };
         let mut header = None;
         for (position, &line) in lines.iter().enumerate().take(MAX_PREAMBLE_LINES) {
@@ -209,6 +210,13 @@ impl<'a, 'f> List<'a, 'f> {
         })
     }
 
+    /// As [`Self::split`], for a name that a solver has rewritten, and a value that is the line's last word.
+    fn split_rewritten(&self, line: &'a str) -> Option<(usize, &'a str, &'a str)> {
+        let (name, cell) = trimmed(line).rsplit_once(is_separator)?;
+        let name = name.trim_end_matches(is_separator);
+        Some((self.file.subject.find_rewritten(&unquoted(name), None)?, name, cell))
+    }
+
     fn entry(&mut self, line: &'a str, table: Option<Table>) -> Result<(), Problem> {
         let (text, variables) = (self.file.text, self.file.subject);
         let (index, name, cell) = match table {
@@ -216,13 +224,13 @@ impl<'a, 'f> List<'a, 'f> {
                 let (name, cell) = table
                     .name_and_value(text.untrimmed(line))
                     .ok_or_else(|| text.problem(line, "the row has fewer cells than the header"))?;
-                (
-                    self.find(&unquoted(name)).ok_or_else(|| text.problem(line, variables.unknown(&unquoted(name))))?,
-                    name,
-                    cell,
-                )
+                let index = self.find(&unquoted(name)).or_else(|| variables.find_rewritten(&unquoted(name), None));
+                (index.ok_or_else(|| text.problem(line, variables.unknown(&unquoted(name))))?, name, cell)
             }
-            None => self.split(line).ok_or_else(|| text.problem(line, self.why_unread(trimmed(line))))?,
+            None => self
+                .split(line)
+                .or_else(|| self.split_rewritten(line))
+                .ok_or_else(|| text.problem(line, self.why_unread(trimmed(line))))?,
         };
         // Where commas separate cells, a bare one in the value starts another cell.
         let gap = &line[text.offset(name) + name.len() - text.offset(line)..];

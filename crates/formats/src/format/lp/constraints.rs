@@ -1,11 +1,13 @@
 //! Rows, indicator constraints and special ordered sets.
 
+use optverify_decimal::Decimal;
+
 use super::{
     parser::Parser,
     scanner::{Relation, Scanner},
 };
 use crate::{
-    model::{Doubt, Indicator, Row, RowForm, Set},
+    model::{Doubt, Indicator, Row, RowForm, Set, Written},
     text::{Problem, number},
 };
 
@@ -25,15 +27,20 @@ impl<'a> Parser<'a> {
     }
 
     /// A signed number or infinity. None, and nothing taken, if there is none here.
-    fn limit(&mut self) -> Option<f64> {
+    fn limit(&mut self) -> Option<Written<'a>> {
         let mut ahead = self.scanner;
         let sign = ahead.sign().unwrap_or(1.0);
         let value = self.model.doubts.limit(ahead.operand().ok()?).ok()?;
         self.scanner = ahead;
-        Some(sign * value)
+        Some(value.times(sign))
     }
 
-    fn bound_row(&mut self, row: u32, relation: Relation, value: f64) {
+    /// The row's constant moves to the other side.
+    fn bound_row(&mut self, row: u32, relation: Relation, limit: Written<'a>, constant: Option<&Decimal>) {
+        let value = match constant.filter(|_| limit.value.is_finite()) {
+            Some(constant) => self.model.doubts.digits.round(&(limit.exact() + -constant.clone()), limit.word),
+            None => limit.value,
+        };
         let (row, (lower, upper)) = (&mut self.model.rows[row as usize], relation.bounds(value));
         (row.lower, row.upper) = (lower.unwrap_or(row.lower), upper.unwrap_or(row.upper));
         row.form = if relation == Relation::AtLeast { RowForm::Greater } else { RowForm::Less };
@@ -48,7 +55,7 @@ impl<'a> Parser<'a> {
             let relation =
                 self.scanner.relation().ok_or_else(|| self.scanner.expected("`+`, `-`, `<=`, `>=` or `=`"))?;
             let is_plain = left.is_none()
-                && constant == 0.0
+                && constant.is_none()
                 && relation == Relation::Equal
                 && !self.model.indicators.contains_key(&row);
             if is_plain && let Some(is_type_two) = set_type(&mut self.scanner) {
@@ -60,7 +67,7 @@ impl<'a> Parser<'a> {
                 self.model.sets.push(Set { is_type_two, name, members });
                 return self.end_row(row, start, true);
             }
-            let value =
+            let limit =
                 self.limit().ok_or_else(|| self.scanner.expected("a number, since variables belong on the left"))?;
             if self.scanner.accept("->") {
                 self.settle();
@@ -68,10 +75,12 @@ impl<'a> Parser<'a> {
                     [entry]
                         if is_plain
                             && entry.value == 1.0
-                            && (value == 0.0 || value == 1.0)
+                            && (limit.value == 0.0 || limit.value == 1.0)
                             && !self.model.quadratic.contains_key(&Some(row)) =>
                     {
-                        self.model.indicators.insert(row, Indicator { column: entry.column, on_zero: value == 0.0 });
+                        self.model
+                            .indicators
+                            .insert(row, Indicator { column: entry.column, on_zero: limit.value == 0.0 });
                         self.model.entries.pop();
                         continue;
                     }
@@ -86,17 +95,19 @@ impl<'a> Parser<'a> {
                     .text
                     .problem(start, "the two relations of a range must both be `<=`, or both `>=`"));
             }
-            if constant != 0.0 {
+            if constant.is_some() {
                 self.model.doubts.add(Doubt::ConstantInRow, start);
             }
-            left.into_iter().for_each(|(value, relation)| self.bound_row(row, relation.reversed(), value - constant));
-            self.bound_row(row, relation, value - constant);
+            if let Some((limit, relation)) = left {
+                self.bound_row(row, relation.reversed(), limit, constant.as_ref());
+            }
+            self.bound_row(row, relation, limit, constant.as_ref());
             return self.end_row(row, start, self.model.indicators.contains_key(&row));
         }
     }
 
     /// The `2 <=` of `2 <= x + y <= 8`, as against the `0 <=` of the empty row `0 <= 8`.
-    fn left_limit(&mut self) -> Option<(f64, Relation)> {
+    fn left_limit(&mut self) -> Option<(Written<'a>, Relation)> {
         let mut ahead = self.scanner;
         ahead.sign();
         let word = ahead.operand().ok().filter(|_| matches!(ahead.peek(), Some(b'<' | b'>' | b'=')))?;
@@ -109,7 +120,7 @@ impl<'a> Parser<'a> {
         if is_number && (beyond.starts_line() || beyond.rest().starts_with("->") || beyond.label().is_some()) {
             return None;
         }
-        let value = self.model.doubts.limit(word).ok()? * self.scanner.sign().unwrap_or(1.0);
+        let value = self.model.doubts.limit(word).ok()?.times(self.scanner.sign().unwrap_or(1.0));
         self.scanner = ahead;
         Some((value, relation))
     }

@@ -1,7 +1,12 @@
 //! Sums of terms. The only nesting is one level of square brackets.
 
+use optverify_decimal::{Decimal, SAFE_DIGITS};
+
 use super::parser::Parser;
-use crate::{model::Doubt, text::Problem};
+use crate::{
+    model::{Doubt, Total, Written},
+    text::Problem,
+};
 
 /// The objective is the builder's first row.
 pub(super) const OBJECTIVE: u32 = 0;
@@ -15,9 +20,10 @@ fn has_exponent(number: &str) -> bool {
 }
 
 impl<'a> Parser<'a> {
-    /// Adds the terms to a row, and gives the sum of the constants among them.
-    pub fn expression(&mut self, row: u32) -> Result<f64, Problem> {
-        let (mut constant, mut is_first) = (0.0, true);
+    /// Adds the terms to a row, and gives the sum of the constants among them, unless that is zero.
+    pub fn expression(&mut self, row: u32) -> Result<Option<Decimal>, Problem> {
+        let (mut constant, mut is_first) = (Decimal::default(), true);
+        let plain_length = if self.model.doubts.digits.is_counting { SAFE_DIGITS } else { MAX_PLAIN_DIGITS };
         loop {
             let sign = match self.scanner.sign() {
                 Some(sign) => sign,
@@ -27,7 +33,7 @@ impl<'a> Parser<'a> {
                 {
                     1.0
                 }
-                None => return Ok(constant),
+                None => return Ok(Some(constant).filter(|constant| !constant.digits.is_zero())),
             };
             is_first = false;
             if self.scanner.peek() == Some(b'[') {
@@ -36,9 +42,11 @@ impl<'a> Parser<'a> {
             }
             match self.term(false)? {
                 (Some(number), None) if row == OBJECTIVE => self.lone_numbers.push((number, sign)),
-                (Some(number), None) if !self.allows_numeric_names => constant += sign * self.scanner.finite(number)?,
-                // Such a number is surely finite, so it can wait.
-                (Some(number), Some(name)) if number.len() < MAX_PLAIN_DIGITS && !has_exponent(number) => {
+                (Some(word), None) if !self.allows_numeric_names => {
+                    constant = constant + Written { value: sign * self.finite(word)?, word }.exact();
+                }
+                // Such a number is surely finite and needs no closer look, so it can wait.
+                (Some(number), Some(name)) if number.len() <= plain_length && !has_exponent(number) => {
                     self.terms.add(&mut self.model, row, (sign, number), name)
                 }
                 (number, name) => {
@@ -79,8 +87,8 @@ impl<'a> Parser<'a> {
 
     /// A term's coefficient and name. A number alone is a name.
     #[inline(always)]
-    fn resolve(&self, number: Option<&'a str>, name: Option<&'a str>) -> Result<(f64, &'a str), Problem> {
-        let coefficient = number.filter(|_| name.is_some()).map_or(Ok(1.0), |number| self.scanner.finite(number))?;
+    fn resolve(&mut self, number: Option<&'a str>, name: Option<&'a str>) -> Result<(f64, &'a str), Problem> {
+        let coefficient = number.filter(|_| name.is_some()).map_or(Ok(1.0), |number| self.finite(number))?;
         Ok((coefficient, name.or(number).unwrap_or_default()))
     }
 
@@ -96,7 +104,8 @@ impl<'a> Parser<'a> {
             let (number, name) = self.term(true)?;
             let (coefficient, first) = self.resolve(number, name)?;
             let first = self.column(first);
-            let second = if self.scanner.accept("*") {
+            // CPLEX and HiGHS let the star go.
+            let second = if self.scanner.accept("*") || self.scanner.name_length(true) > 0 {
                 let name = self.scanner.name(true)?;
                 self.column(name)
             } else {
@@ -117,7 +126,8 @@ impl<'a> Parser<'a> {
             None => {}
         }
         for (columns, value) in terms {
-            self.model.add_product((row != OBJECTIVE).then_some(row), columns, sign * value / divisor.unwrap_or(1.0));
+            let total = if divisor.is_some() { Total::HalfOf(sign * value) } else { Total::Whole(sign * value) };
+            self.model.add_product((row != OBJECTIVE).then_some(row), columns, total);
         }
         Ok(())
     }

@@ -14,11 +14,13 @@ use section::Section;
 use terms::Terms;
 
 use crate::{
-    model::{Doubt, Model, Row, Setting},
+    model::{Doubt, Model, Row, Setting, Written},
     text::{Opening, Problem, Text, after, lines_of, number, quoted},
 };
 
 const GUROBI_NOTICE: &str = "LP format - for model browsing";
+/// Its writer leaves out a lower bound of -inf.
+const OR_TOOLS_NOTICE: &str = "MPModelProtoExporter";
 const GLPK_CONSTANT: &str = "\\* constant term";
 const PROGRESS_BYTES: usize = 1 << 20;
 /// A shorter file is not worth a second thread.
@@ -28,6 +30,16 @@ fn keyword(line: &str) -> Option<(Section, bool)> {
     let (section, word) = Section::starting(line.trim_start())?;
     let rest = line.trim_start()[word.len()..].trim_start_matches([' ', '\t', ':']);
     Some((section, rest.is_empty() || rest.starts_with('\\') || word.contains([' ', '.'])))
+}
+
+/// Whether a name starts with a bracket, or has one with no partner, as the pieces of `2 (x + y)` do.
+fn has_stray_bracket(name: &str) -> bool {
+    let depth = |depth: usize, byte| match byte {
+        b'(' | b'[' | b'{' => Some(depth + 1),
+        b')' | b']' | b'}' => depth.checked_sub(1),
+        _ => Some(depth),
+    };
+    name.starts_with(['(', '[', '{']) || name.bytes().try_fold(0, depth) != Some(0)
 }
 
 /// Whether the text starts as an LP file does, which a list whose first variable is `max` does too.
@@ -43,18 +55,19 @@ pub(crate) fn recognizes(opening: &Opening<'_>) -> bool {
 pub(crate) fn read(text: &Text<'_>, setting: Setting<'_>) -> Result<(Model, Vec<Problem>), Problem> {
     let comments = || lines_of(&text.content).take_while(|line| line.trim_start().starts_with('\\'));
     let is_spaced = comments().any(|line| line.contains(GUROBI_NOTICE));
-    let (mut parser, mut outcome) = Parser::new(text, is_spaced, is_spaced).parse(setting);
+    let (mut parser, mut outcome) = Parser::new(text, setting, is_spaced, is_spaced).parse(setting);
     // A number that serves as a name changes what every lone number means.
     if parser.has_numeric_name && !parser.allows_numeric_names {
-        (parser, outcome) = Parser::new(text, is_spaced, true).parse(setting);
+        (parser, outcome) = Parser::new(text, setting, is_spaced, true).parse(setting);
     }
     outcome?;
     let name = |line| ["Problem name:", "Problem:", "Model"].iter().find_map(|key| after(line, key));
     parser.model.name = comments().find_map(|line| name(line.trim_matches(['\\', '*', ' ']))).unwrap_or("");
+    parser.model.frees_negative_columns = comments().any(|line| line.contains(OR_TOOLS_NOTICE));
     parser.finish()
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
     /// It is moved in, so that a panic too drops its terms and so ends their helper.
     fn parse(self, setting: Setting<'_>) -> (Self, Result<(), Problem>) {
         std::thread::scope(|scope| {
@@ -102,12 +115,13 @@ impl Parser<'_> {
         }
     }
 
-    fn open(&mut self, section: Section, word: &str) -> Result<(), Problem> {
+    fn open(&mut self, section: Section, word: &'a str) -> Result<(), Problem> {
         let (text, start) = (self.scanner.text, self.scanner.rest());
         self.settle();
         self.scanner.advance(word.len());
         self.scanner.accept(":");
         self.section = section;
+        self.heading = word;
         let Section::Objective { maximize } = section else {
             if self.model.rows.is_empty() {
                 self.model.rows.push(Row::free(""));
@@ -154,20 +168,29 @@ impl Parser<'_> {
         let text = self.scanner.text;
         let has_numbers_for_names =
             self.allows_numeric_names && self.model.columns.iter().any(|column| number::parse(column.name).is_some());
+        let mut constants = Vec::new();
         for (word, sign) in std::mem::take(&mut self.lone_numbers) {
             let has_leading_zero = matches!(word.as_bytes(), [b'0', b'0'..=b'9', ..]);
             if self.model.find_column(word).is_some() || (has_numbers_for_names && has_leading_zero) {
                 let column = self.column(word);
                 self.model.add_entry(OBJECTIVE, column, sign);
             } else {
-                self.model.offset += sign * self.scanner.finite(word)?;
+                constants.push(Written { value: sign * self.finite(word)?, word });
                 has_numbers_for_names.then(|| self.model.doubts.add(Doubt::NumberAsConstant, word));
             }
         }
+        self.model.offset = match constants[..] {
+            [] => 0.0,
+            [only] => only.value + 0.0,
+            [.., last] => self.model.doubts.digits.round(&constants.iter().map(|one| one.exact()).sum(), last.word),
+        };
         self.check_names()?;
+        self.apply_thresholds()?;
         self.bound_binaries();
+        self.note_unbounded_integers();
         self.model.objective = (!self.model.rows.is_empty()).then_some(OBJECTIVE);
-        let (model, repeats) = self.model.build();
+        let (mut model, repeats) = self.model.build();
+        model.lost_digits = self.model.doubts.digits.warning(text);
         if let Some(repeats) = repeats {
             self.model.doubts.add_many(Doubt::RepeatedEntry, self.model.rows[repeats.row as usize].name, repeats.count);
         }
@@ -184,6 +207,8 @@ impl Parser<'_> {
                 && name.split(['*', '/', ',', ';']).all(|part| part.is_empty() || is_operand(part))
             {
                 self.model.doubts.add(Doubt::OperatorInName, name);
+            } else if has_stray_bracket(name) {
+                self.model.doubts.add(Doubt::BracketInName, name);
             }
         }
         Ok(())

@@ -1,7 +1,10 @@
 //! What is known while an LP file is read, and the line between keywords and names.
 
 use super::{scanner::Scanner, section::Section, terms::Terms};
-use crate::{model::Builder, text::Text};
+use crate::{
+    model::{Builder, Setting},
+    text::{Problem, Text},
+};
 
 pub(super) struct Parser<'a> {
     pub scanner: Scanner<'a>,
@@ -13,22 +16,31 @@ pub(super) struct Parser<'a> {
     /// The objective's numbers with no variable after them, and their signs. Each may turn out to be a name.
     pub lone_numbers: Vec<(&'a str, f64)>,
     pub binaries: Vec<(u32, &'a str)>,
+    /// The variables under a keyword that CPLEX and Xpress read otherwise than Generals.
+    pub plain_integers: Vec<(u32, &'a str)>,
+    /// Semi-continuous variables with the least value other than zero that each may take.
+    pub thresholds: Vec<(u32, f64, &'a str)>,
+    /// The keyword of the current section, as it is spelled.
+    pub heading: &'a str,
     pub terms: Terms<'a>,
     /// How the first keyword is written: whether it is indented, and whether it starts with a capital.
     style: (bool, bool),
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(text: &'a Text<'a>, is_spaced: bool, allows_numeric_names: bool) -> Self {
+    pub fn new(text: &'a Text<'a>, setting: Setting<'_>, is_spaced: bool, allows_numeric_names: bool) -> Self {
         let scanner = Scanner::new(text, is_spaced);
         Self {
             scanner,
-            model: Builder::for_text(text.content.len()),
+            model: Builder::for_text(text.content.len(), setting),
             section: Section::End,
             allows_numeric_names,
             has_numeric_name: false,
             lone_numbers: Vec::new(),
             binaries: Vec::new(),
+            plain_integers: Vec::new(),
+            thresholds: Vec::new(),
+            heading: "",
             terms: Terms::default(),
             style: (scanner.is_indented(), scanner.rest().starts_with(char::is_uppercase)),
         }
@@ -42,6 +54,11 @@ impl<'a> Parser<'a> {
     pub fn is_column(&mut self, name: &str) -> bool {
         self.settle();
         self.model.find_column(name).is_some()
+    }
+
+    #[inline(always)]
+    pub fn finite(&mut self, word: &'a str) -> Result<f64, Problem> {
+        self.model.doubts.finite(word).map_err(|cause| self.scanner.text.problem(word, cause))
     }
 
     pub fn settle(&mut self) {

@@ -21,7 +21,7 @@ pub(super) enum Section {
 }
 
 /// A keyword that starts another comes after it.
-const KEYWORDS: [(&[&str], Section); 14] = [
+const KEYWORDS: [(&[&str], Section); 15] = [
     (&["minimize", "minimise", "minimum", "min"], Section::Objective { maximize: false }),
     (&["maximize", "maximise", "maximum", "max"], Section::Objective { maximize: true }),
     (
@@ -49,6 +49,7 @@ const KEYWORDS: [(&[&str], Section); 14] = [
     (&["sos"], Section::Sets),
     (&["end"], Section::End),
     (&["user cuts", "model cuts"], Section::Unsupported("user cuts")),
+    (&["nonlinear constraints", "nonlinear objective"], Section::Unsupported("nonlinear functions")),
     (&["pwlobj", "pwl"], Section::Unsupported("piecewise-linear functions")),
     (&["partial integers", "partial integer", "scenario"], Section::Unsupported("scenarios or partial integers")),
 ];
@@ -73,6 +74,19 @@ impl Section {
                 (is_whole && !spelled.contains('\n')).then_some((section, spelled))
             })
         })
+    }
+
+    /// Whether it is a typing error away from a keyword, or is the keyword of some other dialect.
+    pub fn is_nearly_keyword(word: &str) -> bool {
+        const OF_OTHERS: [&str; 8] = ["free", "unrestricted", "sec", "sin", "sos1", "sos2", "semicont", "continuous"];
+        let word = word.to_ascii_lowercase();
+        let is_near = |keyword: &&str| {
+            let allowed = keyword.len() / 4;
+            allowed > 0
+                && word.len().abs_diff(keyword.len()) <= allowed
+                && strsim::osa_distance(&word, keyword) <= allowed
+        };
+        OF_OTHERS.contains(&word.as_str()) || KEYWORDS.iter().flat_map(|(keywords, _)| *keywords).any(is_near)
     }
 
     pub fn lists_names(self) -> bool {

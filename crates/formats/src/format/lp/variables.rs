@@ -24,7 +24,7 @@ impl<'a> Parser<'a> {
 
     fn bounds(&mut self, relation: Relation, (sign, word): Operand<'a>) -> Result<(Option<f64>, Option<f64>), Problem> {
         let value = self.model.doubts.limit(word).map_err(|cause| self.scanner.text.problem(word, cause))?;
-        Ok(relation.bounds(sign.unwrap_or(1.0) * value))
+        Ok(relation.bounds(sign.unwrap_or(1.0) * value.value))
     }
 
     /// `x free`, `x <= 4`, `1 <= x` or `1 <= x <= 4`, with any relations.
@@ -69,28 +69,52 @@ impl<'a> Parser<'a> {
 
     /// One name of a list. Xpress puts a semi-continuous variable's threshold after it.
     pub fn listed_variable(&mut self) -> Result<(), Problem> {
+        let starts_line = self.scanner.starts_line();
         let name = self.scanner.name(false)?;
+        if starts_line && !self.is_column(name) && Section::is_nearly_keyword(name) {
+            self.model.doubts.add(Doubt::NearlyKeyword, name);
+        }
         let index = self.variable((None, name))?;
         let column = &mut self.model.columns[index as usize];
         column.is_integer |= self.section != Section::Semi { is_integer: false };
         column.is_semi |= matches!(self.section, Section::Semi { .. });
         if self.section == Section::Binaries {
             self.binaries.push((index, name));
-        } else if self.section != Section::Integers
-            && let Some(relation) = self.scanner.relation()
-        {
+        } else if self.section == Section::Integers {
+            self.plain_integers.extend(self.heading.starts_with(['i', 'I']).then_some((index, name)));
+        } else if let Some(relation) = self.scanner.relation() {
             let threshold = self.operand()?;
             let (lower, upper) = self.bounds(relation, threshold)?;
-            let column = &mut self.model.columns[index as usize];
-            if column.lower.is_some_and(|own| own != 0.0 && lower.is_some_and(|threshold| threshold != own)) {
-                return Err(self
-                    .scanner
-                    .text
-                    .problem(name, "a semi-continuous variable with a threshold cannot have a lower bound too"));
-            }
-            (column.lower, column.upper) = (lower.or(column.lower), upper.or(column.upper));
+            self.thresholds.extend(lower.map(|lower| (index, lower, name)));
+            self.model.bound(index, (None, upper), name);
         }
         Ok(())
+    }
+
+    /// A threshold leaves a variable's own lower bound in force.
+    pub fn apply_thresholds(&mut self) -> Result<(), Problem> {
+        for &(index, threshold, place) in &self.thresholds {
+            let column = &mut self.model.columns[index as usize];
+            let own = column.lower.unwrap_or(0.0);
+            if own < 0.0 {
+                let cause = "a semi-continuous variable with a threshold cannot have a negative lower bound too";
+                return Err(self.scanner.text.problem(place, cause));
+            }
+            column.lower = Some(threshold.max(own));
+            if own > 0.0 {
+                column.is_semi = false;
+                self.model.doubts.add(Doubt::ThresholdWithLowerBound, place);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn note_unbounded_integers(&mut self) {
+        for &(index, place) in &self.plain_integers {
+            if self.model.columns[index as usize].upper.is_none() {
+                self.model.doubts.add(Doubt::IntegersSection, place);
+            }
+        }
     }
 
     pub fn bound_binaries(&mut self) {

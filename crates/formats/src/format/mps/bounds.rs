@@ -1,7 +1,10 @@
 //! The BOUNDS section.
 
 use super::{draft::Draft, section::Section};
-use crate::text::{number, quoted};
+use crate::{
+    model::Doubt,
+    text::{number, quoted},
+};
 
 const INFINITY: f64 = f64::INFINITY;
 
@@ -30,8 +33,13 @@ impl<'a> Draft<'a> {
             [name] if !takes_value => (None, name, None),
             _ => return Err("expected a bound's type, a set's name, a column and a value".into()),
         };
+        // Anything else where the value belongs shows that the line has been split wrongly.
+        if self.find_column(name).is_none() && value.is_none_or(|value| number::parse(value).is_some()) {
+            self.model.declare_column(name);
+            self.doubt(Doubt::ColumnOnlyInBounds, name);
+        }
         let value = value.filter(|_| takes_value).map(|value| self.model.doubts.limit(value)).transpose()?;
-        let index = self.column_index(name)?;
+        let (index, value) = (self.column_index(name)?, value.map(|written| written.value));
         if !self.is_in_first_set(Section::Bounds, set) {
             return Ok(());
         }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::section::{QuadraticForm, Section};
 use crate::{
-    model::{Builder, Doubt, NameTable},
-    text::{Text, after, nearest, quoted},
+    model::{Builder, Doubt, NameTable, Setting, Written},
+    text::{Text, after, nearest, quoted, split_first},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,8 +20,8 @@ pub(super) enum RowType {
 pub(super) struct Row<'a> {
     pub name: &'a str,
     pub row_type: RowType,
-    pub right_hand_side: Option<f64>,
-    pub range: Option<f64>,
+    pub right_hand_side: Option<Written<'a>>,
+    pub range: Option<Written<'a>>,
 }
 
 #[derive(Debug)]
@@ -51,10 +51,10 @@ pub(super) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    pub fn new(text: &'a Text<'a>) -> Self {
+    pub fn new(text: &'a Text<'a>, setting: Setting<'_>) -> Self {
         Self {
             text,
-            model: Builder::for_text(text.content.len()),
+            model: Builder::for_text(text.content.len(), setting),
             section: Section::Start,
             maximize: None,
             objective_name: None,
@@ -113,6 +113,17 @@ impl<'a> Draft<'a> {
         if after(line, "*SENSE:").and_then(|sense| after(sense, "Max")).is_some() {
             self.maximizing_comment = Some(line);
         }
+    }
+
+    /// The line less a comment that starts with `$` after two words, unless a row or a column has that word for a name.
+    pub fn before_comment(&self, line: &'a str) -> &'a str {
+        let opens_comment = |&at: &usize| {
+            let word = split_first(&line[at..]).0;
+            line[..at].ends_with([' ', '\t'])
+                && line[..at].split_ascii_whitespace().nth(1).is_some()
+                && self.find_row(word).or_else(|| self.find_column(word)).is_none()
+        };
+        memchr::memchr_iter(b'$', line.as_bytes()).find(opens_comment).map_or(line, |at| line[..at].trim_end())
     }
 
     pub fn doubt(&mut self, doubt: Doubt, place: &'a str) {

@@ -4,11 +4,10 @@ use std::collections::{BTreeMap, btree_map::Entry};
 
 use super::{
     draft::{Draft, QuadraticPart, RowType},
-    fields::finite,
     section::QuadraticForm,
 };
 use crate::{
-    model::{Doubt, Indicator, Set},
+    model::{Doubt, Indicator, Set, Total},
     text::{number, quoted},
 };
 
@@ -32,12 +31,13 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
-    pub(super) fn quadratic_term(&mut self, line: &'a str, fields: &[&str]) -> Result<(), String> {
+    pub(super) fn quadratic_term(&mut self, line: &'a str, fields: &[&'a str]) -> Result<(), String> {
         if fields.len() != 3 && fields.len() != 5 {
             return Err("expected two columns and a value".into());
         }
         for &[second, value] in fields[1..].as_chunks().0 {
-            let (a, b, value) = (self.column_index(fields[0])?, self.column_index(second)?, finite(value)?);
+            let (a, b, value) =
+                (self.column_index(fields[0])?, self.column_index(second)?, self.model.doubts.finite(value)?);
             let Some(part) = self.quadratic.get_mut(&self.current_quadratic) else { continue };
             if let Some((_, earlier)) =
                 part.cells.get(&(b, a)).filter(|_| a != b && part.form == QuadraticForm::HalfTriangle)
@@ -54,7 +54,7 @@ impl<'a> Draft<'a> {
                     if a != b || cell.get().0 != value || part.form != QuadraticForm::WholeMatrix {
                         self.model.doubts.add(Doubt::RepeatedEntry, line);
                     }
-                    cell.get_mut().0 += value;
+                    cell.get_mut().0 = self.model.doubts.digits.add([cell.get().0, value].into_iter(), line);
                 }
             }
         }
@@ -66,16 +66,16 @@ impl<'a> Draft<'a> {
         for (row, QuadraticPart { form, cells }) in std::mem::take(&mut self.quadratic) {
             self.model.quadratic.entry(row).or_default();
             for (&(a, b), &(value, line)) in &cells {
-                let factor = match form {
-                    QuadraticForm::HalfTriangle if a != b => 1.0,
-                    QuadraticForm::WholeMatrix => 1.0,
-                    _ => 0.5,
+                let total = match form {
+                    QuadraticForm::HalfTriangle if a != b => Total::Whole(value),
+                    QuadraticForm::WholeMatrix => Total::Whole(value),
+                    _ => Total::HalfOf(value),
                 };
                 if form != QuadraticForm::HalfTriangle && cells.get(&(b, a)).is_none_or(|&(mirror, _)| mirror != value)
                 {
                     self.doubt(Doubt::UnmirroredTerm, line);
                 }
-                self.model.add_product(row, (a, b), factor * value);
+                self.model.add_product(row, (a, b), total);
             }
         }
     }
@@ -123,7 +123,7 @@ impl<'a> Draft<'a> {
             let column = last.rsplit_once(':').map_or(fields[fields.len().saturating_sub(2)], |(column, _)| column);
             return Err(self.column_index(column).err().unwrap_or("expected a column and its weight".into()));
         };
-        let member = (self.column_index(column)?, weight.map(finite).transpose()?);
+        let member = (self.column_index(column)?, weight.map(|weight| self.model.doubts.finite(weight)).transpose()?);
         // Members mostly follow their set's line, but those that name their set need not.
         let sets = &mut self.model.sets;
         let names_set = fields.len() == 2 + usize::from(member.1.is_some()) && fields[0] != "SOS";
@@ -134,11 +134,12 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
-    pub(super) fn indicator(&mut self, fields: &[&str]) -> Result<(), String> {
+    pub(super) fn indicator(&mut self, fields: &[&'a str]) -> Result<(), String> {
         let &[keyword, name, column, value] = fields else {
             return Err("expected IF, a row, a column, and 0 or 1".into());
         };
-        let (row, column, value) = (self.row_index(name)?, self.column_index(column)?, finite(value)?);
+        let (row, column, value) =
+            (self.row_index(name)?, self.column_index(column)?, self.model.doubts.finite(value)?);
         if !keyword.eq_ignore_ascii_case("IF") || (value != 0.0 && value != 1.0) {
             return Err("expected IF, a row, a column, and 0 or 1".into());
         }

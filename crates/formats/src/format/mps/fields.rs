@@ -2,8 +2,6 @@
 
 use std::ops::{Deref, Range};
 
-use crate::text::{number, quoted};
-
 /// More than any line that is read can have, so a line that fills them is refused.
 const MAX_FIELDS: usize = 7;
 /// The fixed layout's fields, by character. The last may run on to where sequence numbers start.
@@ -55,6 +53,16 @@ impl<'a> Fields<'a> {
         }))
     }
 
+    /// Whether the fixed layout's first name is blank on this line.
+    pub fn lacks_fixed_name(line: &str) -> bool {
+        line.bytes().take(FIXED_FIELDS[1].end).all(|byte| byte == b' ')
+    }
+
+    #[must_use]
+    pub fn after(self, first: &'a str) -> Self {
+        Self::from_words([first].into_iter().chain(self.iter().copied()))
+    }
+
     pub fn fixed(line: &'a str) -> Result<Self, String> {
         let offset = |column| {
             if line.is_ascii() {
@@ -95,14 +103,6 @@ fn word_length(bytes: &[u8]) -> usize {
         }
     }
     length + bytes[length..].iter().position(u8::is_ascii_whitespace).unwrap_or(bytes.len() - length)
-}
-
-/// A coefficient or a weight.
-#[inline]
-pub(super) fn finite(text: &str) -> Result<f64, String> {
-    number::parse(text)
-        .filter(|value| value.is_finite())
-        .ok_or_else(|| format!("{} is not a finite number", quoted(text)))
 }
 
 pub(super) fn is_comment(line: &str) -> bool {

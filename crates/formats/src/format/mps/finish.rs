@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     Model, Problem,
-    model::{self, Doubt, RowForm},
+    model::{self, Digits, Doubt, RowForm},
     text::quoted,
 };
 
@@ -33,9 +33,12 @@ impl<'a> Draft<'a> {
             model.doubts.add(Doubt::IntegerWithoutBounds, column.name);
         }
         model.maximize = self.maximize == Some(true);
-        model.offset = model.objective.map_or(0.0, |row| -self.rows[row as usize].right_hand_side.unwrap_or(0.0));
-        model.rows = self.rows.iter().map(Row::bounded).collect();
-        let (built, repeats) = model.build();
+        model.offset = model.objective.map_or(0.0, |row| -self.rows[row as usize].side());
+        model.rows = self.rows.iter().map(|row| row.bounded(&mut model.doubts.digits)).collect();
+        model.has_distinct_rows = true;
+        model.frees_negative_columns = true;
+        let (mut built, repeats) = model.build();
+        built.lost_digits = model.doubts.digits.warning(self.text);
         if let Some(repeats) = repeats {
             let place = self.second_entry(repeats.row, repeats.column);
             self.model.doubts.add_many(Doubt::RepeatedEntry, place, repeats.count);
@@ -60,17 +63,29 @@ impl<'a> Draft<'a> {
 }
 
 impl<'a> Row<'a> {
-    fn bounded(&self) -> model::Row<'a> {
-        let side = self.right_hand_side.unwrap_or(0.0);
-        let (below, above, form) = match (self.row_type, self.range) {
-            (RowType::Free, _) => (f64::INFINITY, f64::INFINITY, RowForm::Less),
-            (RowType::Less, range) => (range.unwrap_or(f64::INFINITY).abs(), 0.0, RowForm::Less),
-            (RowType::Greater, range) => (0.0, range.unwrap_or(f64::INFINITY).abs(), RowForm::Greater),
-            (RowType::Equal, Some(range)) if range < 0.0 => (-range, 0.0, RowForm::Less),
-            (RowType::Equal, range) => (0.0, range.unwrap_or(0.0), RowForm::EqualUpwards),
+    fn side(&self) -> f64 {
+        self.right_hand_side.map_or(0.0, |side| side.value)
+    }
+
+    fn bounded(&self, digits: &mut Digits<'a>) -> model::Row<'a> {
+        let side = self.side();
+        // The end of the range on one side of the right-hand side. With no range, or an infinite one, that side is open.
+        let mut end = |sign: f64| match self.range.filter(|range| range.value.is_finite()) {
+            None => sign * f64::INFINITY,
+            Some(_) if !side.is_finite() => side,
+            Some(range) => {
+                let width = range.times(sign * range.value.signum()).exact();
+                digits.round(&(self.right_hand_side.map(|side| side.exact()).unwrap_or_default() + width), range.word)
+            }
         };
-        // An infinite width leaves that side open, even beside an infinite right-hand side.
-        let end = |width: f64| if width.is_finite() { side + width } else { width };
-        model::Row { name: self.name, lower: end(-below), upper: end(above), form }
+        let (lower, upper, form) = match (self.row_type, self.range) {
+            (RowType::Free, _) => (f64::NEG_INFINITY, f64::INFINITY, RowForm::Less),
+            (RowType::Less, _) => (end(-1.0), side, RowForm::Less),
+            (RowType::Greater, _) => (side, end(1.0), RowForm::Greater),
+            (RowType::Equal, None) => (side, side, RowForm::EqualUpwards),
+            (RowType::Equal, Some(range)) if range.value < 0.0 => (end(-1.0), side, RowForm::Less),
+            (RowType::Equal, Some(_)) => (side, end(1.0), RowForm::EqualUpwards),
+        };
+        model::Row { name: self.name, lower, upper, form }
     }
 }

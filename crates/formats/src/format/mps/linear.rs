@@ -2,10 +2,12 @@
 
 use super::{
     draft::{Draft, Row, RowType},
-    fields::finite,
     section::Section,
 };
-use crate::{model::Doubt, text::quoted};
+use crate::{
+    model::{Doubt, Written},
+    text::quoted,
+};
 
 impl<'a> Draft<'a> {
     pub(super) fn sense(&mut self, fields: &[&str]) -> Result<(), String> {
@@ -67,7 +69,7 @@ impl<'a> Draft<'a> {
             [name, ref pairs @ ..] if pairs.len() == 2 || pairs.len() == 4 => {
                 let column = self.rows_and_columns().1.declare(name);
                 for &[row, value] in pairs.as_chunks().0 {
-                    let (row, value) = (self.row_index(row)?, finite(value)?);
+                    let (row, value) = (self.row_index(row)?, self.model.doubts.finite(value)?);
                     self.model.add_entry(row, column, value);
                 }
                 Ok(())
@@ -92,13 +94,14 @@ impl<'a> Draft<'a> {
             return Err("expected a set's name, and then one or two pairs of a row and a value".into());
         }
         let is_read = self.is_in_first_set(section, set.first().copied());
-        for &[name, value] in pairs.as_chunks().0 {
+        for &[name, word] in pairs.as_chunks().0 {
             // Rows mostly come in their own order here, which saves the look-up.
             let is_next = self.rows.get(self.next_row as usize).is_some_and(|row| row.name == name);
             let index = if is_next { self.next_row } else { self.row_index(name)? };
             self.next_row = index + 1;
             let is_constant = section == Section::RightHandSides && Some(index) == self.model.objective;
-            let value = if is_constant { finite(value)? } else { self.model.doubts.limit(value)? };
+            let value =
+                if is_constant { self.model.doubts.finite(word)? } else { self.model.doubts.limit(word)?.value };
             if !is_read {
                 continue;
             }
@@ -108,7 +111,7 @@ impl<'a> Draft<'a> {
             } else {
                 (&mut row.right_hand_side, "right-hand side")
             };
-            if slot.replace(value).is_some_and(|earlier| earlier != value) {
+            if slot.replace(Written { value, word }).is_some_and(|earlier| earlier.value != value) {
                 return Err(format!("row {} has a second {noun}", quoted(name)));
             }
             if row.row_type == RowType::Free && !is_constant && value != 0.0 && value.is_finite() {

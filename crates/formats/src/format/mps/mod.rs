@@ -39,24 +39,22 @@ pub(crate) fn recognizes(opening: &Opening<'_>) -> bool {
 }
 
 /// With the warnings about the file.
-pub(crate) fn read(
-    text: &Text<'_>,
-    Setting { has_sense, progress }: Setting<'_>,
-) -> Result<(Model, Vec<Problem>), Problem> {
+pub(crate) fn read(text: &Text<'_>, setting: Setting<'_>) -> Result<(Model, Vec<Problem>), Problem> {
     // Any fixed file whose names have no spaces is a free file too. If neither reading works, the one that got further
     // is taken for the one meant.
-    let draft = read_as(Layout::Free, text, progress).or_else(|free| {
-        read_as(Layout::Fixed, text, progress).map_err(|fixed| {
+    let draft = read_as(Layout::Free, text, setting).or_else(|free| {
+        read_as(Layout::Fixed, text, setting).map_err(|fixed| {
             let reached = |problem: &Problem| problem.line().map(|(number, _)| number);
             if reached(&fixed) > reached(&free) { fixed } else { free }
         })
     });
-    draft?.into_model(has_sense)
+    draft?.into_model(setting.has_sense)
 }
 
-fn read_as<'a>(layout: Layout, text: &'a Text<'a>, progress: &dyn Fn(usize)) -> Result<Draft<'a>, Problem> {
-    let mut draft = Draft::new(text);
+fn read_as<'a>(layout: Layout, text: &'a Text<'a>, setting: Setting<'_>) -> Result<Draft<'a>, Problem> {
+    let mut draft = Draft::new(text, setting);
     let (mut rest, mut parsed, mut next) = (&*text.content, Batch::default(), Batch::default());
+    let Setting { counts_lost_digits, progress, .. } = setting;
     let ordinary = |draft: &mut Draft<'a>, line: &'a str| {
         draft.line(layout, text.within_limit(line)?).map_err(|cause| fault(text, line, cause))
     };
@@ -67,7 +65,10 @@ fn read_as<'a>(layout: Layout, text: &'a Text<'a>, progress: &dyn Fn(usize)) -> 
             let count = if is_in_columns { CHUNKS_PER_BATCH } else { 0 };
             let chunks = (0..count).map(|_| take_chunk(&mut rest)).filter(|chunk| !chunk.is_empty()).collect();
             let (mut lines, (rows, mut columns)) = (parsed.lines().peekable(), draft.rows_and_columns());
-            rayon::join(|| is_in_columns.then(|| columns.add_plain(&mut lines)), || next.parse(chunks, rows));
+            rayon::join(
+                || is_in_columns.then(|| columns.add_plain(&mut lines)),
+                || next.parse(chunks, rows, counts_lost_digits),
+            );
             while let Some(line) = lines.next() {
                 lines_of(line.line).try_for_each(|line| ordinary(&mut draft, line))?;
                 if draft.section == Section::Columns {
@@ -109,6 +110,7 @@ impl<'a> Draft<'a> {
             self.note_comment(line);
             return Ok(());
         }
+        let line = if self.section.has_fixed_fields() { self.before_comment(line) } else { line };
         let (section, free) = (self.section, Fields::free(line));
         match Section::of_header(line, &free, section) {
             None | Some(Section::End) if section == Section::End => {
@@ -121,7 +123,15 @@ impl<'a> Draft<'a> {
                 self.open(opened, layout, line, &free)
             }
             None if layout == Layout::Fixed && section.has_fixed_fields() => {
-                self.data(section, line, &Fields::fixed(line)?)
+                let mut fields = Fields::fixed(line)?;
+                // A blank name goes on with the column above.
+                if section == Section::Columns
+                    && Fields::lacks_fixed_name(line)
+                    && let Some(above) = self.model.columns.get(self.current_column as usize)
+                {
+                    fields = fields.after(above.name);
+                }
+                self.data(section, line, &fields)
             }
             None => self.data(section, line, &free),
         }

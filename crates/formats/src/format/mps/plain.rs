@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::draft::Row;
 use crate::{
-    model::{Key, NameTable},
+    model::{Digits, Key, NameTable},
     text::{MAX_LINE_BYTES, number, word_end},
 };
 
@@ -72,16 +72,21 @@ impl<'a> Batch<'a> {
     }
 
     /// Replaces its lines with these, read as if all were of COLUMNS, in the free layout.
-    pub fn parse(&mut self, chunks: Vec<&'a str>, rows: Rows<'_, 'a>) {
+    pub fn parse(&mut self, chunks: Vec<&'a str>, rows: Rows<'_, 'a>, counts_lost_digits: bool) {
         self.0.resize_with(chunks.len(), Vec::new);
         self.0
             .par_iter_mut()
             .zip(chunks)
             .with_max_len(1)
-            .for_each(|(parsed, chunk)| Self::parse_chunk(chunk, rows, parsed));
+            .for_each(|(parsed, chunk)| Self::parse_chunk(chunk, rows, counts_lost_digits, parsed));
     }
 
-    fn parse_chunk(mut text: &'a str, (rows, row_indices): Rows<'_, 'a>, parsed: &mut Vec<PlainLine<'a>>) {
+    fn parse_chunk(
+        mut text: &'a str,
+        (rows, row_indices): Rows<'_, 'a>,
+        counts_lost_digits: bool,
+        parsed: &mut Vec<PlainLine<'a>>,
+    ) {
         let (mut names, mut column) = (Vec::<(usize, usize, &str, Key)>::with_capacity(2 * LINES_PER_PASS), "");
         parsed.clear();
         while !text.is_empty() {
@@ -95,7 +100,8 @@ impl<'a> Batch<'a> {
             if matches!(count, 3 | 5) && line.len() <= MAX_LINE_BYTES {
                 plain.count = count as u8 / 2;
                 for (slot, &[row, value]) in words[1..count].as_chunks().0.iter().enumerate() {
-                    plain.values[slot] = number::parse(value).unwrap_or(f64::NAN);
+                    let is_kept = |&number: &f64| !(counts_lost_digits && Digits::loses(value, number));
+                    plain.values[slot] = number::parse(value).filter(is_kept).unwrap_or(f64::NAN);
                     names.push((parsed.len(), slot, row, row_indices.key(row)));
                 }
             }
