@@ -11,3 +11,6 @@ lint:
 breaking:
   use:
     - FILE
+  # These describe other programs' files, and are no part of our interface.
+  ignore:
+    - proto/foreign

@@ -31,6 +31,16 @@ mod reader;
 pub use answer::{Answer, AnswerKind, BasisRows, Claim, Content};
 pub use format::protobuf::report_to_json;
 pub use model::{Model, Sense};
+/// The builder of models and the assembly of answers that the readers use. Shared with optverify's Python package, and
+/// not a stable interface.
+#[doc(hidden)]
+pub mod parts {
+    pub use crate::{
+        answer::{Point, Stated, Status, Subject},
+        model::{Builder, Column, Cone, Entry, Function, General, Implication, Indicator, Row, Set, Total},
+    };
+}
+
 pub use open::{unpacked, unpacked_text};
 pub use reader::Reader;
 pub use text::{MAX_LINE_BYTES, Problem, Source};

@@ -3,7 +3,8 @@
 use std::{cell::RefCell, fmt, sync::Arc};
 
 use encoding_rs::Encoding;
-use optverify_proto::mathopt::PrimalSolutionProto;
+use optverify_proto::{foreign::MpModelProto, mathopt::PrimalSolutionProto};
+use prost::Message;
 
 use crate::{
     answer::{Answer, AnswerKind, BasisRows, Content, File},
@@ -125,6 +126,15 @@ impl Reader {
         }
     }
 
+    /// From a serialized `MPModelProto`. `name` is for messages.
+    #[doc(hidden)]
+    pub fn mp_model(&mut self, name: &str, encoded: &[u8]) -> Result<Model, Problem> {
+        let message = MpModelProto::decode(encoded).map_err(|cause| Problem::new(name, cause.to_string()))?;
+        let (model, warnings) = mp_solver::model(name, &message)?;
+        self.warnings.extend(warnings);
+        Ok(model)
+    }
+
     /// `kind` decides where a protobuf file's content does not, and makes a ray of a list of names and values.
     pub fn answer(&mut self, source: Source, model: &Model, kind: Option<AnswerKind>) -> Result<Answer, Problem> {
         match self.read(&source, kind.map_or(Wanted::Answer, Wanted::Kind), Some(model))? {
@@ -209,7 +219,7 @@ impl Reader {
     fn message(&mut self, name: &str, found: Found, model: Option<&Model>) -> Result<Content, Problem> {
         match (found, model) {
             (Found::Ours(Content::Model(model)), _) => Ok(self.built((*model, Vec::new()))),
-            (Found::Ours(Content::Answer(answer)), Some(model)) => Ok(Content::Answer(answer.with_switches(model))),
+            (Found::Ours(Content::Answer(answer)), Some(model)) => Ok(Content::Answer(answer.with_own_helpers(model))),
             (Found::Ours(content), _) => Ok(content),
             (Found::MpModel(message), _) => Ok(self.built(mp_solver::model(name, &message)?)),
             (Found::MpResponse(_), None) => Err(Problem::new(name, "is an MPSolutionResponse: give its model first")),

@@ -19,6 +19,13 @@ pub enum Claim {
 }
 
 impl Claim {
+    /// Such as `infeasible_or_unbounded`, with underscores or hyphens.
+    pub fn named(name: &str) -> Option<Self> {
+        let all = [Self::Optimal, Self::Feasible, Self::Infeasible, Self::Unbounded, Self::InfeasibleOrUnbounded];
+        let wanted = format!("TERMINATION_REASON_{}", name.replace('-', "_"));
+        all.into_iter().find(|claim| claim.reason().as_str_name().eq_ignore_ascii_case(&wanted))
+    }
+
     fn reason(self) -> Reason {
         match self {
             Self::Optimal => Reason::Optimal,
@@ -41,7 +48,7 @@ const HEDGES: [&str; 10] =
 
 /// A file's own words, and what they claim. A limit claims nothing.
 #[derive(Clone, Debug)]
-pub(crate) struct Status {
+pub struct Status {
     pub words: String,
     pub claim: Option<Claim>,
 }
@@ -69,8 +76,33 @@ impl Status {
         Self { words: words.into(), claim }
     }
 
+    /// Gurobi's UNBOUNDED says only that there is a ray, so with no point the model may be infeasible.
+    pub fn of_gurobi(code: i64, has_point: bool) -> Self {
+        let (words, claim) = match code {
+            2 => ("OPTIMAL", Claim::Optimal),
+            3 => ("INFEASIBLE", Claim::Infeasible),
+            4 => ("INF_OR_UNBD", Claim::InfeasibleOrUnbounded),
+            5 => ("UNBOUNDED", if has_point { Claim::Unbounded } else { Claim::InfeasibleOrUnbounded }),
+            _ => return Self { words: format!("status {code}"), claim: None },
+        };
+        Self { words: words.into(), claim: Some(claim) }
+    }
+
+    /// The number decides, since words such as "optimal with unscaled infeasibilities" claim less than they seem to.
+    /// CPLEX's unbounded statuses too say only that there is a ray.
+    pub fn of_cplex(code: i64, has_point: bool) -> Self {
+        let claim = match code {
+            1 | 101 | 129 => Some(Claim::Optimal),
+            3 | 103 => Some(Claim::Infeasible),
+            2 | 118 if has_point => Some(Claim::Unbounded),
+            2 | 118 | 4 | 119 => Some(Claim::InfeasibleOrUnbounded),
+            _ => None,
+        };
+        Self { words: format!("status {code}"), claim }
+    }
+
     /// Words that claim nothing say FEASIBLE with a claimed point, and NO_SOLUTION_FOUND without.
-    pub fn termination(self, has_claimed_point: bool) -> TerminationProto {
+    pub(crate) fn termination(self, has_claimed_point: bool) -> TerminationProto {
         let reason = self
             .claim
             .map_or([Reason::NoSolutionFound, Reason::Feasible][usize::from(has_claimed_point)], Claim::reason);
@@ -107,6 +139,28 @@ impl Answer {
     pub fn of_nothing() -> Self {
         let termination = Some(Status::of("").termination(false));
         Self::of(SolveResultProto { termination, ..Default::default() }).expect("it has a termination")
+    }
+
+    /// The answer with no claim that rows which the model lacks could bear out, and whether it had said that the model has
+    /// no optimum. Its points are claimed as before.
+    #[doc(hidden)]
+    pub fn without_claims(&self, file: &str) -> Result<(Self, bool), Problem> {
+        let mut result = self.to_result().map_err(|cause| Problem::new(file, cause.to_string()))?;
+        let reason = result.termination.take().unwrap_or_default().reason();
+        let denies_optimum = !result.dual_rays.is_empty()
+            || matches!(reason, Reason::Infeasible | Reason::Unbounded | Reason::InfeasibleOrUnbounded);
+        result.dual_rays.clear();
+        result.solve_stats = None;
+        result.solutions.retain(|solution| solution.primal_solution.is_some());
+        for solution in &mut result.solutions {
+            (solution.dual_solution, solution.basis) = (None, None);
+        }
+        let first = result.solutions.first().and_then(|first| first.primal_solution.as_ref());
+        let is_claimed = first.is_some_and(|point| {
+            matches!(point.feasibility_status(), SolutionStatusProto::Feasible | SolutionStatusProto::Unspecified)
+        });
+        result.termination = Some(Status::of("").termination(is_claimed));
+        Ok((Self::of(result).expect("it has a termination"), denies_optimum))
     }
 
     /// The answer as a result that makes this claim. Fails if it makes another already. `file` is for the error.

@@ -1,6 +1,6 @@
 //! Gives the helpers that an answer does not mention the values that the rest of it implies.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, ops::RangeInclusive};
 
 use optverify_proto::mathopt::{
     BasisProto, BasisStatusProto as Status, DualSolutionProto, SolveResultProto, SparseBasisStatusVector,
@@ -12,6 +12,10 @@ use crate::{
     Model, Sense,
     model::{Directory, Helper},
 };
+
+/// A condition this near to holding counts as met, and the checker judges the miss. It is well below the distance
+/// between a row's holding and its not holding.
+const CONDITION_TOLERANCE: f64 = 1e-4;
 
 type Vector = Option<SparseDoubleVectorProto>;
 
@@ -49,9 +53,9 @@ pub(super) fn complete(result: &mut SolveResultProto, model: &Model) {
 }
 
 impl Answer {
-    /// An answer that speaks in ids keeps its bytes, unless the model has switches, of which no solver knows.
-    pub(crate) fn with_switches(self, model: &Model) -> Self {
-        let result = model.may_have_switches().then(|| self.to_result().ok()).flatten();
+    /// An answer that speaks in ids keeps its bytes, unless the model has helpers of ours, of which no solver knows.
+    pub(crate) fn with_own_helpers(self, model: &Model) -> Self {
+        let result = model.may_have_own_helpers().then(|| self.to_result().ok()).flatten();
         let completed = result.and_then(|mut result| {
             complete(&mut result, model);
             Self::of(result).filter(|completed| completed.kind == self.kind)
@@ -76,10 +80,40 @@ fn complete_point(x: &mut SparseDoubleVectorProto, model: &Model) {
                 let (lower, upper) = variables.bounds(index);
                 ((model.rows().bounds(row).0 - rest) * coefficient).max(lower).min(upper)
             }
+            Helper::Extreme { first, last } => {
+                let Some((value, choice)) = extreme(model, variables.ids[index], first..=last, &at) else { return };
+                x.insert(choice, 1.0);
+                value
+            }
+            Helper::Choice => at(variables.ids[index]),
+            Helper::Condition { indicator } => {
+                let row = &model.decoded().indicator_constraints[&indicator];
+                let activity = activity(&row.expression, at);
+                f64::from((row.lower_bound - activity).max(activity - row.upper_bound) <= CONDITION_TOLERANCE)
+            }
             Helper::SecondHalf => 0.0,
         };
         x.insert(variables.ids[index], value);
     });
+}
+
+fn activity(terms: &Vector, at: impl Fn(i64) -> f64) -> f64 {
+    terms
+        .iter()
+        .flat_map(|terms| terms.ids.iter().zip(&terms.values))
+        .map(|(&id, coefficient)| coefficient * at(id))
+        .sum()
+}
+
+/// The value of the extreme with this id, and the id of the binary that picks the operand that gives it.
+fn extreme(model: &Model, id: i64, indicators: RangeInclusive<i64>, at: &impl Fn(i64) -> f64) -> Option<(f64, i64)> {
+    let operands = model.decoded().indicator_constraints.range(indicators).filter_map(|(_, row)| {
+        // The row is `extreme - operand <= 0` for the greatest, and `>= 0` for the least.
+        let (sign, side) = if row.upper_bound.is_finite() { (1.0, row.upper_bound) } else { (-1.0, row.lower_bound) };
+        let value = side - activity(&row.expression, |other| if other == id { 0.0 } else { at(other) });
+        Some((sign * value, (value, row.indicator_id?)))
+    });
+    operands.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, best)| best)
 }
 
 /// The ids of the halves of a split row: that with the lower bound, then the other.

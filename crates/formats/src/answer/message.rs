@@ -29,7 +29,8 @@ pub struct Answer {
 
 impl Answer {
     /// A result with no termination is its one part alone. None if it has none.
-    pub(crate) fn of(result: SolveResultProto) -> Option<Self> {
+    #[doc(hidden)]
+    pub fn of(result: SolveResultProto) -> Option<Self> {
         let (kind, encoded) = match (&result.solutions[..], &result.primal_rays[..], &result.dual_rays[..]) {
             _ if result.termination.is_some() => (AnswerKind::Result, result.encode_to_vec()),
             ([solution], [], []) => (AnswerKind::Solution, solution.encode_to_vec()),
@@ -73,7 +74,8 @@ impl Answer {
     }
 
     /// The answer with the multipliers of another, for its first solution. `file` is the other's, for the error.
-    pub(crate) fn with_dual_of(&self, other: &Self, file: &str) -> Result<Self, Problem> {
+    #[doc(hidden)]
+    pub fn with_dual_of(&self, other: &Self, file: &str) -> Result<Self, Problem> {
         let decode = |answer: &Self| answer.to_result().map_err(|cause| Problem::new(file, cause.to_string()));
         let dual = decode(other)?.solutions.into_iter().find_map(|solution| solution.dual_solution);
         let (dual, mut result) = (dual.ok_or_else(|| Problem::new(file, "holds no multipliers"))?, decode(self)?);

@@ -7,14 +7,15 @@ mod message;
 mod named;
 mod stated;
 mod statuses;
+mod subject;
 
-pub use claim::Claim;
-pub(crate) use claim::Status;
+pub use claim::{Claim, Status};
 pub(crate) use completion::value_of;
 pub(crate) use file::File;
 pub(crate) use message::as_field;
 pub use message::{Answer, AnswerKind, Content};
 pub(crate) use named::{GUROBI_RANGE_PREFIX, Named};
-pub(crate) use stated::{Point, Stated};
+pub use stated::{Point, Stated};
 pub use statuses::BasisRows;
 pub(crate) use statuses::{RowStatus, Statuses};
+pub use subject::Subject;

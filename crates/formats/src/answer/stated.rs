@@ -1,4 +1,4 @@
-//! All that a solution file states, and the MathOpt answer that says the same.
+//! All that a solution file or a solver's object states, and the MathOpt answer that says the same.
 
 use optverify_proto::mathopt::{
     BasisProto, DualRayProto, DualSolutionProto, ObjectiveBoundsProto, PrimalRayProto, PrimalSolutionProto,
@@ -16,7 +16,7 @@ use super::{
 use crate::{Model, Problem, Sense};
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Point {
+pub struct Point {
     pub values: Option<SparseDoubleVectorProto>,
     pub objective: Option<f64>,
     /// What the file says of its feasibility, apart from the solver's status.
@@ -24,25 +24,28 @@ pub(crate) struct Point {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Stated<'a> {
+pub struct Stated<'a> {
     pub status: Option<Status>,
     /// With the place that states it.
-    pub sense: Option<(Sense, &'a str)>,
+    pub(crate) sense: Option<(Sense, &'a str)>,
     /// The dual bound of a MIP.
     pub bound: Option<f64>,
     pub point: Point,
     pub dual: Option<DualSolutionProto>,
     pub basis: Option<BasisProto>,
-    pub row_status: RowStatus,
+    pub(crate) row_status: RowStatus,
     /// In place of `basis`, where the file can be read in ways that differ.
-    pub readings: Vec<(BasisRows, BasisProto)>,
+    pub(crate) readings: Vec<(BasisRows, BasisProto)>,
     /// The rest of a pool of solutions.
     pub other_points: Vec<Point>,
+    pub primal_ray: Option<SparseDoubleVectorProto>,
+    /// The rows' multipliers.
+    pub dual_ray: Option<SparseDoubleVectorProto>,
 }
 
 impl Point {
     /// A start that leaves variables for the solver to choose makes no claim to be feasible as it stands.
-    pub fn of_partial_start(file: &File<'_>, place: &str, values: Named<'_, f64>) -> Self {
+    pub(crate) fn of_partial_start(file: &File<'_>, place: &str, values: Named<'_, f64>) -> Self {
         file.warn(
             place,
             "this is a partial start, with no value for some variables, so it is not taken to claim feasibility",
@@ -84,13 +87,18 @@ impl<'a> Stated<'a> {
     }
 
     /// Takes the rows' multipliers and the reduced costs, if there are any.
-    pub fn set_dual(&mut self, file: &File<'a>, dual: (Named<'a, f64>, Named<'a, f64>), status: SolutionStatusProto) {
+    pub(crate) fn set_dual(
+        &mut self,
+        file: &File<'a>,
+        dual: (Named<'a, f64>, Named<'a, f64>),
+        status: SolutionStatusProto,
+    ) {
         self.set_quadratic_dual(file, dual, None, status);
     }
 
     /// Reduced costs that are not all there are left to be computed. A MIP's multipliers are those of an LP with the
     /// integers fixed, and prove nothing.
-    pub fn set_quadratic_dual(
+    pub(crate) fn set_quadratic_dual(
         &mut self,
         file: &File<'a>,
         (rows, costs): (Named<'a, f64>, Named<'a, f64>),
@@ -118,7 +126,7 @@ impl<'a> Stated<'a> {
     }
 
     /// Takes the values of a list, whose subject was [`Model::constraints`], for multipliers.
-    pub fn into_multipliers(self, model: &Model) -> Self {
+    pub(crate) fn into_multipliers(self, model: &Model) -> Self {
         let Some(all) = self.point.values else { return self };
         let (count, mut parts) =
             (model.rows().len(), [SparseDoubleVectorProto::default(), SparseDoubleVectorProto::default()]);
@@ -142,7 +150,11 @@ impl<'a> Stated<'a> {
     }
 
     /// The answer under the one of its readings that is optimal, where they differ at all.
-    pub fn into_judged_answer(self, file: &File<'a>, is_optimal: &dyn Fn(&Answer) -> bool) -> Result<Answer, Problem> {
+    pub(crate) fn into_judged_answer(
+        self,
+        file: &File<'a>,
+        is_optimal: &dyn Fn(&Answer) -> bool,
+    ) -> Result<Answer, Problem> {
         let mut distinct: Vec<(BasisRows, Answer)> = Vec::new();
         for (reading, basis) in self.readings {
             let answer =
@@ -176,24 +188,33 @@ impl<'a> Stated<'a> {
     }
 
     /// A result if the file has a status, and else its one part. With a kind of ray, the values are that ray's.
-    pub fn into_answer(mut self, file: &File<'a>, ray: Option<AnswerKind>) -> Result<Answer, Problem> {
-        let (model, mut result) = (file.model, SolveResultProto::default());
+    pub(crate) fn into_answer(mut self, file: &File<'a>, ray: Option<AnswerKind>) -> Result<Answer, Problem> {
+        let model = file.model;
         if let Some((_, place)) = self.sense.filter(|&(sense, _)| sense != model.sense()) {
             let (solved, flag) =
                 if model.sense() == Sense::Minimize { ("maximized", "max") } else { ("minimized", "min") };
             file.warn(place, format!("the solver {solved}, but the model says the opposite; if its file lost the sense, give --sense {flag}"));
         }
-        match self.point.values.take_if(|_| ray.is_some()) {
-            Some(values) if ray == Some(AnswerKind::PrimalRay) => {
-                result.primal_rays.push(PrimalRayProto { variable_values: Some(values) })
-            }
-            Some(values) => result.dual_rays.push(DualRayProto { dual_values: Some(values), reduced_costs: None }),
+        match ray {
+            Some(AnswerKind::PrimalRay) => self.primal_ray = self.point.values.take(),
+            Some(_) => self.dual_ray = self.point.values.take(),
             None => {}
         }
         if self.point.values.is_none() && self.point.objective.is_some() && self.claim().is_none_or(Claim::needs_point)
         {
             file.warn(file.text.content.trim_start(), "the objective value is not checked, since there is no point");
         }
+        let empty = || file.text.problem_at_end("the file holds no values, no basis and no status");
+        Answer::of(self.into_result(model)).ok_or_else(empty)
+    }
+
+    /// It has a termination only if a status, a bound or a second part calls for one.
+    pub fn into_result(mut self, model: &Model) -> SolveResultProto {
+        let mut result = SolveResultProto::default();
+        result.primal_rays.extend(self.primal_ray.take().map(|ray| PrimalRayProto { variable_values: Some(ray) }));
+        result
+            .dual_rays
+            .extend(self.dual_ray.take().map(|ray| DualRayProto { dual_values: Some(ray), reduced_costs: None }));
         let is_denied = matches!(self.claim(), Some(Claim::Infeasible | Claim::InfeasibleOrUnbounded));
         let stated_objective = self.point.objective;
         let first = SolutionProto {
@@ -209,7 +230,8 @@ impl<'a> Stated<'a> {
         let others = others.map(|primal_solution| SolutionProto { primal_solution, ..Default::default() });
         result.solutions = [first].into_iter().chain(others).filter(|one| *one != SolutionProto::default()).collect();
 
-        let is_result = result.solutions.len() > 1 || self.bound.is_some();
+        let is_result =
+            result.solutions.len() + result.primal_rays.len() + result.dual_rays.len() > 1 || self.bound.is_some();
         let status = self.status.or_else(|| is_result.then(|| Status::of("")));
         result.termination = status.map(|status| status.termination(has_claimed_point));
         if let Some((termination, dual_bound)) = result.termination.as_mut().zip(self.bound.filter(|_| !is_denied)) {
@@ -220,6 +242,6 @@ impl<'a> Stated<'a> {
         complete(&mut result, model);
         let bases = result.solutions.iter_mut().filter_map(|solution| solution.basis.as_mut());
         bases.filter(|_| self.row_status == RowStatus::OfSlack).for_each(|basis| settle_rows(basis, model.rows()));
-        Answer::of(result).ok_or_else(|| file.text.problem_at_end("the file holds no values, no basis and no status"))
+        result
     }
 }

@@ -5,7 +5,7 @@ use optverify_proto::mathopt::{BasisStatusProto as BasisStatus, DualSolutionProt
 use quick_xml::events::{BytesStart, Event};
 
 use crate::{
-    answer::{Claim, File, Named, Point, RowStatus, Stated, Status, Statuses},
+    answer::{File, Named, Point, RowStatus, Stated, Status, Statuses},
     model::Directory,
     text::{Json, Opening, Problem, number, quoted},
 };
@@ -222,17 +222,9 @@ impl<'a> Solution<'a> {
     }
 }
 
-/// The number decides, since words such as "optimal with unscaled infeasibilities" claim less than they seem to.
 fn status(header: &Element<'_>) -> Option<Status> {
     let words = header.get("solutionStatusString");
-    let claim = match header.get("solutionStatusValue") {
-        None => return words.map(Status::of),
-        Some("1" | "101" | "129") => Some(Claim::Optimal),
-        Some("3" | "103") => Some(Claim::Infeasible),
-        // These say only that there is a ray.
-        Some("2" | "118") if header.get("primalFeasible") == Some("1") => Some(Claim::Unbounded),
-        Some("2" | "118" | "4" | "119") => Some(Claim::InfeasibleOrUnbounded),
-        Some(_) => None,
-    };
-    Some(Status { words: words.unwrap_or("").into(), claim })
+    let Some(code) = header.get("solutionStatusValue") else { return words.map(Status::of) };
+    let status = Status::of_cplex(code.trim().parse().unwrap_or(0), header.get("primalFeasible") == Some("1"));
+    Some(Status { words: words.unwrap_or("").into(), ..status })
 }

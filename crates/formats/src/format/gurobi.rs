@@ -3,7 +3,7 @@
 use optverify_proto::mathopt::{BasisStatusProto as BasisStatus, SolutionStatusProto};
 
 use crate::{
-    answer::{Claim, File, Named, Point, Stated, Status, Statuses},
+    answer::{File, Named, Point, Stated, Status, Statuses},
     text::{Json, Opening, Problem, Record},
 };
 
@@ -13,18 +13,6 @@ const UNBOUNDED: i64 = 5;
 
 pub(crate) fn recognizes(opening: &Opening<'_>) -> bool {
     opening.has_key("SolutionInfo")
-}
-
-/// Gurobi's UNBOUNDED says only that there is a ray, so with no point the model may be infeasible.
-fn status(code: f64, has_point: bool) -> Status {
-    let (words, claim) = match code as i64 {
-        2 => ("OPTIMAL", Some(Claim::Optimal)),
-        3 => ("INFEASIBLE", Some(Claim::Infeasible)),
-        4 => ("INF_OR_UNBD", Some(Claim::InfeasibleOrUnbounded)),
-        UNBOUNDED => ("UNBOUNDED", Some(if has_point { Claim::Unbounded } else { Claim::InfeasibleOrUnbounded })),
-        _ => return Status { words: format!("status {code}"), claim: None },
-    };
-    Status { words: words.into(), claim }
 }
 
 /// The members of a list, each with its name, its place, and whether that name is a tag.
@@ -93,7 +81,8 @@ pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
     let code = number(&info, "Status")?;
     // Beside a ray, an infinite bound of either sign stands for none.
     let bound = extended("ObjBound")?.filter(|bound| bound.is_finite() || code != Some(UNBOUNDED as f64));
-    let mut stated = Stated { status: code.map(|code| status(code, has_point)), bound, ..Stated::default() };
+    let mut stated =
+        Stated { status: code.map(|code| Status::of_gurobi(code as i64, has_point)), bound, ..Stated::default() };
     stated.point.objective = objective;
     if has_point {
         // Without tags the file has every value that is not zero. With them, it has only those that are tagged.

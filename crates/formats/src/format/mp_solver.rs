@@ -10,7 +10,7 @@ use optverify_proto::{
 
 use crate::{
     answer::{Claim, File, Named, Point, Stated, Status},
-    model::{Builder, Column, Directory, Indicator, Model, Row, Set, Total},
+    model::{Builder, Column, Directory, Function, General, Implication, Indicator, Model, Row, Set, Total},
     text::{Problem, quoted},
 };
 
@@ -93,7 +93,7 @@ impl<'a> Draft<'a> {
         values: &[f64],
     ) -> Result<u32, String> {
         let (row, name) = (self.model.rows.len() as u32, self.unique(name));
-        self.model.rows.push(Row { lower, upper, ..Row::free(name) });
+        self.model.rows.push(Row::new(name, lower, upper));
         self.columns(indices, values.len())?
             .into_iter()
             .zip(values)
@@ -111,8 +111,25 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
+    fn function(
+        &mut self,
+        name: &'a str,
+        function: Function,
+        result: Option<i32>,
+        arguments: &[i32],
+        constant: Option<f64>,
+    ) -> Result<(), String> {
+        let result = self.columns(&[result.ok_or("has no resultant_var_index")?], 1)?[0];
+        let neutral = if function == Function::Max { f64::NEG_INFINITY } else { f64::INFINITY };
+        let constant = constant.filter(|&constant| constant != neutral);
+        let general =
+            General { name, function, result, arguments: self.columns(arguments, arguments.len())?, constant };
+        general.fault().map_or(Ok(()), |fault| Err(format!("is malformed: {fault}")))?;
+        self.model.generals.push(general);
+        Ok(())
+    }
+
     fn general(&mut self, message: &'a MpGeneralConstraintProto) -> Result<(), String> {
-        let unread = |kind| Err(format!("is {kind} constraint, which optverify does not read"));
         match &message.general_constraint {
             Some(GeneralConstraint::IndicatorConstraint(indicator)) => {
                 let inner = indicator.constraint.as_ref().ok_or("has no constraint")?;
@@ -122,7 +139,11 @@ impl<'a> Draft<'a> {
                 let row = self.linear(if message.name().is_empty() { inner.name() } else { message.name() }, inner)?;
                 self.model.indicators.insert(
                     row,
-                    Indicator { column: self.columns(&[index], 1)?[0], on_zero: indicator.var_value() == 0 },
+                    Indicator {
+                        column: self.columns(&[index], 1)?[0],
+                        on_zero: indicator.var_value() == 0,
+                        implication: Implication::If,
+                    },
                 );
             }
             Some(GeneralConstraint::SosConstraint(set)) => {
@@ -141,14 +162,24 @@ impl<'a> Draft<'a> {
                     &square.var_index,
                     &square.coefficient,
                 )?;
-                self.model.quadratic.entry(Some(row)).or_default();
+                self.model.make_quadratic(row);
                 self.products(Some(row), [&square.qvar1_index, &square.qvar2_index], &square.qcoefficient)?;
             }
-            Some(GeneralConstraint::AbsConstraint(_)) => return unread("an abs"),
-            Some(GeneralConstraint::AndConstraint(_)) => return unread("an and"),
-            Some(GeneralConstraint::OrConstraint(_)) => return unread("an or"),
-            Some(GeneralConstraint::MinConstraint(_)) => return unread("a min"),
-            Some(GeneralConstraint::MaxConstraint(_)) => return unread("a max"),
+            Some(GeneralConstraint::AbsConstraint(abs)) => {
+                self.function(message.name(), Function::Abs, abs.resultant_var_index, abs.var_index.as_slice(), None)?
+            }
+            Some(GeneralConstraint::AndConstraint(all)) => {
+                self.function(message.name(), Function::And, all.resultant_var_index, &all.var_index, None)?
+            }
+            Some(GeneralConstraint::OrConstraint(all)) => {
+                self.function(message.name(), Function::Or, all.resultant_var_index, &all.var_index, None)?
+            }
+            Some(GeneralConstraint::MinConstraint(all)) => {
+                self.function(message.name(), Function::Min, all.resultant_var_index, &all.var_index, all.constant)?
+            }
+            Some(GeneralConstraint::MaxConstraint(all)) => {
+                self.function(message.name(), Function::Max, all.resultant_var_index, &all.var_index, all.constant)?
+            }
             None => return Err("is empty".into()),
         }
         Ok(())

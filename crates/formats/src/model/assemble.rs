@@ -1,97 +1,59 @@
 //! From a builder to a serialized `ModelProto`. Ids count from 0 within each kind, in the file's order.
 
-use std::{cmp::max_by_key, collections::BTreeMap};
+use std::cmp::max_by_key;
 
-use optverify_proto::{
-    fields::{matrix, model},
-    mathopt::{
-        IndicatorConstraintProto, LinearConstraintsProto, LinearExpressionProto, ModelProto, ObjectiveProto,
-        QuadraticConstraintProto, SosConstraintProto, SparseDoubleMatrixProto, SparseDoubleVectorProto, VariablesProto,
-    },
-    wire::field_header,
+use optverify_proto::mathopt::{
+    IndicatorConstraintProto, LinearConstraintsProto, LinearExpressionProto, ModelProto, ObjectiveProto,
+    QuadraticConstraintProto, SecondOrderConeConstraintProto, SosConstraintProto, SparseDoubleMatrixProto,
+    VariablesProto,
 };
 use prost::Message;
 
 use super::{
-    builder::{Builder, Row, RowForm, Set},
+    builder::{Builder, Column, Implication, Row, RowForm, Set},
     by_row::{ByRow, Repeats},
     doubts::Doubt,
-    helpers::SWITCH_SUFFIX,
     message::Model,
+    packed::Packed,
+    rewriting::{AddedRow, Rewriting, push, vector},
     spellings::Numbering,
 };
-
-/// The matrix's three packed arrays. They are most of a model, so they are written with no message in between.
-#[derive(Default)]
-struct Packed {
-    row_ids: Vec<u8>,
-    column_ids: Vec<u8>,
-    coefficients: Vec<u8>,
-}
-
-impl Packed {
-    fn add_row(&mut self, id: u32, terms: impl Iterator<Item = (u32, f64)>) {
-        for (column, value) in terms {
-            push_varint(&mut self.row_ids, id);
-            push_varint(&mut self.column_ids, column);
-            self.coefficients.extend_from_slice(&value.to_le_bytes());
-        }
-    }
-
-    /// With room for its headers.
-    fn bytes(&self) -> usize {
-        self.row_ids.len() + self.column_ids.len() + self.coefficients.len() + 64
-    }
-
-    fn append_to(self, encoded: &mut Vec<u8>) {
-        let arrays = [
-            (matrix::ROW_IDS, self.row_ids),
-            (matrix::COLUMN_IDS, self.column_ids),
-            (matrix::COEFFICIENTS, self.coefficients),
-        ];
-        let filled = arrays.into_iter().filter(|(_, array)| !array.is_empty());
-        let pieces: Vec<_> = filled.flat_map(|(number, array)| [field_header(number, array.len()), array]).collect();
-        let length = pieces.iter().map(Vec::len).sum();
-        encoded.extend(field_header(model::LINEAR_CONSTRAINT_MATRIX, length));
-        pieces.into_iter().for_each(|piece| encoded.extend_from_slice(&piece));
-    }
-}
-
-/// It writes a whole word and takes back what is too much, since a copy of varying length would be a call.
-#[inline(always)]
-fn push_varint(bytes: &mut Vec<u8>, value: u32) {
-    let length = (value | 1).ilog2() / 7 + 1;
-    let groups = (0..5).fold(0, |word, group| word | u64::from(value >> (7 * group) & 0x7f) << (8 * group));
-    let continuations = 0x80_8080_8080 & ((1 << (8 * (length - 1))) - 1);
-    bytes.extend_from_slice(&u64::to_le_bytes(groups | continuations));
-    bytes.truncate(bytes.len() - 8 + length as usize);
-}
 
 /// Names lie scattered over the file. Reading them in a loop with no branch lets their cache misses overlap.
 fn warm<'a>(names: impl Iterator<Item = &'a str>) {
     std::hint::black_box(names.fold(0, |all, name| all ^ name.bytes().next().unwrap_or(0)));
 }
 
-fn vector(terms: impl Iterator<Item = (u32, f64)>) -> Option<SparseDoubleVectorProto> {
-    let (ids, values) = terms.map(|(column, value)| (i64::from(column), value)).unzip();
-    Some(SparseDoubleVectorProto { ids, values })
+/// The message so far: the fields before the matrix, the matrix, and the fields after it.
+#[derive(Default)]
+struct Parts<'a> {
+    head: ModelProto,
+    matrix: Packed,
+    tail: ModelProto,
+    forms: Vec<RowForm>,
+    /// Those of all kinds of constraint but sets.
+    names: Numbering<'a>,
+    /// Indicator constraints that say when their rows do not hold, and are yet to be rewritten.
+    converses: Vec<IndicatorConstraintProto>,
 }
 
-fn push<T>(map: &mut BTreeMap<i64, T>, constraint: T) {
-    map.insert(map.len() as i64, constraint);
-}
+impl<'a> Builder<'a> {
+    /// Every index must be that of a row or a column, and no general constraint may have a fault.
+    pub fn into_model(mut self) -> Model {
+        self.build().0
+    }
 
-impl Builder<'_> {
     /// Leaves the rows, the columns and the doubts in place.
-    pub fn build(&mut self) -> (Model, Option<Repeats>) {
+    pub(crate) fn build(&mut self) -> (Model, Option<Repeats>) {
         let mut by_row = ByRow::new(self.rows.len(), std::mem::take(&mut self.entries));
-        // The fields before the matrix, and those after it.
-        let (mut head, mut tail) =
-            (ModelProto { name: self.name.into(), ..ModelProto::default() }, ModelProto::default());
-        let (matrix, forms) = self.add_rows(&mut by_row, &mut head, &mut tail);
+        let mut parts = Parts::default();
+        parts.head.name = self.name.into();
+        self.add_rows(&mut by_row, &mut parts);
         let repeats = by_row.repeats;
         drop(by_row);
-        head.variables = Some(self.variables(&mut tail));
+        parts.head.variables = Some(self.variables());
+        self.rewrite(&mut parts);
+        let Parts { head, matrix, mut tail, forms, .. } = parts;
         let mut names = Numbering::default();
         for set in &self.sets {
             let sets = if set.is_type_two { &mut tail.sos2_constraints } else { &mut tail.sos1_constraints };
@@ -104,20 +66,37 @@ impl Builder<'_> {
         (Model::with_parts(encoded, head, forms), repeats)
     }
 
-    fn variables(&mut self, tail: &mut ModelProto) -> VariablesProto {
+    fn variables(&mut self) -> VariablesProto {
         warm(self.columns.iter().map(|column| column.name));
         let (lower_bounds, upper_bounds) = (0..self.columns.len()).map(|index| self.column_bounds(index)).unzip();
-        let mut variables = VariablesProto {
+        let mut numbering = Numbering::default();
+        let name = |column: &Column<'a>| {
+            if self.may_repeat_columns { numbering.distinct(column.name) } else { column.name.into() }
+        };
+        VariablesProto {
             ids: (0..self.columns.len() as i64).collect(),
             lower_bounds,
             upper_bounds,
             integers: self.columns.iter().map(|column| column.is_integer).collect(),
-            names: self.columns.iter().map(|column| column.name.into()).collect(),
-        };
-        for index in (0..self.columns.len()).filter(|&index| self.columns[index].is_semi) {
-            add_switch(&mut variables, index, tail);
+            names: self.columns.iter().map(name).collect(),
         }
-        variables
+    }
+
+    /// Adds what MathOpt has no words for, in those that it has.
+    fn rewrite(&mut self, parts: &mut Parts<'a>) {
+        let (variables, indicators) =
+            (parts.head.variables.get_or_insert_default(), &mut parts.tail.indicator_constraints);
+        let mut rewriting = Rewriting { variables, indicators, names: &mut parts.names, rows: Vec::new() };
+        (0..self.columns.len())
+            .filter(|&index| self.columns[index].is_semi)
+            .for_each(|index| rewriting.semi_continuous(index));
+        self.generals.iter().for_each(|general| rewriting.general(general));
+        parts.converses.drain(..).for_each(|converse| rewriting.converse(converse));
+        let linear = parts.head.linear_constraints.get_or_insert_default();
+        for AddedRow { name, lower, upper, terms } in rewriting.rows {
+            parts.matrix.add_row(linear.ids.len() as u32, terms.into_iter());
+            push_row(linear, name, (lower, upper));
+        }
     }
 
     /// None if that row, or the objective, is linear.
@@ -134,21 +113,19 @@ impl Builder<'_> {
         Some(matrix)
     }
 
-    /// Each row becomes the objective, or an indicator, quadratic or linear constraint.
-    fn add_rows(&mut self, by_row: &mut ByRow, head: &mut ModelProto, tail: &mut ModelProto) -> (Packed, Vec<RowForm>) {
+    /// Each row becomes the objective, a part of a cone, or an indicator, quadratic or linear constraint.
+    fn add_rows(&mut self, by_row: &mut ByRow, parts: &mut Parts<'a>) {
+        let Parts { head, matrix, tail, forms, names, converses } = parts;
         let mut objective = ObjectiveProto {
             maximize: self.maximize,
             offset: self.offset,
             quadratic_coefficients: self.products(None),
             ..ObjectiveProto::default()
         };
-        let (mut linear, mut matrix, mut forms) = (LinearConstraintsProto::default(), Packed::default(), Vec::new());
-        let id_bytes = |count: usize| by_row.len() * prost::length_delimiter_len(count) + 8;
-        matrix.row_ids.reserve(id_bytes(self.rows.len()));
-        matrix.column_ids.reserve(id_bytes(self.columns.len()));
-        matrix.coefficients.reserve(8 * by_row.len());
+        let mut linear = LinearConstraintsProto::default();
+        matrix.reserve(by_row.len(), self.rows.len(), self.columns.len());
         warm(self.rows.iter().map(|row| row.name));
-        let mut names = Numbering::default();
+        let mut cones = std::mem::take(&mut self.cones).into_iter().peekable();
         for index in 0..self.rows.len() as u32 {
             let Row { name: written, lower: lower_bound, upper: upper_bound, form } = self.rows[index as usize];
             let terms = by_row.terms(index, |same| {
@@ -161,22 +138,51 @@ impl Builder<'_> {
                 objective.linear_coefficients = vector(terms);
                 continue;
             }
-            let name = if self.has_distinct_rows { written.into() } else { names.distinct(written) };
+            cones.next_if(|cone| cone.rows.end <= index);
+            if let Some(cone) = cones.peek().filter(|cone| cone.rows.contains(&index)) {
+                let (ids, coefficients) = terms.map(|(column, value)| (i64::from(column), value)).unzip();
+                let expression = LinearExpressionProto { ids, coefficients, offset: lower_bound };
+                let all = &mut tail.second_order_cone_constraints;
+                match all.last_entry().filter(|_| index != cone.rows.start) {
+                    Some(mut open) => open.get_mut().arguments_to_norm.push(expression),
+                    None => push(
+                        all,
+                        SecondOrderConeConstraintProto {
+                            upper_bound: Some(expression),
+                            arguments_to_norm: Vec::new(),
+                            name: names.distinct(cone.name),
+                        },
+                    ),
+                }
+                continue;
+            }
+            let is_distinct = self.has_distinct_rows && self.generals.is_empty() && self.indicators.is_empty();
+            let name = if is_distinct { written.into() } else { names.distinct(written) };
             if name.len() > written.len() {
                 self.doubts.add(Doubt::RepeatedName, written);
             }
             if let Some(indicator) = self.indicators.get(&index) {
-                let (indicator_id, activate_on_zero, expression) =
-                    (Some(indicator.column.into()), indicator.on_zero, vector(terms));
                 let constraint = IndicatorConstraintProto {
-                    indicator_id,
-                    activate_on_zero,
-                    expression,
+                    indicator_id: Some(indicator.column.into()),
+                    activate_on_zero: indicator.on_zero,
+                    expression: vector(terms),
                     lower_bound,
                     upper_bound,
                     name,
                 };
-                push(&mut tail.indicator_constraints, constraint);
+                match indicator.implication {
+                    Implication::If => push(&mut tail.indicator_constraints, constraint),
+                    Implication::OnlyIf => converses.push(constraint),
+                    Implication::Both => {
+                        let name = if constraint.name.is_empty() {
+                            String::new()
+                        } else {
+                            names.distinct(format!("{} (converse)", constraint.name))
+                        };
+                        converses.push(IndicatorConstraintProto { name, ..constraint.clone() });
+                        push(&mut tail.indicator_constraints, constraint);
+                    }
+                }
             } else if let Some(quadratic) = self.products(Some(index)) {
                 let (linear_terms, quadratic_terms) = (vector(terms), Some(quadratic));
                 let constraint =
@@ -184,42 +190,19 @@ impl Builder<'_> {
                 push(&mut tail.quadratic_constraints, constraint);
             } else {
                 matrix.add_row(linear.ids.len() as u32, terms);
-                linear.ids.push(linear.ids.len() as i64);
-                linear.lower_bounds.push(lower_bound);
-                linear.upper_bounds.push(upper_bound);
-                linear.names.push(name);
+                push_row(&mut linear, name, (lower_bound, upper_bound));
                 forms.push(form);
             }
         }
         (head.objective, head.linear_constraints) = (Some(objective), Some(linear));
-        (matrix, forms)
     }
 }
 
-/// Lets a variable be zero as well as within its bounds: a binary switch chooses which of the two must hold.
-fn add_switch(variables: &mut VariablesProto, index: usize, tail: &mut ModelProto) {
-    let (lower, upper, name) =
-        (variables.lower_bounds[index], variables.upper_bounds[index], variables.names[index].clone());
-    if (lower..=upper).contains(&0.0) {
-        return;
-    }
-    let switch = variables.ids.len() as i64;
-    (variables.lower_bounds[index], variables.upper_bounds[index]) = (lower.min(0.0), upper.max(0.0));
-    variables.ids.push(switch);
-    variables.lower_bounds.push(0.0);
-    variables.upper_bounds.push(1.0);
-    variables.integers.push(true);
-    variables.names.push(format!("{name}{SWITCH_SUFFIX}"));
-    for (activate_on_zero, (lower_bound, upper_bound), rule) in [
-        (false, (lower, upper), "is within its bounds unless it is 0"),
-        (true, (0.0, 0.0), "is 0 unless it is within its bounds"),
-    ] {
-        let (indicator_id, expression, name) =
-            (Some(switch), vector([(index as u32, 1.0)].into_iter()), format!("{name} {rule}"));
-        let constraint =
-            IndicatorConstraintProto { indicator_id, activate_on_zero, expression, lower_bound, upper_bound, name };
-        push(&mut tail.indicator_constraints, constraint);
-    }
+fn push_row(linear: &mut LinearConstraintsProto, name: String, (lower, upper): (f64, f64)) {
+    linear.ids.push(linear.ids.len() as i64);
+    linear.lower_bounds.push(lower);
+    linear.upper_bounds.push(upper);
+    linear.names.push(name);
 }
 
 impl Set<'_> {
@@ -231,18 +214,5 @@ impl Set<'_> {
             weights: self.members.iter().filter_map(|&(_, weight)| weight).collect(),
             name,
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_varint_is_that_of_prost() {
-        let (mut ours, mut theirs) = (Vec::new(), Vec::new());
-        for value in (0..32).flat_map(|bits| [(1 << bits) - 1, 1 << bits]).chain([u32::MAX]) {
-            super::push_varint(&mut ours, value);
-            prost::encoding::encode_varint(value.into(), &mut theirs);
-        }
-        assert_eq!(ours, theirs);
     }
 }

@@ -1,6 +1,7 @@
-//! A model's content so far. Every format of models but MathOpt's own is read into this.
+//! A model's content so far. Every format of models but MathOpt's own is read into this, and so is each library's
+//! object in Python.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, fmt, ops::Range};
 
 use super::{
     digits::Total,
@@ -11,7 +12,7 @@ use super::{
 const INFINITY: f64 = f64::INFINITY;
 
 #[derive(Debug, Default)]
-pub(crate) struct Column<'a> {
+pub struct Column<'a> {
     pub name: &'a str,
     pub is_integer: bool,
     /// It may be zero as well as within its bounds.
@@ -33,16 +34,20 @@ pub(crate) enum RowForm {
 }
 
 #[derive(Debug)]
-pub(crate) struct Row<'a> {
+pub struct Row<'a> {
     pub name: &'a str,
     pub lower: f64,
     pub upper: f64,
-    pub form: RowForm,
+    pub(crate) form: RowForm,
 }
 
 impl<'a> Row<'a> {
+    pub fn new(name: &'a str, lower: f64, upper: f64) -> Self {
+        Self { name, lower, upper, form: RowForm::Less }
+    }
+
     pub fn free(name: &'a str) -> Self {
-        Self { name, lower: -INFINITY, upper: INFINITY, form: RowForm::Less }
+        Self::new(name, -INFINITY, INFINITY)
     }
 }
 
@@ -58,14 +63,14 @@ pub(crate) struct Setting<'a> {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Entry {
+pub struct Entry {
     pub row: u32,
     pub column: u32,
     pub value: f64,
 }
 
 #[derive(Debug)]
-pub(crate) struct Set<'a> {
+pub struct Set<'a> {
     pub is_type_two: bool,
     pub name: &'a str,
     /// Columns and their weights. With no weights, the order is that of the list.
@@ -73,13 +78,85 @@ pub(crate) struct Set<'a> {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Indicator {
+pub struct Indicator {
     pub column: u32,
     pub on_zero: bool,
+    pub implication: Implication,
+}
+
+/// How an indicator's being on goes with its row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Implication {
+    /// If it is on, the row holds.
+    If,
+    /// If it is off, the row does not hold.
+    OnlyIf,
+    Both,
+}
+
+/// A second-order cone. Each of its rows stands for an expression, whose constant is the row's lower bound. The first
+/// bounds the norm of the others.
+#[derive(Debug)]
+pub struct Cone<'a> {
+    pub name: &'a str,
+    pub rows: Range<u32>,
+}
+
+/// A constraint that makes one variable a function of others.
+#[derive(Debug)]
+pub struct General<'a> {
+    pub name: &'a str,
+    pub function: Function,
+    pub result: u32,
+    pub arguments: Vec<u32>,
+    /// One more argument of a minimum or a maximum.
+    pub constant: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Function {
+    Abs,
+    Min,
+    Max,
+    And,
+    Or,
+}
+
+impl Function {
+    /// In any case.
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Abs, Self::Min, Self::Max, Self::And, Self::Or]
+            .into_iter()
+            .find(|one| one.name().eq_ignore_ascii_case(name))
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Abs => "abs",
+            Self::Min => "min",
+            Self::Max => "max",
+            Self::And => "and",
+            Self::Or => "or",
+        }
+    }
+}
+
+impl General<'_> {
+    /// Why it has no meaning, if it has none.
+    pub fn fault(&self) -> Option<&'static str> {
+        match self.function {
+            Function::Abs if self.arguments.len() != 1 || self.constant.is_some() => Some("abs takes one variable"),
+            Function::Min | Function::Max if self.arguments.is_empty() && self.constant.is_none() => {
+                Some("min and max take at least one argument")
+            }
+            Function::And | Function::Or if self.constant.is_some() => Some("`and` and `or` take only variables"),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Default)]
-pub(crate) struct Builder<'a> {
+pub struct Builder<'a> {
     pub name: &'a str,
     pub maximize: bool,
     pub offset: f64,
@@ -87,24 +164,35 @@ pub(crate) struct Builder<'a> {
     pub objective: Option<u32>,
     pub rows: Vec<Row<'a>>,
     pub columns: Vec<Column<'a>>,
-    pub column_indices: NameTable,
+    pub(crate) column_indices: NameTable,
     /// In any order. Those of one cell add up.
     pub entries: Vec<Entry>,
     /// By row, and under `None` for the objective: the coefficients of `x[a] * x[b]` with `a <= b`.
-    pub quadratic: BTreeMap<Option<u32>, BTreeMap<(u32, u32), Total>>,
+    pub(crate) quadratic: BTreeMap<Option<u32>, BTreeMap<(u32, u32), Total>>,
     pub sets: Vec<Set<'a>>,
+    /// In the order of their rows.
+    pub cones: Vec<Cone<'a>>,
+    pub generals: Vec<General<'a>>,
     /// By row. Such a row has no quadratic terms.
     pub indicators: BTreeMap<u32, Indicator>,
-    pub doubts: Doubts<'a>,
+    pub(crate) doubts: Doubts<'a>,
+    /// Whether two columns may share a name, as they cannot where a file refers to them by it.
+    pub may_repeat_columns: bool,
     /// Whether the reader has seen to it that no two rows share a name.
     pub has_distinct_rows: bool,
     /// Whether a negative upper bound with no lower one makes that -inf, rather than leaving it at 0.
     pub frees_negative_columns: bool,
 }
 
+impl fmt::Debug for Builder<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Builder").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
 impl<'a> Builder<'a> {
     /// For a text of this length. Room that is never used is never resident, and growing would copy.
-    pub fn for_text(bytes: usize, setting: Setting<'_>) -> Self {
+    pub(crate) fn for_text(bytes: usize, setting: Setting<'_>) -> Self {
         /// Few files spend less on an entry.
         const ENTRY_BYTES: usize = 24;
         let mut builder = Self { entries: Vec::with_capacity(bytes / ENTRY_BYTES), ..Self::default() };
@@ -132,6 +220,12 @@ impl<'a> Builder<'a> {
         self.entries.push(Entry { row, column, value });
     }
 
+    /// Makes the row a quadratic constraint, even if it gets no product.
+    pub fn make_quadratic(&mut self, row: u32) {
+        self.quadratic.entry(Some(row)).or_default();
+    }
+
+    /// The row is None for the objective.
     pub fn add_product(&mut self, row: Option<u32>, (a, b): (u32, u32), value: Total) {
         let (terms, cell) = (self.quadratic.entry(row).or_default(), (a.min(b), a.max(b)));
         let total = match terms.remove(&cell) {

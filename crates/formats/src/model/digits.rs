@@ -29,7 +29,7 @@ impl Written<'_> {
 
 /// The coefficient of a product of variables, which files give in halves and in pieces.
 #[derive(Clone, Debug)]
-pub(crate) enum Total {
+pub enum Total {
     Whole(f64),
     HalfOf(f64),
     Exact(Box<Decimal>),
@@ -53,7 +53,7 @@ impl Total {
         }
     }
 
-    pub fn plus(self, other: Self) -> Self {
+    pub(crate) fn plus(self, other: Self) -> Self {
         match (self, other) {
             (Self::HalfOf(one), Self::HalfOf(other)) if one == other => Self::Whole(one),
             (one, other) if !(one.rough() + other.rough()).is_finite() => Self::Whole(one.rough() + other.rough()),

@@ -23,8 +23,21 @@ pub(crate) enum Helper {
     Range { row: usize, coefficient: f64 },
     /// A binary that is 1 if a semi-continuous variable is within these bounds, and 0 if it is zero.
     Switch { variable: usize, lower: f64, upper: f64 },
+    /// The greatest or the least of the operands that the indicator constraints with these ids compare it with.
+    Extreme { first: i64, last: i64 },
+    /// A binary that is 1 for the operand that gives an extreme its value.
+    Choice,
+    /// A binary that is 1 if the row of the indicator constraint with this id holds.
+    Condition { indicator: i64 },
     /// The second of two rows that make up a ranged one.
     SecondHalf,
+}
+
+impl Helper {
+    /// Whether no solver knows of it.
+    fn is_own(&self) -> bool {
+        matches!(self, Self::Switch { .. } | Self::Extreme { .. } | Self::Choice | Self::Condition { .. })
+    }
 }
 
 /// Of a malformed model it lists what it can. The checker reports the model's faults.
@@ -95,19 +108,23 @@ impl Directory {
 
     /// The indices that a list of `count` values stands for. It may leave out helpers, and rows with no bounds.
     pub fn in_order(&self, count: usize) -> Result<Vec<usize>, String> {
-        let without = |(helpers, free): (bool, bool)| {
-            let is_left_out =
-                |index| (helpers && self.is_helper(index)) || (free && self.is_of_rows() && self.is_free(index));
+        let without = |(is_dropped, free): (fn(&Helper) -> bool, bool)| {
+            let is_left_out = |index| {
+                self.helpers.get(&index).is_some_and(is_dropped) || (free && self.is_of_rows() && self.is_free(index))
+            };
             Some((0..self.len()).filter(|&index| !is_left_out(index)).collect::<Vec<_>>())
                 .filter(|kept| kept.len() == count)
         };
-        [(false, false), (true, false), (false, true), (true, true)].into_iter().find_map(without).ok_or_else(|| {
-            format!(
-                "the file has {count} values, one for each {}, but the model has {}",
-                self.noun,
-                self.len() - self.helpers.len()
-            )
-        })
+        let dropped: [fn(&Helper) -> bool; 3] = [|_| false, Helper::is_own, |_| true];
+        [false, true].into_iter().flat_map(|free| dropped.map(|dropped| (dropped, free))).find_map(without).ok_or_else(
+            || {
+                format!(
+                    "the answer has {count} values, one for each {}, but the model has {}",
+                    self.noun,
+                    self.len() - self.helpers.len()
+                )
+            },
+        )
     }
 
     pub fn len(&self) -> usize {

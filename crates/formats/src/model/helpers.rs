@@ -4,10 +4,13 @@ use std::collections::BTreeMap;
 
 use optverify_proto::mathopt::ModelProto;
 
-use super::directory::{Directory, Helper};
+use super::{
+    directory::{Directory, Helper},
+    rewriting::{CHOICE_SUFFIX, CONDITION_SUFFIX, SWITCH_SUFFIX},
+};
 
-/// Ends the name of a semi-continuous variable's switch. No name in MPS or LP format can end so.
-pub(super) const SWITCH_SUFFIX: &str = " (is not zero)";
+/// Those of the variables that we add ourselves.
+pub(super) const OWN_SUFFIXES: [&str; 3] = [SWITCH_SUFFIX, CHOICE_SUFFIX, CONDITION_SUFFIX];
 /// Those of Gurobi and OR-Tools, of Pyomo, and of PuLP.
 const CONSTANT_NAMES: [&str; 3] = ["Constant", "ONE_VAR_CONSTANT", "__dummy"];
 /// What the writers add to a ranged row's name for its two halves: HiGHS, SCIP, OR-Tools and CBC.
@@ -36,8 +39,8 @@ pub(super) fn find_columns<'m>(
             ranges.insert(variables.ids[index], (index, Vec::new()));
         }
     }
-    if variables.names.iter().any(|name| name.ends_with(SWITCH_SUFFIX)) {
-        helpers.extend(switches(variables, model()));
+    if variables.names.iter().any(|name| OWN_SUFFIXES.iter().any(|suffix| name.ends_with(suffix))) {
+        helpers.extend(own_helpers(variables, model()));
     }
     let Some(matrix) = (!ranges.is_empty()).then(|| model().linear_constraint_matrix.as_ref()).flatten() else {
         return helpers;
@@ -57,13 +60,32 @@ pub(super) fn find_columns<'m>(
     helpers
 }
 
-fn switches(variables: &Directory, model: &ModelProto) -> impl Iterator<Item = (usize, Helper)> {
-    model.indicator_constraints.values().filter(|constraint| !constraint.activate_on_zero).filter_map(|constraint| {
-        let switch = variables.index(constraint.indicator_id?)?;
-        let variable = variables.index(*constraint.expression.as_ref()?.ids.first()?)?;
-        let helper = Helper::Switch { variable, lower: constraint.lower_bound, upper: constraint.upper_bound };
-        variables.names[switch].ends_with(SWITCH_SUFFIX).then_some((switch, helper))
-    })
+/// Each is known by an indicator constraint that `rewriting` made.
+fn own_helpers(variables: &Directory, model: &ModelProto) -> BTreeMap<usize, Helper> {
+    let mut helpers = BTreeMap::new();
+    for (&id, constraint) in model.indicator_constraints.iter().filter(|(_, constraint)| !constraint.activate_on_zero) {
+        let Some(trigger) = constraint.indicator_id.and_then(|id| variables.index(id)) else { continue };
+        let last = constraint.expression.as_ref().and_then(|terms| variables.index(*terms.ids.last()?));
+        match (variables.names[trigger].as_str(), last) {
+            (name, Some(variable)) if name.ends_with(SWITCH_SUFFIX) => {
+                let (lower, upper) = (constraint.lower_bound, constraint.upper_bound);
+                helpers.insert(trigger, Helper::Switch { variable, lower, upper });
+            }
+            (name, Some(value)) if name.ends_with(CHOICE_SUFFIX) => {
+                helpers.insert(trigger, Helper::Choice);
+                if let Helper::Extreme { last, .. } =
+                    helpers.entry(value).or_insert(Helper::Extreme { first: id, last: id })
+                {
+                    *last = id;
+                }
+            }
+            (name, _) if name.ends_with(CONDITION_SUFFIX) => {
+                helpers.insert(trigger, Helper::Condition { indicator: id });
+            }
+            _ => {}
+        }
+    }
+    helpers
 }
 
 /// Marks each pair of adjacent rows that are the two sides of one ranged row. Xpress leaves the second unnamed.

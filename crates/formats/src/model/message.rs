@@ -13,7 +13,7 @@ use prost::{Message, encoding};
 use super::{
     builder::RowForm,
     directory::Directory,
-    helpers::{SWITCH_SUFFIX, find_columns, mark_split_rows, row_terms},
+    helpers::{OWN_SUFFIXES, find_columns, mark_split_rows, row_terms},
 };
 use crate::text::Problem;
 
@@ -139,9 +139,11 @@ impl Model {
     }
 
     /// A quick test that spares most models the decoding of their names.
-    pub(crate) fn may_have_switches(&self) -> bool {
+    pub(crate) fn may_have_own_helpers(&self) -> bool {
         let mut variables = Fields(&self.encoded).flatten().filter(|field| field.number == model::VARIABLES);
-        variables.any(|field| memchr::memmem::find(field.payload, SWITCH_SUFFIX.as_bytes()).is_some())
+        variables.any(|field| {
+            OWN_SUFFIXES.iter().any(|suffix| memchr::memmem::find(field.payload, suffix.as_bytes()).is_some())
+        })
     }
 
     /// A row's variables, by id, and their coefficients.

@@ -9,10 +9,14 @@ mod doubts;
 mod helpers;
 mod message;
 mod names;
+mod packed;
+mod rewriting;
 mod spellings;
 
-pub(crate) use builder::{Builder, Column, Indicator, Row, RowForm, Set, Setting};
-pub(crate) use digits::{Digits, Total, Written};
+pub use builder::{Builder, Column, Cone, Entry, Function, General, Implication, Indicator, Row, Set};
+pub(crate) use builder::{RowForm, Setting};
+pub use digits::Total;
+pub(crate) use digits::{Digits, Written};
 pub(crate) use directory::{Directory, Helper};
 pub(crate) use doubts::Doubt;
 pub use message::{Model, Sense};

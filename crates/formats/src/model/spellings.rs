@@ -10,10 +10,11 @@ use foldhash::HashMap;
 pub(super) struct Numbering<'a>(HashMap<Cow<'a, str>, usize>);
 
 impl<'a> Numbering<'a> {
-    pub fn distinct(&mut self, name: &'a str) -> String {
-        let mut chosen = Cow::Borrowed(name);
+    pub fn distinct(&mut self, name: impl Into<Cow<'a, str>>) -> String {
+        let name = name.into();
+        let mut chosen = name.clone();
         while !name.is_empty() && self.0.contains_key(&chosen) {
-            let count = self.0.get_mut(name).expect("it is the first that was found");
+            let count = self.0.get_mut(&name).expect("it is the first that was found");
             *count += 1;
             chosen = format!("{name} ({count})").into();
         }

@@ -27,7 +27,7 @@ fn what_an_mp_model_cannot_mean_is_refused() {
     let refused = [
         ("constraint { var_index: 2 coefficient: 1 }", 0, "constraint[0] has variable 2"),
         ("constraint { var_index: 0 }", 0, "1 variables but 0 numbers"),
-        ("general_constraint { abs_constraint { var_index: 0 resultant_var_index: 1 } }", 0, "an abs constraint"),
+        ("general_constraint { abs_constraint { var_index: 0 } }", 0, "no resultant_var_index"),
         ("constraint { upper: 1 }", 3, "UNKNOWN_FIELD"),
     ];
     refused

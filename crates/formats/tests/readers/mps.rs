@@ -115,7 +115,7 @@ fn faults_name_their_line_and_cause() {
         (with(" z cpa 1\n z cost oops\n"), 8, "no row named `cpa`"),
         (with(" z cost nan\n"), 8, "`nan` is not a finite number"),
         (with("BOUNDS\n XX b x 5\n"), 9, "not a type of bound"),
-        (with("GENCONS\n"), 8, "general constraints"),
+        (with("GENCONS\n NORM 1 n\n"), 9, "`NORM` is no column"),
         (with("BRANCH\n"), 8, "`BRANCH` is not a known section"),
         (with("INDICATORS\n IF cap x 2\n"), 9, "0 or 1"),
         (with("") + "QUADOBJ\n x x 1\n", 9, "follows ENDATA"),

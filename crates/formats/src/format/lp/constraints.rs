@@ -7,7 +7,7 @@ use super::{
     scanner::{Relation, Scanner},
 };
 use crate::{
-    model::{Doubt, Indicator, Row, RowForm, Set, Written},
+    model::{Doubt, Implication, Indicator, Row, RowForm, Set, Written},
     text::{Problem, number},
 };
 
@@ -17,6 +17,12 @@ fn set_type(scanner: &mut Scanner<'_>) -> Option<bool> {
         scanner.rest().get(..2).filter(|word| ["S1", "S2"].iter().any(|kind| word.eq_ignore_ascii_case(kind)))?;
     let is_whole = scanner.rest()[2..].bytes().next().is_none_or(|next| next <= b' ' || next == b':');
     is_whole.then(|| scanner.advance(word.len()).ends_with('2'))
+}
+
+/// None, and nothing taken, if there is no arrow here.
+fn arrow(scanner: &mut Scanner<'_>) -> Option<Implication> {
+    let arrows = [("->", Implication::If), ("<->", Implication::Both), ("<- ", Implication::OnlyIf)];
+    arrows.into_iter().find(|(mark, _)| scanner.accept(mark)).map(|(_, implication)| implication)
 }
 
 impl<'a> Parser<'a> {
@@ -69,7 +75,7 @@ impl<'a> Parser<'a> {
             }
             let limit =
                 self.limit().ok_or_else(|| self.scanner.expected("a number, since variables belong on the left"))?;
-            if self.scanner.accept("->") {
+            if let Some(implication) = arrow(&mut self.scanner) {
                 self.settle();
                 match self.model.entries[first_entry..] {
                     [entry]
@@ -80,12 +86,15 @@ impl<'a> Parser<'a> {
                     {
                         self.model
                             .indicators
-                            .insert(row, Indicator { column: entry.column, on_zero: limit.value == 0.0 });
+                            .insert(row, Indicator { column: entry.column, on_zero: limit.value == 0.0, implication });
                         self.model.entries.pop();
                         continue;
                     }
                     _ => {
-                        return Err(self.scanner.text.problem(start, "`->` must follow a variable that equals 0 or 1"));
+                        return Err(self
+                            .scanner
+                            .text
+                            .problem(start, "an arrow such as `->` must follow a variable that equals 0 or 1"));
                     }
                 }
             }
@@ -117,7 +126,7 @@ impl<'a> Parser<'a> {
         let mut beyond = ahead;
         beyond.sign();
         let is_number = beyond.operand().is_ok_and(|word| number::parse(word).is_some());
-        if is_number && (beyond.starts_line() || beyond.rest().starts_with("->") || beyond.label().is_some()) {
+        if is_number && (beyond.starts_line() || arrow(&mut { beyond }).is_some() || beyond.label().is_some()) {
             return None;
         }
         let value = self.model.doubts.limit(word).ok()?.times(self.scanner.sign().unwrap_or(1.0));

@@ -2,6 +2,7 @@
 
 mod constraints;
 mod expression;
+mod general;
 mod parser;
 mod scanner;
 mod section;
@@ -104,6 +105,7 @@ impl<'a> Parser<'a> {
                 None => match self.section {
                     Section::Constraints => self.constraint()?,
                     Section::Bounds => self.bound()?,
+                    Section::Generals => self.general_constraint()?,
                     Section::Sets => self.set_item()?,
                     section if section.lists_names() => self.listed_variable()?,
                     Section::End => {

@@ -15,6 +15,7 @@ pub(super) enum Section {
         is_integer: bool,
     },
     Sets,
+    Generals,
     End,
     /// With what it holds.
     Unsupported(&'static str),
@@ -41,7 +42,7 @@ const KEYWORDS: [(&[&str], Section); 15] = [
         Section::Constraints,
     ),
     (&["bounds", "bound"], Section::Bounds),
-    (&["general constraints", "general constraint", "gencons", "g.c."], Section::Unsupported("general constraints")),
+    (&["general constraints", "general constraint", "gencons", "g.c."], Section::Generals),
     (&["generals", "general", "gens", "gen", "integers", "integer", "ints", "int"], Section::Integers),
     (&["binaries", "binary", "bins", "bin"], Section::Binaries),
     (&["semi-integers", "semi-integer", "semi integers", "semi integer", "s.i."], Section::Semi { is_integer: true }),

@@ -46,6 +46,8 @@ pub(super) struct Draft<'a> {
     /// By row. The objective's goes under `None`.
     pub quadratic: BTreeMap<Option<u32>, QuadraticPart<'a>>,
     pub current_quadratic: Option<u32>,
+    /// Whether the last general constraint has yet to be given its result.
+    pub awaits_result: bool,
     pub maximizing_comment: Option<&'a str>,
     first_sets: Vec<(Section, &'a str)>,
 }
@@ -65,6 +67,7 @@ impl<'a> Draft<'a> {
             open_marker: None,
             quadratic: BTreeMap::new(),
             current_quadratic: None,
+            awaits_result: false,
             maximizing_comment: None,
             first_sets: Vec::new(),
         }

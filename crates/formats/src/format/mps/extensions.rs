@@ -1,4 +1,4 @@
-//! The sections beyond linear programs: quadratic terms, special ordered sets and indicators.
+//! The sections beyond linear programs: quadratic terms, special ordered sets, indicators and general constraints.
 
 use std::collections::{BTreeMap, btree_map::Entry};
 
@@ -7,7 +7,7 @@ use super::{
     section::QuadraticForm,
 };
 use crate::{
-    model::{Doubt, Indicator, Set, Total},
+    model::{Doubt, Function, General, Implication, Indicator, Set, Total},
     text::{number, quoted},
 };
 
@@ -134,19 +134,55 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
+    /// A function and a name open a general constraint. Its result and then its arguments follow, one on each line.
+    pub(super) fn general_line(&mut self, fields: &[&'a str]) -> Result<(), String> {
+        let column = self.find_column(fields[0]).filter(|_| fields.len() == 1);
+        let is_constant = fields.len() == 1 && number::parse(fields[0]).is_some();
+        if column.is_none() && !is_constant {
+            let function = Function::named(fields[0]).filter(|_| fields.len() <= 2).ok_or_else(|| {
+                let word = quoted(fields[0]);
+                format!("{word} is no column, and no general constraint that optverify can express: it reads ABS, MIN, MAX, AND and OR")
+            })?;
+            self.end_general()?;
+            let name = fields.get(1).copied().unwrap_or("");
+            self.model.generals.push(General { name, function, result: 0, arguments: Vec::new(), constant: None });
+            self.awaits_result = true;
+            return Ok(());
+        }
+        let general = self.model.generals.last_mut().ok_or("expected a function such as MAX, and a name")?;
+        match (column, std::mem::take(&mut self.awaits_result)) {
+            (Some(column), true) => general.result = column,
+            (Some(column), false) => general.arguments.push(column),
+            (None, false) if general.constant.is_none() => {
+                general.constant = Some(self.model.doubts.finite(fields[0])?)
+            }
+            (None, _) => return Err("expected a column".into()),
+        }
+        Ok(())
+    }
+
+    pub(super) fn end_general(&self) -> Result<(), String> {
+        let Some(general) = self.model.generals.last() else { return Ok(()) };
+        let fault = self.awaits_result.then_some("it has no result").or(general.fault());
+        fault.map_or(Ok(()), |fault| Err(format!("general constraint {} is incomplete: {fault}", quoted(general.name))))
+    }
+
     pub(super) fn indicator(&mut self, fields: &[&'a str]) -> Result<(), String> {
         let &[keyword, name, column, value] = fields else {
             return Err("expected IF, a row, a column, and 0 or 1".into());
         };
         let (row, column, value) =
             (self.row_index(name)?, self.column_index(column)?, self.model.doubts.finite(value)?);
-        if !keyword.eq_ignore_ascii_case("IF") || (value != 0.0 && value != 1.0) {
-            return Err("expected IF, a row, a column, and 0 or 1".into());
-        }
+        let implication = match (keyword.to_ascii_uppercase().as_str(), value) {
+            ("IF", 0.0 | 1.0) => Implication::If,
+            ("OI", 0.0 | 1.0) => Implication::OnlyIf,
+            ("FF", 0.0 | 1.0) => Implication::Both,
+            _ => return Err("expected IF, a row, a column, and 0 or 1".into()),
+        };
         if self.rows[row as usize].row_type == RowType::Free {
             return Err(format!("{} is an N row, which cannot have an indicator", quoted(name)));
         }
-        match self.model.indicators.insert(row, Indicator { column, on_zero: value == 0.0 }) {
+        match self.model.indicators.insert(row, Indicator { column, on_zero: value == 0.0, implication }) {
             Some(_) => Err(format!("row {} has a second indicator", quoted(name))),
             None => Ok(()),
         }

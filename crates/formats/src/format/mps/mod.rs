@@ -119,6 +119,7 @@ impl<'a> Draft<'a> {
             }
             _ if section == Section::End => Err("a section follows ENDATA, and would be left out of the model".into()),
             Some(opened) => {
+                self.end_general()?;
                 self.section = opened;
                 self.open(opened, layout, line, &free)
             }
@@ -172,6 +173,7 @@ impl<'a> Draft<'a> {
             Section::Bounds => self.bound(line, fields),
             Section::Quadratic(_) => self.quadratic_term(line, fields),
             Section::Sets => self.set_line(fields),
+            Section::Generals => self.general_line(fields),
             Section::Indicators => self.indicator(fields),
             _ => Err("expected a section such as ROWS".into()),
         };

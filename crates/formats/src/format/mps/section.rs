@@ -26,6 +26,7 @@ pub(super) enum Section {
     Quadratic(QuadraticForm),
     Sets,
     Indicators,
+    Generals,
     Unsupported(&'static str),
     End,
 }
@@ -51,7 +52,7 @@ const HEADERS: [(&str, usize, Section); 25] = [
     ("ENDATA", 1, Section::End),
     ("CSECTION", 4, Section::Unsupported("cones")),
     ("USERCUTS", 1, Section::Unsupported("user cuts")),
-    ("GENCONS", 1, Section::Unsupported("general constraints")),
+    ("GENCONS", 1, Section::Generals),
     ("PWLOBJ", 1, Section::Unsupported("a piecewise-linear objective")),
     ("PWLCON", 1, Section::Unsupported("piecewise-linear constraints")),
     ("SCENARIOS", 1, Section::Unsupported("scenarios")),
@@ -72,13 +73,13 @@ impl Section {
         let is_header = match section {
             Self::Name => matches!(current, Self::Start | Self::Sense | Self::End),
             // The objective's name stands alone on its line, and can be anything.
-            _ if current == Self::ObjectiveName && is_indented => false,
+            _ if matches!(current, Self::ObjectiveName | Self::Generals) && is_indented => false,
             _ => fields.len() <= words,
         };
         is_header.then_some(section)
     }
 
     pub fn has_fixed_fields(self) -> bool {
-        !matches!(self, Self::Start | Self::Name | Self::Sense | Self::ObjectiveName)
+        !matches!(self, Self::Start | Self::Name | Self::Sense | Self::ObjectiveName | Self::Generals)
     }
 }
