@@ -61,6 +61,16 @@ pub fn is_certificate(path: &Path) -> bool {
         && optverify_core::is_certificate(&head)
 }
 
+/// The first token of a file in the form that a server reads: one on each line, which a comment may follow.
+pub fn read_token(path: &Path) -> anyhow::Result<String> {
+    let text = fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
+    let mut tokens = text.trim_start_matches('\u{feff}').lines().map(|line| {
+        let is_comment = |at: &usize| line[..*at].chars().next_back().is_none_or(char::is_whitespace);
+        line[..line.match_indices('#').map(|(at, _)| at).find(is_comment).unwrap_or(line.len())].trim()
+    });
+    Ok(tokens.find(|token| !token.is_empty()).with_context(|| format!("{} holds no token", path.display()))?.into())
+}
+
 fn is_optimal(model: &Model, answer: &Answer) -> bool {
     let report = Checker::new(Some(model.encoded().clone()), None).check(Request::of(answer), &Unsupervised);
     report.is_ok_and(|report| report.conclusion() == Conclusion::Optimal)
@@ -97,7 +107,8 @@ impl Files {
         })
     }
 
-    fn observed<T>(&self, name: &str, work: impl FnOnce(&mut Reader) -> T) -> T {
+    /// Lends the reader, and passes on its progress and its warnings.
+    pub fn observed<T>(&self, name: &str, work: impl FnOnce(&mut Reader) -> T) -> T {
         let (observer, name) = (self.observer.clone(), name.to_owned());
         let mut reader = self.reader.clone().on_progress(move |done, total| observer.progress(&name, done, total));
         let outcome = work(&mut reader);

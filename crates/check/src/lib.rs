@@ -4,9 +4,11 @@
 
 mod checker;
 mod files;
+mod remarks;
 pub mod render;
 mod request;
 
 pub use checker::{Checker, Remote};
-pub use files::{Files, Observer, display_name, is_certificate, is_standard_input, open_certificate};
+pub use files::{Files, Observer, display_name, is_certificate, is_standard_input, open_certificate, read_token};
+pub use remarks::Remarks;
 pub use request::Request;

@@ -7,7 +7,7 @@ use std::{
 };
 
 use anyhow::Context;
-use optverify_check::Remote;
+use optverify_check::{Remote, read_token};
 use optverify_client::{Builder, Client, Tls};
 
 use crate::options::duration;
@@ -80,13 +80,7 @@ impl ConnectArgs {
         builder = self.connect_patience.into_iter().fold(builder, Builder::connect_patience);
         builder = self.tls()?.into_iter().fold(builder, Builder::tls);
         if let Some(path) = &self.token_file {
-            let text = read("--token-file", path)?;
-            let token = text
-                .trim_start_matches('\u{feff}')
-                .lines()
-                .map(str::trim)
-                .find(|line| !line.is_empty() && !line.starts_with('#'));
-            builder = builder.token(token.with_context(|| format!("--token-file: {} holds no token", path.display()))?);
+            builder = builder.token(read_token(path).context("--token-file")?);
         }
         Ok(builder.build()?)
     }
