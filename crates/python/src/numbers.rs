@@ -1,136 +1,137 @@
-//! An answer from the flat arrays that the adapters gather, each in the model's order and with MathOpt's signs.
+//! Hands an adapter's answer to the assembly that the readers use.
 
-use anyhow::{Context, ensure};
-use optverify_proto::{
-    mathopt::{
-        BasisProto, DualRayProto, DualSolutionProto, LimitProto, ObjectiveBoundsProto, PrimalRayProto,
-        PrimalSolutionProto, SolutionProto, SolutionStatusProto, SolveResultProto, SparseBasisStatusVector,
-        SparseDoubleVectorProto, TerminationProto, TerminationReasonProto as Reason,
-    },
-    v1::verify_request::Answer,
+use anyhow::{Context, anyhow, ensure};
+use optverify_formats::{
+    Claim, Model,
+    parts::{Point, Stated, Status, Subject},
 };
-use pyo3::{prelude::*, pybacked::PyBackedBytes};
+use optverify_proto::mathopt::{
+    BasisProto, DualSolutionProto,
+    SolutionStatusProto::{Feasible, Undetermined},
+    SolveResultProto, SparseBasisStatusVector, SparseDoubleVectorProto,
+};
+use pyo3::{
+    prelude::*,
+    pybacked::{PyBackedBytes, PyBackedStr},
+};
 
-use crate::{
-    arrays::{doubles, integers},
-    model::Ids,
-};
+use crate::buffers::doubles;
 
 #[derive(FromPyObject)]
+enum Key {
+    Name(PyBackedStr),
+    Id(i64),
+}
+
+/// With no keys, they are in the model's order. A key of None is that of a value to leave out.
+#[derive(FromPyObject)]
+struct Values {
+    values: PyBackedBytes,
+    keys: Option<Vec<Option<Key>>>,
+}
+
+/// As `_answer.py` describes it.
+#[derive(FromPyObject)]
 pub(crate) struct Numbers {
-    /// A termination reason less its prefix, or `LIMIT`. With none, the answer is a solution and not a result.
     status: Option<String>,
-    point: Option<PyBackedBytes>,
-    /// With a point and a status, there is one.
+    point: Option<Values>,
     objective: Option<f64>,
-    is_feasible: bool,
-    /// The primal bound and the dual one.
-    bounds: Option<(f64, f64)>,
-    duals: Option<PyBackedBytes>,
-    quadratic_duals: Option<PyBackedBytes>,
-    reduced_costs: Option<PyBackedBytes>,
-    is_dual_feasible: bool,
-    /// Of the variables and of the rows, as `BasisStatusProto` numbers them.
-    basis: Option<(PyBackedBytes, PyBackedBytes)>,
-    primal_ray: Option<PyBackedBytes>,
-    dual_ray: Option<PyBackedBytes>,
+    is_claimed: bool,
+    bound: Option<f64>,
+    duals: Option<Values>,
+    quadratic_duals: Option<Values>,
+    reduced_costs: Option<Values>,
+    is_dual_claimed: bool,
+    basis: Option<(Values, Values)>,
+    primal_ray: Option<Values>,
+    dual_ray: Option<Values>,
 }
 
-fn vector(bytes: Option<&PyBackedBytes>, ids: &[i64], noun: &str) -> anyhow::Result<Option<SparseDoubleVectorProto>> {
-    let Some(values) = bytes.map(|bytes| doubles(bytes)) else { return Ok(None) };
-    ensure!(
-        values.len() == ids.len(),
-        "the answer has {} values, one for each {noun}, but the model has {}",
-        values.len(),
-        ids.len()
-    );
-    Ok(Some(SparseDoubleVectorProto { ids: ids.into(), values }))
+impl Values {
+    fn to_vector(&self, model: &Model, subject: Subject) -> anyhow::Result<SparseDoubleVectorProto> {
+        let values = doubles(&self.values);
+        let Some(keys) = &self.keys else {
+            let ids = subject.ids_in_order(model, values.len()).map_err(|cause| anyhow!(cause))?;
+            return Ok(SparseDoubleVectorProto { ids, values: values.collect() });
+        };
+        let mut entries = Vec::with_capacity(keys.len());
+        for (position, (key, value)) in keys.iter().zip(values).enumerate() {
+            let id = match key {
+                Some(Key::Name(name)) => subject.id_of(model, name, position).map_err(|cause| anyhow!(cause))?,
+                Some(Key::Id(id)) => Some(*id),
+                None => None,
+            };
+            entries.extend(id.map(|id| (id, value)));
+        }
+        entries.sort_by_key(|&(id, _)| id);
+        if let Some(pair) = entries.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            return Err(anyhow!("the answer has two values for number {} of the model", pair[0].0));
+        }
+        let (ids, values) = entries.into_iter().unzip();
+        Ok(SparseDoubleVectorProto { ids, values })
+    }
 }
 
-fn statuses(bytes: &[u8], ids: &[i64]) -> Option<SparseBasisStatusVector> {
-    Some(SparseBasisStatusVector {
-        ids: ids.into(),
-        values: integers(bytes).into_iter().map(|status| status as i32).collect(),
-    })
+fn vector(values: Option<&Values>, model: &Model, subject: Subject) -> anyhow::Result<Option<SparseDoubleVectorProto>> {
+    values.map(|values| values.to_vector(model, subject)).transpose()
 }
 
 impl Numbers {
-    /// The point, if it is all that there is and does not have a value for each of the model's variables.
-    pub fn short_point(&self, ids: &Ids) -> Option<Vec<f64>> {
-        self.point
-            .as_ref()
-            .filter(|point| self.status.is_none() && point.len() != 8 * ids.variables.len())
-            .map(|point| doubles(point))
+    /// With a warning if the parts that speak of rows are left out. They are, where the answer is to another model whose
+    /// rows are not this one's.
+    pub fn to_result(&self, model: &Model) -> anyhow::Result<(SolveResultProto, Option<String>)> {
+        let mut stated = Stated::default();
+        stated.status = self.status.as_deref().map(|name| Status { words: String::new(), claim: Claim::named(name) });
+        stated.bound = self.bound;
+        stated.point = Point {
+            values: vector(self.point.as_ref(), model, Subject::Variables)?,
+            objective: self.objective,
+            status: (!self.is_claimed).then_some(Undetermined),
+        };
+        stated.primal_ray = vector(self.primal_ray.as_ref(), model, Subject::Variables)?;
+        let warning = match self.add_row_parts(model, &mut stated) {
+            Ok(()) => None,
+            Err(cause) if self.status.is_some() && self.is_by_name() => {
+                Some(format!("the answer's multipliers and basis are left out, since {cause}"))
+            }
+            Err(cause) => return Err(cause),
+        };
+        Ok((stated.into_result(model), warning))
     }
 
-    pub fn to_answer(&self, ids: &Ids) -> anyhow::Result<Answer> {
-        use SolutionStatusProto::{Feasible, Undetermined, Unspecified};
-        let (by_variable, by_row) = (
-            |bytes| vector(Option::as_ref(bytes), &ids.variables, "variable"),
-            |bytes| vector(Option::as_ref(bytes), &ids.rows, "constraint"),
-        );
-        // Under `Unspecified` alone, an objective value of 0 is no statement.
-        let status = if !self.is_feasible {
-            Undetermined
-        } else if self.objective.is_some() {
-            Feasible
-        } else {
-            Unspecified
-        };
-        let primal_solution = by_variable(&self.point)?.map(|values| PrimalSolutionProto {
-            variable_values: Some(values),
-            objective_value: self.objective.unwrap_or(0.0),
-            feasibility_status: status.into(),
-            ..Default::default()
-        });
-        let (reduced_costs, quadratic_dual_values) = (
-            by_variable(&self.reduced_costs)?,
-            vector(self.quadratic_duals.as_ref(), &ids.quadratics, "quadratic constraint")?,
-        );
-        let feasibility_status = if self.is_dual_feasible { Feasible } else { Undetermined }.into();
-        let dual_solution = by_row(&self.duals)?.map(|values| DualSolutionProto {
-            dual_values: Some(values),
-            reduced_costs,
-            quadratic_dual_values,
-            feasibility_status,
-            ..Default::default()
-        });
-        let basis = self.basis.as_ref().map(|(variables, rows)| BasisProto {
-            variable_status: statuses(variables, &ids.variables),
-            constraint_status: statuses(rows, &ids.rows),
-            ..Default::default()
-        });
-        let has_claimed_point = primal_solution.is_some() && self.is_feasible;
-        let solution = SolutionProto { primal_solution, dual_solution, basis };
-        let (reason, limit) = match self.status.as_deref() {
-            None => return Ok(Answer::Solution(solution)),
-            Some("LIMIT") => {
-                (if has_claimed_point { Reason::Feasible } else { Reason::NoSolutionFound }, LimitProto::Undetermined)
-            }
-            Some(name) => (
-                Reason::from_str_name(&format!("TERMINATION_REASON_{name}")).context("an unknown status")?,
-                LimitProto::Unspecified,
-            ),
-        };
-        let objective_bounds =
-            self.bounds.map(|(primal_bound, dual_bound)| ObjectiveBoundsProto { primal_bound, dual_bound });
-        Ok(Answer::Result(SolveResultProto {
-            termination: Some(TerminationProto {
-                reason: reason.into(),
-                limit: limit.into(),
-                objective_bounds,
+    fn is_by_name(&self) -> bool {
+        let of_rows = [self.duals.as_ref(), self.dual_ray.as_ref(), self.basis.as_ref().map(|(_, rows)| rows)];
+        of_rows.into_iter().flatten().any(|values| values.keys.is_some())
+    }
+
+    /// It adds all of them or none.
+    fn add_row_parts(&self, model: &Model, stated: &mut Stated<'_>) -> anyhow::Result<()> {
+        let dual = match vector(self.duals.as_ref(), model, Subject::Rows)? {
+            None => None,
+            Some(multipliers) => Some(DualSolutionProto {
+                dual_values: Some(multipliers),
+                reduced_costs: vector(self.reduced_costs.as_ref(), model, Subject::Variables)?,
+                quadratic_dual_values: vector(self.quadratic_duals.as_ref(), model, Subject::QuadraticRows)?,
+                feasibility_status: if self.is_dual_claimed { Feasible } else { Undetermined }.into(),
                 ..Default::default()
             }),
-            solutions: Some(solution).filter(|solution| *solution != SolutionProto::default()).into_iter().collect(),
-            primal_rays: by_variable(&self.primal_ray)?
-                .map(|values| PrimalRayProto { variable_values: Some(values) })
-                .into_iter()
-                .collect(),
-            dual_rays: by_row(&self.dual_ray)?
-                .map(|values| DualRayProto { dual_values: Some(values), reduced_costs: None })
-                .into_iter()
-                .collect(),
-            ..Default::default()
-        }))
+        };
+        let statuses = |values: &Values, subject: Subject| {
+            let SparseDoubleVectorProto { ids, values } = values.to_vector(model, subject)?;
+            let whole = subject.ids_in_order(model, ids.len()).ok().context("the two models differ in size")?;
+            ensure!(whole == ids, "the two models differ");
+            Ok(Some(SparseBasisStatusVector { ids, values: values.into_iter().map(|status| status as i32).collect() }))
+        };
+        let basis = match &self.basis {
+            None => None,
+            Some((variables, rows)) => Some(BasisProto {
+                variable_status: statuses(variables, Subject::Variables)?,
+                constraint_status: statuses(rows, Subject::Rows)?,
+                ..Default::default()
+            }),
+        };
+        stated.dual_ray = vector(self.dual_ray.as_ref(), model, Subject::Rows)?;
+        (stated.dual, stated.basis) = (dual, basis);
+        Ok(())
     }
 }

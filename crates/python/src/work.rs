@@ -21,7 +21,7 @@ const STACK_BYTES: usize = 8 << 20;
 #[derive(Default)]
 pub(crate) struct Task {
     is_cancelled: AtomicBool,
-    warnings: Mutex<Vec<Problem>>,
+    warnings: Mutex<Vec<String>>,
 }
 
 impl Supervisor for Task {
@@ -32,11 +32,15 @@ impl Supervisor for Task {
 
 impl Observer for Task {
     fn finish(&self, warnings: Vec<Problem>) {
-        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).extend(warnings);
+        warnings.into_iter().for_each(|warning| self.warn(one_line(&warning.into())));
     }
 }
 
 impl Task {
+    pub fn warn(&self, message: String) {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(message);
+    }
+
     pub fn files(self: &Arc<Self>, reader: Reader) -> Files {
         Files::new(reader, self.clone())
     }
@@ -74,7 +78,7 @@ pub(crate) fn run<T: Send + 'static>(
     };
     let warnings = std::mem::take(&mut *task.warnings.lock().unwrap_or_else(PoisonError::into_inner));
     for warning in warnings {
-        py.import("optverify._errors")?.call_method1("warn", (one_line(&warning.into()),))?;
+        py.import("optverify._errors")?.call_method1("warn", (warning,))?;
     }
     outcome.map_err(|error| exception(py, &error))
 }

@@ -8,9 +8,9 @@ import pkgutil
 
 from ._checking import Client, Model, assert_accepted, check
 from ._enums import Cause, Code, Conclusion, EntityKind, Outcome, Severity, Verdict
-from ._errors import Error, FileWarning, InputError, ServiceError
+from ._errors import Error, FileWarning, IncompleteModelWarning, InputError, ServiceError
 from ._native import VERSION as __version__
-from ._report import Contradiction, Diagnostic, Entity, Premise, Proof, Report
+from ._report import Contradiction, Diagnostic, Entity, Premise, Proof, Report, Term
 
 # gRPC stubs that were generated into a folder `optverify/v1` elsewhere on the path stay importable.
 __path__ = pkgutil.extend_path(__path__, __name__)
@@ -26,6 +26,7 @@ __all__ = [
     "EntityKind",
     "Error",
     "FileWarning",
+    "IncompleteModelWarning",
     "InputError",
     "Model",
     "Outcome",
@@ -34,6 +35,7 @@ __all__ = [
     "Report",
     "ServiceError",
     "Severity",
+    "Term",
     "Verdict",
     "__version__",
     "assert_accepted",

@@ -1,6 +1,8 @@
 """A wrong answer is a report. These are for what cannot be checked at all."""
 
+import inspect
 import warnings
+from collections.abc import Iterable
 
 
 class Error(Exception):
@@ -16,13 +18,34 @@ class InputError(Error, ValueError):
         self.line = line
 
 
+class NoAnswerError(InputError):
+    """A library's object has not been solved."""
+
+
 class ServiceError(Error):
     """No server gave a report, retries included."""
 
 
 class FileWarning(UserWarning):
-    """Another program might read a file differently."""
+    """Another program might read a file or an answer differently."""
+
+
+class IncompleteModelWarning(UserWarning):
+    """The solver could add to the model while it ran, so only a part of the problem is checked."""
+
+
+def _warn(message: str, category: type[Warning]) -> None:
+    """At the first line outside this package."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("optverify."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, FileWarning, stacklevel=4)
+    _warn(message, FileWarning)
+
+
+def warn_of_gaps(gaps: Iterable[str]) -> None:
+    for gap in gaps:
+        _warn(f"the model is incomplete: {gap}", IncompleteModelWarning)

@@ -48,6 +48,16 @@ class Entity:
 
 
 @dataclass(frozen=True)
+class Term:
+    """`coefficient * value`. In a product of two variables, `coefficient` is the product of the term `factor`."""
+
+    entity: Entity
+    coefficient: float
+    value: float
+    factor: "Term | None"
+
+
+@dataclass(frozen=True)
 class Diagnostic:
     code: Code
     severity: Severity
@@ -60,6 +70,7 @@ class Diagnostic:
     tolerance: float | None
     cause: Cause | None
     help: str
+    terms: tuple[Term, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -97,6 +108,12 @@ def _entity(fields: _Json) -> Entity:
     return Entity(_enum(EntityKind, fields.get("kind")), int(fields.get("id", 0)), fields.get("name", ""))
 
 
+def _term(fields: _Json) -> Term:
+    coefficient, value = (float(fields.get(name, 0)) for name in ("coefficient", "value"))
+    factor = _term(fields["factor"]) if "factor" in fields else None
+    return Term(_entity(fields.get("entity", {})), coefficient, value, factor)
+
+
 def _diagnostic(fields: _Json) -> Diagnostic:
     return Diagnostic(
         code=_enum(Code, fields.get("code")),
@@ -110,6 +127,7 @@ def _diagnostic(fields: _Json) -> Diagnostic:
         tolerance=_number(fields, "tolerance"),
         cause=_enum(Cause, fields["cause"]) if "cause" in fields else None,
         help=fields.get("help", ""),
+        terms=tuple(map(_term, fields.get("terms", ()))),
     )
 
 
@@ -200,20 +218,15 @@ class Report:
     def __repr__(self) -> str:
         return f"<Report {self.verdict.name}, conclusion {self.conclusion.name}: {self.summary}>"
 
-    def _repr_html_(self) -> str:
-        def row(tag: str, *cells: str) -> str:
-            spelled = "".join(f'<{tag} style="text-align:left">{html.escape(cell)}</{tag}>' for cell in cells)
-            return f"<tr>{spelled}</tr>"
+    def __reduce__(self) -> tuple[type["Report"], tuple[_native.Report]]:
+        return Report, (self._native,)
 
-        rows = [row("th", self.verdict.name, self.conclusion.name, self.summary, "")]
-        rows += (row("td", one.severity.name.lower(), one.code.name, one.message, one.help) for one in self.diagnostics)
-        for premise in self.contradiction.premises if self.contradiction else ():
-            bound = (
-                f"{premise.entity.name or f'#{premise.entity.id}'} {'<=' if premise.upper else '>='} {premise.bound}"
-            )
-            rows.append(row("td", "conflict", premise.entity.kind.name, bound, ""))
-        if self.proof:
-            rows.append(
-                row("td", "proof", self.proof.conclusion.name, str(self).splitlines()[-1].split(None, 1)[1], "")
-            )
-        return f"<table>{''.join(rows)}</table>"
+    def _repr_html_(self) -> str:
+        """The verdict, and under it all that the text has: so a list that is cut says so here too."""
+        _, _, findings = str(self).partition("\n\n")
+        colour = {Verdict.ACCEPTED: "green", Verdict.INCONCLUSIVE: "darkorange"}.get(self.verdict, "crimson")
+        cells = self.conclusion.name, html.escape(self.summary)
+        heading = f'<th style="color:{colour}">{self.verdict.name}</th>' + "".join(f"<th>{cell}</th>" for cell in cells)
+        blocks = (f'<pre style="white-space:pre-wrap">{html.escape(block)}</pre>' for block in findings.split("\n\n"))
+        rows = "".join(f'<tr><td colspan="3" style="text-align:left">{block}</td></tr>' for block in blocks)
+        return f"<table><tr>{heading}</tr>{rows}</table>"

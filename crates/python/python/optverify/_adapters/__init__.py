@@ -1,85 +1,69 @@
-"""From the objects that people have to what the native part takes. No library is imported before its object is seen."""
+"""One module for each library. None is imported, nor its library, before one of that library's objects is seen.
 
-import json
-import os
-from collections.abc import Mapping
+An adapter has `model(source) -> Draft`, which takes what it knows and refuses the rest, and `answer(source, draft) ->
+Answer`. Where the library returns a result of its own, it has `result(result, source, draft) -> Answer` too, and
+`model_of(result)` if such a result knows its model. No adapter changes the objects that it is given.
+"""
+
+import importlib
+import re
+from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
 from typing import Any
 
-from . import gurobi, highs, pulp, scip, scipy
-from .flat import Arrays, Numbers, doubles
-
-__all__ = ["answer", "is_solver", "model", "scipy"]
-
-_SOLVERS: dict[tuple[str, str], Any] = {
-    ("highspy", "Highs"): highs,
-    ("highspy", "_Highs"): highs,
-    ("gurobipy", "Model"): gurobi,
-    ("pyscipopt", "Model"): scip,
-    ("pulp", "LpProblem"): pulp,
-}
-# By message, its kind of answer.
-_MESSAGES = {
-    "SolveResultProto": "result",
-    "SolutionProto": "solution",
-    "PrimalRayProto": "primal_ray",
-    "DualRayProto": "dual_ray",
-}
-_SOLUTION_PARTS = {"PrimalSolutionProto": "primal_solution", "DualSolutionProto": "dual_solution"}
+from .._errors import InputError
 
 
-def _adapter(given: object) -> Any:
-    classes = ((kind.__module__.partition(".")[0], kind.__name__) for kind in type(given).__mro__)
-    return next((_SOLVERS[key] for key in classes if key in _SOLVERS), None)
+@dataclass(frozen=True)
+class Library:
+    adapter: str
+    # As PyPI calls it, and the oldest version of it that is tested.
+    distribution: str
+    oldest: str
+    # Each class is a top-level package and a name.
+    models: tuple[str, ...]
+    results: tuple[str, ...] = ()
+
+    def load(self) -> Any:
+        require(self.distribution, self.oldest)
+        return importlib.import_module(f"{__name__}.{self.adapter}")
 
 
-def is_solver(given: object) -> bool:
-    """Whether it holds both a model and an answer."""
-    return _adapter(given) is not None
+LIBRARIES = (
+    Library("gurobi", "gurobipy", "13.0", ("gurobipy.Model",)),
+    Library("highs", "highspy", "1.12", ("highspy.Highs", "highspy._Highs")),
+    Library("pulp", "pulp", "2.8", ("pulp.LpProblem",), ("pulp.LpSolveStats",)),
+    Library("scip", "pyscipopt", "6.0", ("pyscipopt.Model",)),
+    Library("scipy", "scipy", "1.11", (), ("scipy.OptimizeResult",)),
+)
+OLDEST_ORTOOLS = "9.12"
 
 
-def _message_name(given: object) -> str:
-    return str(getattr(getattr(given, "DESCRIPTOR", None), "name", ""))
+def _release(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)[:3]]
 
 
-def model(given: Any) -> object:
-    if isinstance(given, str | os.PathLike | Arrays):
-        return given
-    if adapter := _adapter(given):
-        return adapter.model(given)
-    if isinstance(given, Mapping) and "c" in given:
-        return scipy.of_arguments(given)
-    message = given.export_model() if hasattr(given, "export_model") else given
-    if _message_name(message) == "ModelProto":
-        return message.SerializeToString()
-    raise TypeError(f"{type(given).__name__} is no model: give a path, a MathOpt model, or a supported solver's object")
+@cache
+def require(distribution: str, oldest: str) -> None:
+    try:
+        version = metadata.version(distribution)
+    except metadata.PackageNotFoundError:
+        return  # It was built in place, and has no record.
+    if _release(version) < _release(oldest):
+        raise InputError(f"{distribution} {version} is too old: optverify needs {oldest} or later")
 
 
-def _name(variable: object) -> str:
-    return str(getattr(variable, "VarName", None) or getattr(variable, "name", variable))
+def classes(given: object) -> set[str]:
+    return {f"{kind.__module__.partition('.')[0]}.{kind.__name__}" for kind in type(given).__mro__}
 
 
-def answer(given: Any, kind: str | None) -> object:
-    """`kind` says what a path, a dict or an array holds. Anything else says so itself."""
-    if isinstance(given, str | os.PathLike):
-        return given
-    if isinstance(given, Mapping) and not scipy.is_result(given):
-        return "list", json.dumps({_name(name): float(value) for name, value in given.items()}).encode()
-    if isinstance(given, list | tuple) or hasattr(given, "__array__"):
-        if kind in (None, "solution"):
-            return Numbers(point=doubles(given))
-        return "list", json.dumps([float(value) for value in given]).encode()
-    if kind is not None:
-        raise TypeError(f"kind does not apply to {type(given).__name__}, which says what it holds")
-    if adapter := _adapter(given):
-        return adapter.answer(given)
-    if scipy.is_result(given):
-        return scipy.answer(given)
-    message = given.to_proto() if hasattr(given, "to_proto") else given
-    if part := _SOLUTION_PARTS.get(_message_name(message)):
-        from google.protobuf import message_factory
+def of_model(given: object) -> Any:
+    """The adapter of a library's model, or None."""
+    own = classes(given)
+    return next((library.load() for library in LIBRARIES if own.intersection(library.models)), None)
 
-        whole = message.DESCRIPTOR.file.message_types_by_name["SolutionProto"]
-        message = message_factory.GetMessageClass(whole)(**{part: message})
-    if held := _MESSAGES.get(_message_name(message)):
-        return held, message.SerializeToString()
-    raise TypeError(f"{type(given).__name__} is no answer: give a path, a dict by name, an array, or a solver's result")
+
+def of_result(given: object) -> Any:
+    own = classes(given)
+    return next((library.load() for library in LIBRARIES if own.intersection(library.results)), None)

@@ -1,72 +1,96 @@
-"""`pulp.LpProblem`, whichever solver it called."""
+"""`pulp.LpProblem`, whichever solver it called. PuLP 4 keeps the status in what `solve` returns."""
 
-import math
 from typing import Any
 
-from .._errors import InputError
-from .flat import Arrays, Bounds, Numbers, Others, doubles, of_lists
+from .._answer import Answer
+from .._draft import CONTINUOUS, INTEGER, OBJECTIVE, Draft, or_infinite, sides
+from .._errors import InputError, NoAnswerError
 
-_STATUSES = {1: "OPTIMAL", -1: "INFEASIBLE", -2: "UNBOUNDED"}
-_NOT_SOLVED = 0
-# PuLP calls a solve that met a limit optimal too, and says otherwise only in the solution's status.
+_STATUSES = {1: "optimal", -1: "infeasible", -2: "unbounded"}
+_SENSES = {-1: "<", 0: "=", 1: ">"}
+# PuLP 3 calls a solve that met a limit optimal too, and says otherwise only in the solution's status.
 _INTEGER_FEASIBLE = 2
+# The gap within which the checker lets a bare claim of optimality stand.
+_USUAL_GAP = 1e-4
+_CBC_DIGITS = 8
 
 
 def _rows(problem: Any) -> list[tuple[str, Any]]:
-    named = getattr(problem, "_constraints", None) or problem.constraints
-    return list(named.items())
+    named = problem._constraints if hasattr(problem, "_constraints") else problem.constraints
+    return [(row.name or "", row) for row in named()] if callable(named) else list(named.items())
 
 
-def _row_bounds(row: Any) -> Bounds:
-    return -math.inf if row.sense < 0 else -row.constant, math.inf if row.sense > 0 else -row.constant
+def _sets(problem: Any) -> tuple[dict[Any, Any], dict[Any, Any]]:
+    return (problem.sos1, problem.sos2) if hasattr(problem, "sos1") else problem._sos_dicts_for_xpress()
 
 
-def _bounds(x: Any) -> Bounds:
-    return -math.inf if x.lowBound is None else x.lowBound, math.inf if x.upBound is None else x.upBound
-
-
-def _costs(problem: Any) -> dict[str, float]:
-    return {} if problem.objective is None else {x.name: cost for x, cost in problem.objective.items()}
-
-
-def model(problem: Any) -> Arrays:
-    variables, others, costs = problem.variables(), Others(), _costs(problem)
-    place = {x.name: position for position, x in enumerate(variables)}
-    if len(place) < len(variables):
+def model(problem: Any) -> Draft:
+    draft, sets = Draft(problem.name, maximize=problem.sense < 0), _sets(problem)
+    members = (x for named in sets for members in named.values() for x in members)
+    # A variable's hash is its identity, in PuLP 4 too, where each call makes new objects.
+    draft.variables = list({hash(x): x for x in (*problem.variables(), *members)}.values())
+    place = {hash(x): position for position, x in enumerate(draft.variables)}
+    draft.index_of = lambda x: place.get(hash(x))
+    for x in draft.variables:
+        # PuLP takes any other category for continuous.
+        draft.add_column(x.name, *or_infinite(x.lowBound, x.upBound), INTEGER if x.cat == "Integer" else CONTINUOUS)
+    if len({*draft.names}) < len(draft.names):
         raise InputError("two variables of the PuLP problem have the same name")
-    for kind, sets in (1, problem.sos1), (2, problem.sos2):
-        for name, members in sets.items():
-            others.ordered_set(str(name), kind, [(place[x.name], weight) for x, weight in members.items()])
-    return of_lists(
-        [(x.name, _bounds(x), x.cat != "Continuous", costs.get(x.name, 0)) for x in variables],
-        [(name, _row_bounds(row), [(place[x.name], a) for x, a in row.items()]) for name, row in _rows(problem)],
-        maximize=problem.sense < 0,
-        offset=0 if problem.objective is None else problem.objective.constant,
-        name=problem.name,
-        others=others.to_json(),
-    )
+    if (objective := problem.objective) is not None:
+        draft.add_terms(OBJECTIVE, ((place[hash(x)], cost) for x, cost in objective.items()))
+        draft.offset = objective.constant
+    for name, row in _rows(problem):
+        draft.add_row(name, *sides(_SENSES[row.sense], -row.constant), ((place[hash(x)], a) for x, a in row.items()))
+        draft.constraints.append(row)
+    for kind, named in enumerate(sets, 1):
+        for name, members in named.items():
+            draft.add_set(str(name), kind, ((place[hash(x)], weight) for x, weight in members.items()))
+    return draft
 
 
-def _dual_sign(problem: Any) -> int:
+def _dual_sign(problem: Any, draft: Draft) -> int:
     """Some of PuLP's solvers are given a maximization negated, and their multipliers then price the negated costs."""
-    priced = {x.name: x.dj or 0 for x in problem.variables()}
-    for _, row in _rows(problem):
+    priced = {x.name: x.dj or 0 for x in draft.variables}
+    for row in draft.constraints:
         for x, coefficient in row.items():
             priced[x.name] += row.pi * coefficient
-    return -1 if sum(cost * priced[name] for name, cost in _costs(problem).items()) < 0 else 1
+    costs = () if problem.objective is None else problem.objective.items()
+    return -1 if sum(cost * priced[x.name] for x, cost in costs) < 0 else 1
 
 
-def answer(problem: Any) -> Numbers:
-    variables, rows = problem.variables(), [row for _, row in _rows(problem)]
-    if problem.status == _NOT_SOLVED and all(x.varValue is None for x in variables):
-        raise InputError("the PuLP problem has no answer: solve it first")
-    has_incumbent = problem.sol_status == _INTEGER_FEASIBLE
-    numbers = Numbers("LIMIT" if has_incumbent else _STATUSES.get(problem.status, "LIMIT"))
-    if numbers.status == "OPTIMAL" or has_incumbent:
+def _gather(problem: Any, draft: Draft, status: str, is_claimed: bool) -> Answer:
+    options = getattr(problem.solver, "optionsDict", {})
+    gaps = (getattr(problem.solver, name, None) or options.get(name) or 0 for name in ("gapRel", "gapAbs"))
+    is_loose = status == "optimal" and problem.isMIP() and max(gaps) > _USUAL_GAP
+    found = Answer("limit" if is_loose else status, is_claimed=is_claimed)
+    if any(kind.__name__ == "COIN_CMD" for kind in type(problem.solver).__mro__):
+        found.printed = "CBC", _CBC_DIGITS
+    if is_claimed or (status == "limit" and any(x.varValue is not None for x in draft.variables)):
         # A variable that is in no row may get no value. Its place is the bound nearest to zero.
-        values = [min(max(0, _bounds(x)[0]), _bounds(x)[1]) if x.varValue is None else x.varValue for x in variables]
-        numbers.point = doubles(values)
-    if numbers.status == "OPTIMAL" and not problem.isMIP() and all(row.pi is not None for row in rows):
-        sign = _dual_sign(problem)
-        numbers.duals, numbers.is_dual_feasible = doubles([sign * row.pi for row in rows]), False
-    return numbers
+        bounds = (or_infinite(x.lowBound, x.upBound) for x in draft.variables)
+        resting = (min(max(0, lower), upper) for lower, upper in bounds)
+        found.point = [
+            rest if x.varValue is None else x.varValue for x, rest in zip(draft.variables, resting, strict=True)
+        ]
+        found.objective = None if problem.objective is None else problem.objective.value()
+        if not problem.isMIP() and all(row.pi is not None for row in draft.constraints):
+            sign = _dual_sign(problem, draft)
+            found.duals, found.is_dual_claimed = [sign * row.pi for row in draft.constraints], False
+    return found
+
+
+def answer(problem: Any, draft: Draft) -> Answer:
+    status = _STATUSES.get(getattr(problem, "status", 0), "limit")
+    if status == "limit" and not getattr(problem, "status", 0) and all(x.varValue is None for x in draft.variables):
+        raise NoAnswerError(
+            "the PuLP problem has no answer: solve it first, and in PuLP 4 give what `solve` returns too"
+        )
+    has_incumbent = getattr(problem, "sol_status", 0) == _INTEGER_FEASIBLE
+    return _gather(problem, draft, "limit" if has_incumbent else status, has_incumbent or status == "optimal")
+
+
+def result(stats: Any, problem: Any, draft: Draft) -> Answer:
+    found = _gather(problem, draft, _STATUSES.get(int(stats.status), "limit"), stats.has_solution)
+    if stats.has_solution and stats.objective is not None:
+        found.objective = stats.objective
+    return found

@@ -1,0 +1,96 @@
+"""The keyword arguments of a check."""
+
+import json
+import os
+from collections.abc import Iterable, Sequence
+from types import SimpleNamespace
+from typing import Any, Literal, TypedDict
+
+from . import _answers, _keys
+from ._enums import Code
+from ._errors import InputError
+from ._loaded import Loaded
+
+FilePath = str | os.PathLike[str]
+_TOLERANCES = "feasibility", "relative", "integrality", "nonzero", "dual", "objective", "gap", "ray", "perturbation"
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments of every check. Each is like the command's flag of that name."""
+
+    feasibility: float
+    relative: float
+    integrality: float
+    nonzero: float
+    dual: float
+    objective: float
+    gap: float
+    ray: float
+    perturbation: float
+    deny: Iterable[Code | str | int]
+    max_diagnostics: int
+    witnesses: Sequence[object]
+    claim: Literal[
+        "optimal", "feasible", "infeasible", "unbounded", "infeasible_or_unbounded", "infeasible-or-unbounded"
+    ]
+    kind: Literal["solution", "result", "primal_ray", "primal-ray", "dual_ray", "dual-ray"]
+    duals: object
+    basis_rows: Literal["activity", "slack", "rhs"]
+    encoding: str
+    prove: bool
+    time_limit: float
+    include_evidence: bool
+    certificate: FilePath | bytes
+
+
+def stated(options: Options) -> dict[str, Any]:
+    """Those that are not None, each in one spelling."""
+    if unknown := sorted(options.keys() - Options.__annotations__.keys()):
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    if "kind" in given:
+        given["kind"] = given["kind"].replace("-", "_")
+    given["prove"] = bool(given.get("prove", "time_limit" in given or given.get("include_evidence")))
+    return given
+
+
+def _code(code: Code | str | int) -> int:
+    spelled = code.name if isinstance(code, Code) else str(code).upper().replace("-", "_").removeprefix("CODE_")
+    found = next((one for one in Code if spelled in (one.name, str(one.value))), Code.UNSPECIFIED)
+    if found is Code.UNSPECIFIED:
+        raise InputError(f"deny: there is no code {code!r}")
+    return int(found.value)
+
+
+def _duals(given: Any) -> object:
+    """A path, or what a file of multipliers would hold."""
+    if given is None or isinstance(given, str | os.PathLike):
+        return given
+    pairs = _keys.labelled(given)
+    if pairs is None or [key for key, _ in pairs if isinstance(key, int)] == list(range(len(pairs))):
+        values = given if pairs is None else [value for _, value in pairs]
+        return json.dumps([_keys.number(at, value) for at, value in enumerate(values)]).encode()
+    return _keys.as_list(pairs)
+
+
+def settings(given: dict[str, Any], model: Loaded, answer: _answers.Given | None) -> SimpleNamespace:
+    deny, witnesses = given.get("deny", ()), given.get("witnesses", ())
+    if not isinstance(witnesses, list | tuple):
+        raise TypeError("witnesses is a list of answers")
+    tolerances, remark = {name: float(given[name]) for name in _TOLERANCES if name in given}, None
+    if answer and answer.printed and "relative" not in tolerances:
+        writer, digits = answer.printed
+        tolerances["relative"] = float(f"1e{1 - digits}")
+        remark = f"{writer} passes {digits} digits, so the `relative` tolerance is 1e{1 - digits}"
+    gaps = [*(model.draft.gaps if model.draft else ()), *(answer.gaps if answer else ())]
+    return SimpleNamespace(
+        **{name: given.get(name) for name in ("max_diagnostics", "claim", "kind", "basis_rows", "encoding")},
+        **{name: given.get(name) for name in ("prove", "time_limit", "certificate")},
+        tolerances=tolerances,
+        tolerance_remark=remark,
+        deny=[_code(code) for code in ([deny] if isinstance(deny, Code | str | int) else deny)],
+        witnesses=[_answers.read(witness, model, None).native for witness in witnesses],
+        duals=_duals(given.get("duals")),
+        include_evidence=bool(given.get("include_evidence")),
+        gaps=list(dict.fromkeys(gaps)),
+    )

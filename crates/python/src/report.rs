@@ -1,0 +1,33 @@
+//! A report, for Python to show and to store.
+
+use optverify_check::render;
+use optverify_formats::report_to_json;
+use optverify_proto::v1;
+use prost::Message;
+use pyo3::{exceptions::PyValueError, prelude::*};
+
+#[pyclass(frozen, module = "optverify._native")]
+pub(crate) struct Report(pub v1::Report);
+
+#[pymethods]
+impl Report {
+    /// From a serialized `Report` message.
+    #[new]
+    fn new(encoded: &[u8]) -> PyResult<Self> {
+        v1::Report::decode(encoded).map(Self).map_err(|cause| PyValueError::new_err(cause.to_string()))
+    }
+
+    /// For `pickle` and `copy`.
+    fn __getnewargs__(&self) -> (Vec<u8>,) {
+        (self.0.encode_to_vec(),)
+    }
+
+    fn to_json(&self) -> String {
+        report_to_json(&self.0)
+    }
+
+    /// As the command prints it.
+    fn text(&self) -> String {
+        anstream::adapter::strip_str(&render::report(&self.0)).to_string()
+    }
+}
