@@ -37,9 +37,37 @@ try_alone "$wheel"
 step "The package from git"
 try_alone "git+file://$checkout#subdirectory=crates/python"
 
-step "The package with each library"
+# Makes target/NAME from the given interpreter, with the wheel and the requirements in tools/requirements-NAME.txt.
+environment() {
+  [ -x "target/$1/bin/python" ] || "$2" -m venv "target/$1"
+  "target/$1/bin/pip" install -q pytest -r "tools/requirements-$1.txt"
+  "target/$1/bin/pip" install -q --force-reinstall "$wheel"
+}
+
+# Runs tests in the given environment. OR-Tools and highspy each bring a HiGHS, so each file gets a process.
+run_tests() {
+  for topic in "${@:2}"; do "target/$1/bin/pytest" -q -p no:cacheprovider "crates/python/tests/test_$topic.py"; done
+}
+
+step "The package's types"
 pip install -q --force-reinstall "$wheel"
 mypy --config-file crates/python/mypy.ini crates/python/python/optverify
 (cd "$scratch" && python -m mypy.stubtest --mypy-config-file "$checkout/crates/python/mypy.ini" optverify)
-# OR-Tools and highspy each bring a HiGHS of their own, and cannot share a process.
-for tests in crates/python/tests/test_*.py; do pytest -q -p no:cacheprovider "$tests"; done
+
+step "The package with each library"
+environment newest python3
+run_tests py package mathopt
+run_tests newest adapters names refusals solvers
+if [ -d ../shared/libraries ]; then
+  python ../shared/tools/libraries.py target/newest/bin/python target/py/bin/python --only '^faithful/'
+fi
+
+step "The package with the oldest version of each library"
+environment oldest python3
+run_tests oldest adapters names refusals solvers mathopt
+
+step "PuLP 4, which needs Python 3.12"
+python312=$(find "${PYENV_ROOT:-$HOME/.pyenv}"/versions/3.12*/bin /usr/bin -name python3.12 -print -quit 2>/dev/null || true)
+[ -n "$python312" ] || { uv python install --quiet 3.12 && python312=$(uv python find 3.12); }
+environment pulp4 "$python312"
+PYTEST_ADDOPTS="-k pulp" run_tests pulp4 adapters

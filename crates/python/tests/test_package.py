@@ -1,6 +1,7 @@
 """Files, reports, errors, signals, the command and the client. These need no other library."""
 
 import json
+import pickle
 import re
 import signal
 import subprocess
@@ -48,6 +49,23 @@ def test_the_keyword_arguments():
         model.check(best, feasability=1)
 
 
+def test_the_commands_spellings():
+    model = optverify.Model(MODEL)
+    assert model.check(claim="infeasible-or-unbounded", prove=True).verdict is Verdict.REJECTED
+    assert model.check({"desks": 1}, kind="primal-ray").verdict is Verdict.REJECTED
+
+
+def test_a_report_can_be_pickled():
+    report = optverify.check(MODEL, EXAMPLES / "workshop-overused.sol", prove=True, include_evidence=True)
+    copy = pickle.loads(pickle.dumps(report))
+    assert (str(copy), copy.to_json(), copy.proof) == (str(report), report.to_json(), report.proof)
+
+
+def test_a_quadratic_term_names_both_variables(tmp_path):
+    report = optverify.check(written(tmp_path, "min\n x\nst\n q: [ x * y ] <= 1\nend"), {"x": 2, "y": 3})
+    assert "x * y" in str(report).replace("`", "")
+
+
 def test_exact_values_of_any_length(tmp_path):
     rows = "".join(f" c{k}: 1.0000000000001 x{k + 1} - x{k} = 0\n" for k in range(400))
     report = optverify.check(written(tmp_path, f"min\n x0\nst\n{rows}bounds\n x400 = 1\nend"), prove=True)
@@ -92,6 +110,7 @@ def test_a_client_gives_the_same_report(tmp_path):
             client, model = optverify.Client(address, token=tokens.read_text().strip()), optverify.Model(MODEL)
             for given in MODEL, model, model:
                 assert client.check(given, answer, prove=True).to_json() == model.check(answer, prove=True).to_json()
+            assert optverify.Client(address, token_file=tokens).check(model, answer).accepted
             with pytest.raises(optverify.ServiceError, match="token"):
                 optverify.Client([address]).check(model, answer)
         finally:

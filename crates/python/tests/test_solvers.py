@@ -1,9 +1,11 @@
-"""Each real library builds and solves each problem. OR-Tools has a file of its own, since it cannot share a process."""
+"""What is particular to one solver. OR-Tools has a file of its own, since it cannot share a process."""
 
+from dataclasses import replace
 from math import inf
 
 import gurobipy
 import highspy
+import libraries
 import numpy as np
 import optverify
 import pulp
@@ -12,86 +14,15 @@ import pytest
 import scipy.optimize
 import scipy.sparse
 from conftest import PROBLEMS, Problem, as_minimum, assert_checks
-
-
-def dot(coefficients, variables):
-    return sum(a * x for a, x in zip(coefficients, variables, strict=True) if a)
-
-
-def finite(bound):
-    return None if abs(bound) == inf else bound
-
-
-def with_highs(problem):
-    solver = highspy.Highs()
-    solver.setOptionValue("output_flag", False)
-    solver.setOptionValue("presolve", "off")
-    kinds = [highspy.HighsVarType(int(is_integer)) for is_integer in problem.integers]
-    x = [solver.addVariable(*problem.bounds[j], problem.costs[j], kinds[j], f"x{j}") for j in range(3)]
-    for lower, coefficients, upper in problem.rows:
-        solver.addRow(lower, upper, len(x), np.arange(3), np.array(coefficients, float))
-    solver.changeObjectiveOffset(problem.offset)
-    solver.changeObjectiveSense(highspy.ObjSense.kMaximize if problem.maximize else highspy.ObjSense.kMinimize)
-    solver.run()
-    return solver
+from libraries import finite
 
 
 def with_gurobi(problem):
-    solver = gurobipy.Model(env=gurobipy.Env(params={"OutputFlag": 0, "InfUnbdInfo": 1}))
-    x = [solver.addVar(*problem.bounds[j], vtype="CI"[problem.integers[j]], name=f"x{j}") for j in range(3)]
-    for lower, coefficients, upper in problem.rows:
-        if finite(lower) is None or finite(upper) is None:
-            solver.addConstr(dot(coefficients, x) <= upper if finite(lower) is None else dot(coefficients, x) >= lower)
-        else:
-            solver.addRange(dot(coefficients, x), lower, upper)
-    solver.setObjective(dot(problem.costs, x) + problem.offset, -1 if problem.maximize else 1)
-    solver.optimize()
-    return solver
+    return libraries.with_gurobi(problem)[0]
 
 
 def with_scip(problem):
-    solver = pyscipopt.Model()
-    solver.hideOutput()
-    solver.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
-    solver.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
-    solver.disablePropagation()
-    x = [solver.addVar(f"x{j}", "CI"[problem.integers[j]], *map(finite, problem.bounds[j])) for j in range(3)]
-    for lower, coefficients, upper in problem.rows:
-        solver.addCons(pyscipopt.ExprCons(dot(coefficients, x), finite(lower), finite(upper)))
-    solver.setObjective(dot(problem.costs, x) + problem.offset, "maximize" if problem.maximize else "minimize")
-    solver.optimize()
-    return solver
-
-
-def with_pulp(problem, backend=pulp.PULP_CBC_CMD):
-    solver = pulp.LpProblem("case", pulp.LpMaximize if problem.maximize else pulp.LpMinimize)
-    kinds = ["Integer" if is_integer else "Continuous" for is_integer in problem.integers]
-    x = [pulp.LpVariable(f"x{j}", *map(finite, problem.bounds[j]), kinds[j]) for j in range(3)]
-    solver += dot(problem.costs, x) + problem.offset
-    for lower, coefficients, upper in problem.rows:
-        if finite(lower) is not None:
-            solver += dot(coefficients, x) >= lower
-        if finite(upper) is not None:
-            solver += dot(coefficients, x) <= upper
-    solver.solve(backend(msg=False))
-    return solver
-
-
-SOLVERS = {
-    "highs": (with_highs, ("infeasible", "unbounded")),
-    "gurobi": (with_gurobi, ("infeasible", "unbounded")),
-    "scip": (with_scip, ("unbounded",)),
-    "pulp": (with_pulp, ()),
-    "pulp with highs": (lambda problem: with_pulp(problem, pulp.HiGHS), ()),
-}
-
-
-@pytest.mark.parametrize("library", SOLVERS)
-def test_a_solved_object_checks_alone(library, case):
-    (name, problem), (solve, rays) = case, SOLVERS[library]
-    solver = solve(problem)
-    assert_checks(name, problem, solver, rays=rays)
-    assert optverify.check(solver, {"x0": 100, "x1": 0, "x2": 0}).verdict is optverify.Verdict.REJECTED
+    return libraries.with_scip(problem)[0]
 
 
 def test_gurobis_unbounded_claims_only_a_ray():
@@ -109,6 +40,7 @@ def test_scips_point_far_along_a_ray_is_not_held_against_it():
     assert optverify.assert_accepted(solver, prove=True).conclusion.name == "UNBOUNDED"
 
 
+@pytest.mark.skipif(pyscipopt.__version__.startswith("6.0."), reason="it gives no multiplier for such rows")
 @pytest.mark.parametrize("maximize", [False, True])
 def test_scips_multipliers_of_rows_that_it_made_bounds_or_deleted(maximize):
     rows = (1, (2, 0, 0), 4), (-inf, (0, 1, 0), 50), (-inf, (1, 1, 0), 90), (1, (0, 1, -1), 4)
@@ -122,7 +54,7 @@ def test_scipy(matrix, case):
     sides = np.concatenate([upper, -lower])
     rows = {"A_ub": matrix(np.vstack([a, -a])[sides < inf]), "b_ub": sides[sides < inf]}
     arguments = {"c": problem.costs, **rows, "bounds": [list(map(finite, pair)) for pair in problem.bounds]}
-    arguments["integrality"] = problem.integers
+    arguments["integrality"] = np.array(problem.integers)
     assert_checks(name, problem, arguments, scipy.optimize.linprog(**arguments))
 
     bounds = scipy.optimize.Bounds(*zip(*problem.bounds, strict=True))
@@ -136,7 +68,7 @@ def test_scipy(matrix, case):
         assert optverify.check(arguments, result).diagnostics[0].code is optverify.Code.OBJECTIVE_VALUE
 
 
-def test_what_is_not_linear_is_taken_or_refused_by_name():
+def test_gurobis_constraints_that_are_not_linear():
     solver = with_gurobi(PROBLEMS["mip"])
     x, b = solver.getVars(), solver.addVar(vtype="B", name="b")
     solver.addConstr((b == 1) >> (x[0] <= 1), "switch")
@@ -147,18 +79,33 @@ def test_what_is_not_linear_is_taken_or_refused_by_name():
     assert optverify.assert_accepted(solver).objective_value == pytest.approx(solver.ObjVal)
     broken = optverify.check(solver, {"x0": 4, "x1": 2, "x2": 1, "b": 1})
     assert {"switch", "curve", ""} <= {one.entity.name for one in broken.diagnostics if one.entity}
-    solver.addGenConstrAbs(x[0], x[1], "size")
-    with pytest.raises(optverify.InputError, match="'size'"):
-        optverify.check(solver)
 
-    solver = pyscipopt.Model()
-    solver.addCons(solver.addVar() ** 3 <= 1, "cube")
-    with pytest.raises(optverify.InputError, match="nonlinear constraint 'cube'"):
-        optverify.Model(solver)
+
+def test_gurobis_weight_turns_the_sense():
+    solver = with_gurobi(PROBLEMS["mip"])
+    solver.setObjectiveN(solver.getVars()[1], 0, weight=-2)
+    solver.optimize()
+    assert optverify.assert_accepted(solver, prove=True).proof.value == solver.getVars()[1].X == -1
+
+
+def test_scips_objective_limit_is_no_claim_of_infeasibility():
+    solver = with_scip(PROBLEMS["mip"])
+    solver.freeTransform()
+    solver.setObjlimit(100)
+    solver.optimize()
+    assert solver.getStatus() == "infeasible"
+    assert optverify.check(solver, prove=True).verdict is not optverify.Verdict.REJECTED
+
+
+def test_the_eight_digits_of_cbc_are_covered_and_named():
+    problem = replace(PROBLEMS["max"], costs=(1, 0, 0), rows=((-inf, (3, 0, 0), 20000),))
+    [solver] = libraries.with_pulp(problem)
+    assert "CBC passes 8 digits" in str(optverify.assert_accepted(solver))
+    assert not optverify.check(solver, relative=0).accepted
 
 
 def test_a_quadratic_objective_of_highs():
-    solver = with_highs(PROBLEMS["min"])
+    [solver] = libraries.with_highs(PROBLEMS["min"])
     solver.passHessian(3, 4, 1, np.array([0, 2, 3, 4]), np.array([0, 1, 1, 2]), np.array([2.0, 1.0, 2.0, 4.0]))
     solver.run()
     report = optverify.assert_accepted(solver, dual=1e-5)
