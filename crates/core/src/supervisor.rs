@@ -1,5 +1,7 @@
 //! How a host stops a check, and keeps its memory in bounds.
 
+use optverify_proto::v1::Progress;
+
 /// Watches over one piece of work.
 pub trait Supervisor: Sync {
     /// Polled throughout the work. Once true, it must stay true.
@@ -12,6 +14,21 @@ pub trait Supervisor: Sync {
     fn allow_factorization(&self, bytes: u64) -> bool {
         let _ = bytes;
         true
+    }
+
+    /// Asked as a proof grows. `bytes` replaces the amount of any earlier call. If refused, the proof ends with what it has.
+    fn allow_proof(&self, bytes: u64) -> bool {
+        self.allow_factorization(bytes)
+    }
+
+    /// Polled throughout a proof. Once it gives a reason, the proof ends with what it has, and names that as its limit.
+    fn interruption(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// Told how far a proof has come, at each change of phase and some times a second. It must not block.
+    fn progress(&self, progress: &Progress) {
+        let _ = progress;
     }
 
     /// Told of work that a request's size does not bound, as it is done. About 1e10 operations take a second.

@@ -8,14 +8,12 @@ use crate::{
     constraint::Sense,
     fact::Fact,
     fault::Fault,
+    guard::words,
     kernel::Kernel,
     proven::{Conflict, Point},
     sum::Sum,
     vector::Vector,
 };
-
-/// The stop signal is read once for this many lines.
-const LINES_PER_POLL: usize = 256;
 
 impl Kernel<'_> {
     /// Holds a vector against each side of each line, and gives its cost. For a ray, each finite side counts as zero.
@@ -23,11 +21,11 @@ impl Kernel<'_> {
         if !x.fits(self.model.variables()) {
             return Err(Fault::OutOfRange);
         }
+        let length = x.longest();
+        self.guard.reserve(1, x.words())?;
         let numerators = x.spread(self.model.variables());
         for (position, line) in self.model.lines.iter().enumerate() {
-            if position % LINES_PER_POLL == LINES_PER_POLL - 1 && (self.is_stopped)() {
-                return Err(Fault::Stopped);
-            }
+            self.guard.spend(line.terms.entries().len() as u64 + 1, length)?;
             let activity = line.terms.dot(&numerators);
             for (side, sense) in [(&line.lower, Sense::AtLeast), (&line.upper, Sense::AtMost)] {
                 let Some(side) = side else { continue };
@@ -44,11 +42,11 @@ impl Kernel<'_> {
     /// Gives the point's cost, and keeps the point if it is the best so far.
     pub fn admit_point(&mut self, values: Vector) -> Result<RBig, Fault> {
         let cost = self.evaluate(&values, false)?;
-        let is_fractional = |(index, numerator): &&(u32, IBig)| {
-            self.model.is_integer[*index as usize] && !(numerator % values.denominator()).is_zero()
-        };
-        if let Some(&(index, _)) = values.entries().iter().find(is_fractional) {
-            return Err(Fault::Fractional(index));
+        for (index, numerator) in values.entries().iter().filter(|(index, _)| self.model.is_integer[*index as usize]) {
+            self.guard.spend(words(numerator), words(values.denominator()))?;
+            if !(numerator % values.denominator()).is_zero() {
+                return Err(Fault::Fractional(*index));
+            }
         }
         if self.proven.point.as_ref().is_none_or(|best| cost < best.cost) {
             self.proven.point = Some(Point { values, cost: cost.clone() });

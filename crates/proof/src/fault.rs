@@ -13,6 +13,8 @@ pub enum Fault {
     ZeroDenominator,
     #[error("a number grows beyond {MAX_BITS} bits")]
     TooLarge,
+    #[error("the lengths of its numerators times that of their denominator pass the limit of 2^40 bits squared")]
+    TooCostly,
     #[error("the work was stopped")]
     Stopped,
     #[error("a fact is from another proof")]

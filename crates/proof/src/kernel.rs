@@ -14,6 +14,7 @@ use crate::{
     constraint::Constraint,
     fact::{Derived, Fact, Grounds},
     fault::Fault,
+    guard::Guard,
     model::{Model, Premise},
     proven::Proven,
     transcript::{Reason, Transcript},
@@ -29,7 +30,7 @@ static KERNELS: AtomicU64 = AtomicU64::new(0);
 ///
 /// fn search(kernel: &mut Kernel<'_>) {
 ///     let easier: &'static Model = Box::leak(Box::default());
-///     Kernel::run(easier, &|| false, None, |other| std::mem::swap(kernel, other));
+///     Kernel::run(easier, &|_| true, None, |other| std::mem::swap(kernel, other));
 /// }
 /// ```
 pub struct Kernel<'a> {
@@ -46,7 +47,7 @@ pub struct Kernel<'a> {
     pub(crate) cutoff: Option<RBig>,
     pub(crate) proven: Proven,
     pub(crate) scratch: Vec<IBig>,
-    pub(crate) is_stopped: &'a dyn Fn() -> bool,
+    pub(crate) guard: &'a Guard<'a>,
     /// Told of each step, and trusted with nothing.
     pub(crate) transcript: Option<Transcript>,
 }
@@ -67,21 +68,23 @@ pub struct Finished<T> {
 }
 
 impl<'a> Kernel<'a> {
-    /// Lends `work` a kernel of this model, whose vectors must fit its variables. Once `is_stopped` is true, long rules
-    /// fail with [`Fault::Stopped`]. With `transcript_bytes`, the text of each step is kept, up to about that size.
+    /// Lends `work` a kernel of this model, whose vectors must fit its variables. `allow` is told the bytes that long
+    /// numbers and texts are about to take, and once it is false, long rules fail with [`Fault::Stopped`]. With
+    /// `transcript_bytes`, the text of each step is kept, up to about that size.
     pub fn run<T>(
         model: &Model,
-        is_stopped: &dyn Fn() -> bool,
+        allow: &dyn Fn(u64) -> bool,
         transcript_bytes: Option<usize>,
         work: impl for<'own> FnOnce(&mut Kernel<'own>) -> T,
     ) -> Finished<T> {
-        let mut kernel = Kernel::new(model, is_stopped);
+        let guard = Guard::new(allow);
+        let mut kernel = Kernel::new(model, &guard);
         kernel.transcript = transcript_bytes.map(|max_bytes| Transcript::new(model, max_bytes));
         let outcome = work(&mut kernel);
         Finished { outcome, proven: kernel.proven, transcript: kernel.transcript }
     }
 
-    fn new(model: &'a Model, is_stopped: &'a dyn Fn() -> bool) -> Self {
+    fn new(model: &'a Model, guard: &'a Guard<'a>) -> Self {
         let mut kernel = Self {
             brand: PhantomData,
             model,
@@ -92,7 +95,7 @@ impl<'a> Kernel<'a> {
             cutoff: None,
             proven: Proven::default(),
             scratch: vec![IBig::ZERO; model.variables()],
-            is_stopped,
+            guard,
             transcript: None,
         };
         for premise in model.premises() {
@@ -120,6 +123,11 @@ impl<'a> Kernel<'a> {
         self.premises.get(premise.line as usize)?[usize::from(premise.is_upper)].as_ref()
     }
 
+    /// Forgets the memory that earlier sums and points took. A search calls it between its steps.
+    pub fn end_step(&self) {
+        self.guard.keep(self.transcript.as_ref().map_or(0, Transcript::memory));
+    }
+
     pub(crate) fn next_number(&self) -> u64 {
         self.facts
     }
@@ -128,7 +136,9 @@ impl<'a> Kernel<'a> {
     pub(crate) fn derive(&mut self, constraint: Constraint, grounds: Grounds, reason: Option<Reason<'_>>) -> Fact {
         let fact = Fact(Rc::new(Derived { kernel: self.id, number: self.facts, constraint, grounds }));
         self.facts += 1;
-        self.transcript.iter_mut().zip(reason).for_each(|(transcript, reason)| transcript.step(&fact, reason));
+        if let (Some(transcript), Some(reason)) = (&mut self.transcript, reason) {
+            transcript.step(&fact, reason, self.guard);
+        }
         fact
     }
 

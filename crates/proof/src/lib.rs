@@ -11,6 +11,7 @@
 mod constraint;
 mod fact;
 mod fault;
+mod guard;
 mod model;
 mod sum;
 mod vector;

@@ -1,5 +1,7 @@
 //! The rules of inference, one function each.
 
+use std::rc::Rc;
+
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
@@ -10,6 +12,7 @@ use crate::{
     kernel::Kernel,
     sum::Sum,
     transcript::Reason,
+    vector::Vector,
 };
 
 impl Kernel<'_> {
@@ -23,7 +26,18 @@ impl Kernel<'_> {
     /// The sum of `weight / denominator` times each fact, whose inequalities must all point one way.
     pub fn sum(&mut self, parts: Vec<(Fact, IBig)>, denominator: UBig) -> Result<Sum, Fault> {
         parts.iter().try_for_each(|(fact, _)| self.own(fact).map(drop))?;
-        Sum::new(parts, denominator, &mut self.scratch, self.is_stopped)
+        Sum::new(parts, denominator, &mut self.scratch, self.guard)
+    }
+
+    /// Turns a sum's left side into `target`, with the variables' bounds. `bound` is asked for a variable's upper
+    /// bound or its lower one, whichever makes the sum an inequality of this sense.
+    pub fn cover(
+        &self,
+        sum: Sum,
+        (target, sense): (&Rc<Vector>, Sense),
+        bound: impl FnMut(u32, bool) -> Option<Fact>,
+    ) -> Result<Sum, Fault> {
+        sum.cover(self.guard, target, sense, bound)
     }
 
     /// A sum holds, and so does what it implies. With no claim, the fact is the sum itself.

@@ -10,11 +10,9 @@ use crate::{
     constraint::{Constraint, Sense},
     fact::Fact,
     fault::Fault,
+    guard::{Guard, words},
     vector::{Vector, lcm},
 };
-
-/// The stop signal is read once for this many facts.
-const FACTS_PER_POLL: usize = 256;
 
 /// The sum of `weight / denominator` times each fact.
 #[derive(Debug)]
@@ -33,15 +31,48 @@ impl Deref for Sum {
 }
 
 /// The sense and the right side of a weighted sum.
-fn right_side(parts: &[(Fact, IBig)], denominator: &UBig) -> Result<(Sense, RBig), Fault> {
-    let (mut sense, mut common) = (Sense::Equal, UBig::ONE);
+fn right_side(parts: &[(Fact, IBig)], denominator: &UBig, guard: &Guard<'_>) -> Result<(Sense, RBig), Fault> {
+    let (mut sense, mut common, mut total) = (Sense::Equal, UBig::ONE, IBig::ZERO);
     for (fact, weight) in parts {
         sense = sense.plus(fact.sense.times(weight.is_negative()))?;
-        lcm(&mut common, fact.side.denominator())?;
+        raise(&mut common, fact.side.denominator(), guard)?;
     }
-    let term = |(fact, weight): &(Fact, IBig)| weight * (fact.side.numerator() * (&common / fact.side.denominator()));
-    let total = parts.iter().filter(|(fact, _)| !fact.side.is_zero()).map(term).sum();
+    for (fact, weight) in parts.iter().filter(|(fact, _)| !fact.side.is_zero()) {
+        let length = words(weight) + words(fact.side.numerator()) + words(&common);
+        guard.spend(length, length)?;
+        total += weight * (fact.side.numerator() * (&common / fact.side.denominator()));
+    }
     Ok((sense, RBig::from_parts(total, common * denominator)))
+}
+
+#[inline(always)]
+fn raise(common: &mut UBig, other: &UBig, guard: &Guard<'_>) -> Result<(), Fault> {
+    if !other.is_one() {
+        guard.spend(words(common), words(other))?;
+    }
+    lcm(common, other)
+}
+
+/// Adds `factor` times the terms to `totals`, and notes each index that was zero before.
+fn add_multiple(totals: &mut [IBig], touched: &mut Vec<u32>, factor: &IBig, terms: &Vector, guard: &Guard<'_>) -> Result<(), Fault> {
+    let length = words(factor);
+    for (index, numerator) in terms.entries() {
+        let (total, own) = (&mut totals[*index as usize], words(numerator));
+        // Two words need no memory of their own.
+        if length + own > 3 {
+            guard.reserve(1, (length + own).saturating_sub(words(total)))?;
+            guard.spend(length, own)?;
+        }
+        if total.is_zero() {
+            touched.push(*index);
+            *total = if numerator.is_one() { factor.clone() } else { factor * numerator };
+        } else if numerator.is_one() {
+            *total += factor;
+        } else {
+            *total += factor * numerator;
+        }
+    }
+    guard.spend(terms.entries().len() as u64, 1)
 }
 
 impl Sum {
@@ -50,35 +81,24 @@ impl Sum {
         mut parts: Vec<(Fact, IBig)>,
         denominator: UBig,
         scratch: &mut [IBig],
-        is_stopped: &dyn Fn() -> bool,
+        guard: &Guard<'_>,
     ) -> Result<Self, Fault> {
         if denominator.is_zero() {
             return Err(Fault::ZeroDenominator);
         }
         parts.retain(|(_, weight)| !weight.is_zero());
-        let ((sense, side), mut common) = (right_side(&parts, &denominator)?, UBig::ONE);
-        parts.iter().try_for_each(|(fact, _)| lcm(&mut common, fact.terms.denominator()))?;
+        let ((sense, side), mut common) = (right_side(&parts, &denominator, guard)?, UBig::ONE);
+        parts.iter().try_for_each(|(fact, _)| raise(&mut common, fact.terms.denominator(), guard))?;
 
-        let (mut touched, mut is_whole) = (Vec::new(), true);
-        for (position, (fact, weight)) in parts.iter().enumerate() {
-            if position % FACTS_PER_POLL == FACTS_PER_POLL - 1 && is_stopped() {
-                is_whole = false;
-                break;
-            }
+        let mut touched = Vec::new();
+        let added = parts.iter().try_for_each(|(fact, weight)| {
             let own = fact.terms.denominator();
-            let factor = if *own == common { weight.clone() } else { weight * (&common / own) };
-            for (index, numerator) in fact.terms.entries() {
-                let total = &mut scratch[*index as usize];
-                if total.is_zero() {
-                    touched.push(*index);
-                    *total = if numerator.is_one() { factor.clone() } else { &factor * numerator };
-                } else if numerator.is_one() {
-                    *total += &factor;
-                } else {
-                    *total += &factor * numerator;
-                }
+            if *own == common {
+                return add_multiple(scratch, &mut touched, weight, &fact.terms, guard);
             }
-        }
+            guard.spend(words(&common), words(own) + words(weight))?;
+            add_multiple(scratch, &mut touched, &(weight * (&common / own)), &fact.terms, guard)
+        });
         // Most terms often cancel, and a fact may be kept for long, so it gets no room for those.
         touched.retain(|&index| !scratch[index as usize].is_zero());
         let mut entries: Vec<_> =
@@ -86,15 +106,13 @@ impl Sum {
         // An index that cancelled and came back is there twice.
         entries.retain(|(_, total)| !total.is_zero());
         let terms = Rc::new(Vector::new(entries, common * &denominator)?);
-        is_whole
-            .then_some(Self { parts, denominator, constraint: Constraint { terms, sense, side } })
-            .ok_or(Fault::Stopped)
+        added.map(|()| Self { parts, denominator, constraint: Constraint { terms, sense, side } })
     }
 
-    /// Adds the multiple of a bound that turns each coefficient into the target's. `bound` is asked for a variable's
-    /// upper bound or its lower one, whichever makes the sum an inequality of this sense.
-    pub fn cover(
+    /// Adds the multiple of a bound that turns each coefficient into the target's. 
+    pub(crate) fn cover(
         mut self,
+ guard: &Guard<'_>,
         target: &Rc<Vector>,
         sense: Sense,
         mut bound: impl FnMut(u32, bool) -> Option<Fact>,
@@ -103,7 +121,11 @@ impl Sum {
         lcm(&mut common, target.denominator())?;
         let rescale = &common / &self.denominator;
         if !rescale.is_one() {
-            self.parts.iter_mut().for_each(|(_, weight)| *weight *= &rescale);
+            guard.reserve(self.parts.len(), words(&rescale))?;
+            for (_, weight) in &mut self.parts {
+                guard.spend(words(weight), words(&rescale))?;
+                *weight *= &rescale;
+            }
         }
         let (own_factor, target_factor, first) =
             (&common / own.denominator(), &common / target.denominator(), self.parts.len());
@@ -114,7 +136,9 @@ impl Sum {
             };
             let missing = scaled(want.next_if(|entry| entry.0 == index), &target_factor)
                 - scaled(have.next_if(|entry| entry.0 == index), &own_factor);
+            guard.spend(words(&common), words(&missing))?;
             if !missing.is_zero() {
+ guard.reserve(1, words(&missing))?;
                 let fact = bound(index, sense.times(missing.is_negative()) == Sense::AtMost);
                 self.parts.push((
                     fact.filter(|fact| fact.terms.as_unit() == Some(index)).ok_or(Fault::NoBound(index))?,
@@ -122,7 +146,7 @@ impl Sum {
                 ));
             }
         }
-        let (added_sense, added) = right_side(&self.parts[first..], &common)?;
+        let (added_sense, added) = right_side(&self.parts[first..], &common, guard)?;
         let constraint = Constraint {
             terms: target.clone(),
             sense: self.sense.plus(added_sense)?.plus(sense)?,

@@ -8,12 +8,17 @@ use crate::{
     constraint::{Constraint, Sense},
     fact::Fact,
     fault::Fault,
+    guard::{Guard, words},
     model::Model,
     numerals::{Fractions, write_digits, write_index, write_number, write_vector},
     proven::Proven,
     sum::Sum,
     vector::Vector,
 };
+
+const COPIES: u64 = 3;
+/// A machine word has this many decimal digits at most.
+const DIGITS_PER_WORD: u64 = 20;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Reason<'a> {
@@ -62,6 +67,11 @@ impl Transcript {
         self.steps.len()
     }
 
+    /// The text, and the two copies that make it part of a response.
+    pub fn memory(&self) -> u64 {
+        COPIES * self.steps.len() as u64
+    }
+
     /// Once this is 0, nothing more can be concluded.
     pub fn bytes_left(&self) -> usize {
         if self.is_whole { self.max_bytes.saturating_sub(self.steps.len()) } else { 0 }
@@ -89,7 +99,7 @@ impl Transcript {
         }
     }
 
-    pub(crate) fn step(&mut self, fact: &Fact, reason: Reason<'_>) {
+    pub(crate) fn step(&mut self, fact: &Fact, reason: Reason<'_>, guard: &Guard<'_>) {
         self.is_whole &= self.bytes_left() > 0 && !matches!(reason, Reason::Unwritable);
         if !self.is_whole {
             return;
@@ -104,7 +114,11 @@ impl Transcript {
                 let mut fractions = Fractions::over(&sum.denominator);
                 let is_negated = self.is_negated(fact);
                 for (part, weight) in &parts {
-                    self.is_whole &= text.len() < self.max_bytes;
+                    let length = words(&**weight) + words(&sum.denominator);
+                    self.is_whole = self.is_whole
+                        && text.len() < self.max_bytes
+                        && guard.reserve(1, COPIES * DIGITS_PER_WORD * length / 8).is_ok()
+                        && guard.spend(length, length).is_ok();
                     if self.is_whole {
                         write_index(&mut text, part.0.number);
                         fractions.write(&mut text, weight, is_negated != self.is_negated(part));
@@ -122,6 +136,7 @@ impl Transcript {
         }
         text.extend_from_slice(b" } -1\n");
         (self.steps, self.count) = (text, self.count + 1);
+        guard.keep(self.memory());
     }
 
     /// Fails if the steps up to this fact could not all be kept, so that nothing is claimed with no certificate.
@@ -133,8 +148,9 @@ impl Transcript {
         Ok(())
     }
 
-    /// The certificate of what the kernel proved. `names` are the variables', and may be empty.
-    pub fn into_certificate(mut self, model: &Model, proven: &Proven, names: &[&str]) -> Vec<u8> {
+    /// The certificate of what the kernel proved. `names` are the variables', and may be empty. `values` are the entries
+    /// of the proven point in lowest terms; with none, the certificate leaves the point out.
+    pub fn into_certificate(mut self, model: &Model, proven: &Proven, names: &[&str], values: Option<&[String]>) -> Vec<u8> {
         let is_plain = |name: &&str| {
             !name.is_empty()
                 && !name.contains(|letter: char| letter.is_whitespace() || letter.is_control() || "{}".contains(letter))
@@ -160,7 +176,7 @@ impl Transcript {
             self.write_constraint(&mut text, number, &constraint);
             text.push(b'\n');
         }
-        self.write_claim(&mut text, proven);
+        self.write_claim(&mut text, proven, values);
 
         // Later steps led nowhere. The conclusion is said again, since it must come last.
         let Some((fact, length, steps)) = self.conclusion.take() else { return [&text[..], b"DER 0\n"].concat() };
@@ -179,11 +195,12 @@ impl Transcript {
         all
     }
 
-    fn write_claim(&self, text: &mut Vec<u8>, proven: &Proven) {
+    fn write_claim(&self, text: &mut Vec<u8>, proven: &Proven, values: Option<&[String]>) {
         if proven.conflict().is_some() {
             return text.extend_from_slice(b"RTP infeas\nSOL 0\n");
         }
-        let mut ends = [proven.bound(), proven.point().map(|point| &point.cost)];
+        let point = proven.point().zip(values);
+        let mut ends = [proven.bound(), point.map(|(point, _)| &point.cost)];
         ends.rotate_left(usize::from(self.maximize));
         text.extend_from_slice(b"RTP range");
         for (end, infinite) in ends.into_iter().zip([" -inf", " inf"]) {
@@ -192,8 +209,11 @@ impl Transcript {
                 None => text.extend_from_slice(infinite.as_bytes()),
             }
         }
-        text.extend_from_slice(if proven.point().is_some() { b"\nSOL 1\nbest" } else { b"\nSOL 0" });
-        proven.point().into_iter().for_each(|point| write_vector(text, &point.values, false));
+        let Some((point, values)) = point else { return text.extend_from_slice(b"\nSOL 0\n") };
+        let _ = write!(text, "\nSOL 1\nbest {}", values.len());
+        for ((index, _), value) in point.values.entries().iter().zip(values) {
+            let _ = write!(text, " {index} {value}");
+        }
         text.push(b'\n');
     }
 }

@@ -4,7 +4,7 @@ use dashu_base::{BitTest, Gcd};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use crate::fault::{Fault, MAX_BITS};
+use crate::{fault::{Fault, MAX_BITS}, guard::{Guard, words}};
 
 /// Raises `multiple` to the least common multiple of both, which are positive.
 #[inline(always)]
@@ -49,7 +49,7 @@ impl Vector {
 
     /// From indices, numerators and denominators.
     pub fn of_fractions(fractions: Vec<(u32, IBig, UBig)>) -> Result<Self, Fault> {
-        let (entries, denominator) = over_one_denominator(fractions)?;
+        let (entries, denominator) = over_one_denominator(fractions, &Guard::new(&|_| true))?;
         Self::new(entries, denominator)
     }
 
@@ -67,6 +67,16 @@ impl Vector {
 
     pub fn is_empty(&self) -> bool {
         self.entries.is_empty()
+    }
+
+    /// The machine words of all its numerators.
+    pub fn words(&self) -> u64 {
+        self.entries.iter().map(|(_, numerator)| words(numerator)).sum()
+    }
+
+    /// Those of its longest number.
+    pub(crate) fn longest(&self) -> u64 {
+        self.entries.iter().map(|(_, numerator)| words(numerator)).fold(words(&self.denominator), u64::max)
     }
 
     /// Whether every index is below `count`.
@@ -146,16 +156,28 @@ impl PartialEq for Vector {
 }
 
 /// The numerators over the least common denominator, and that.
-pub(crate) fn over_one_denominator<T>(fractions: Vec<(T, IBig, UBig)>) -> Result<(Vec<(T, IBig)>, UBig), Fault> {
+pub(crate) fn over_one_denominator<T>(
+    fractions: Vec<(T, IBig, UBig)>,
+    guard: &Guard<'_>,
+) -> Result<(Vec<(T, IBig)>, UBig), Fault> {
     let mut common = UBig::ONE;
-    for (_, _, denominator) in &fractions {
+    for (_, _, denominator) in fractions.iter().filter(|(_, _, denominator)| !denominator.is_one()) {
         if denominator.is_zero() {
             return Err(Fault::ZeroDenominator);
         }
+        guard.spend(words(&common), words(denominator))?;
         lcm(&mut common, denominator)?;
     }
-    let scaled = |(key, numerator, denominator): (T, IBig, UBig)| {
-        (key, if denominator == common { numerator } else { numerator * (&common / denominator) })
-    };
-    Ok((fractions.into_iter().map(scaled).collect(), common))
+    let length = words(&common);
+    guard.reserve(fractions.len(), length)?;
+    let mut scaled = Vec::with_capacity(fractions.len());
+    for (key, numerator, denominator) in fractions {
+        if denominator == common {
+            scaled.push((key, numerator));
+        } else {
+            guard.spend(length, words(&numerator) + words(&denominator))?;
+            scaled.push((key, numerator * (&common / denominator)));
+        }
+    }
+    Ok((scaled, common))
 }

@@ -30,8 +30,8 @@ const HEAD: &str =
 
 fn check_against(model: &Model, text: &str) -> Result<Proven, Error> {
     let stored = |number: &RBig| RBig::from_parts((number * RBig::from(1000)).round(), 1000u32.into());
-    let host = vipr::Host { names: &|line| ["x", "y", "", ""][line], stored: &stored, poll: &|_| true };
-    let finished = Kernel::run(model, &|| false, None, |kernel| vipr::check(kernel, &mut text.as_bytes(), host));
+    let host = vipr::Host { names: &|line| ["x", "y", "", ""][line], stored: &stored };
+    let finished = Kernel::run(model, &|_| true, None, |kernel| vipr::check(kernel, &mut text.as_bytes(), host));
     finished.outcome.error.map_or(Ok(finished.proven), Err)
 }
 
@@ -216,14 +216,14 @@ fn a_fault_of_form_names_its_line() {
 fn a_kernel_takes_no_fact_of_another_and_no_ray_that_fails() {
     let (model, mut open) = (model(&[1, 1]), model(&[-1, 1]));
     let premise = |kernel: &mut Kernel<'_>| kernel.premise(Premise { line: 0, is_upper: false }).unwrap().clone();
-    let foreign = Kernel::run(&model, &|| false, None, premise).outcome;
-    Kernel::run(&model, &|| false, None, |kernel| {
+    let foreign = Kernel::run(&model, &|_| true, None, premise).outcome;
+    Kernel::run(&model, &|_| true, None, |kernel| {
         assert_eq!(kernel.sum(vec![(foreign, IBig::ONE)], UBig::ONE).unwrap_err(), Fault::Foreign);
         let beyond = Constraint { terms: Rc::new(vector(&[0, 0, 1])), sense: Sense::AtLeast, side: RBig::ZERO };
         assert_eq!(kernel.assume(beyond).unwrap_err(), Fault::OutOfRange);
     });
     let admit =
-        |model: &Model, ray| Kernel::run(model, &|| false, None, |kernel| kernel.admit_ray(vector(ray))).outcome;
+        |model: &Model, ray| Kernel::run(model, &|_| true, None, |kernel| kernel.admit_ray(vector(ray))).outcome;
     assert_eq!(admit(&model, &[-1, 0]), Err(Fault::Violated(0)));
     assert_eq!(admit(&model, &[0, 0]), Err(Fault::NotImproving));
     assert_eq!(admit(&open, &[1, 0]), Err(Fault::Violated(0)));
@@ -259,12 +259,12 @@ fn a_mismatch_in_lost_digits_is_told_from_another_model() {
 #[test]
 fn a_written_step_names_each_fact_once() {
     let model = model(&[1, 0]);
-    let finished = Kernel::run(&model, &|| false, Some(usize::MAX), |kernel| {
+    let finished = Kernel::run(&model, &|_| true, Some(usize::MAX), |kernel| {
         let row = kernel.premise(Premise { line: 2, is_upper: false }).unwrap().clone();
         let sum = kernel.sum(vec![(row.clone(), 2.into()), (row, 3.into())], 10u8.into()).unwrap();
         let bound = kernel.linear(&sum, None).unwrap();
         kernel.admit_bound(&bound).unwrap();
     });
-    let text = finished.transcript.unwrap().into_certificate(&model, &finished.proven, &[]);
+    let text = finished.transcript.unwrap().into_certificate(&model, &finished.proven, &[], None);
     assert!(String::from_utf8(text).unwrap().contains("G 1/2 1 0 1 { lin 1 4 1/2 }"));
 }

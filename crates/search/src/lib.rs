@@ -33,4 +33,4 @@ pub use number::ratio;
 pub use simplex::Status;
 pub use start::Hint;
 pub use strategy::{Ending, search};
-pub use watch::{Limit, Watch};
+pub use watch::{Host, Limit, Standing, Watch};

@@ -16,8 +16,8 @@ pub fn margin(model: &Model, conflict: &Conflict, tolerance: &RBig, watch: &Watc
         return (!total.is_zero()).then(|| gain * multipliers.denominator() / total);
     }
     let loosened = loosened(model, &conflict.premises, tolerance);
-    let is_stopped = || watch.poll().is_err();
-    let finished = Kernel::run(&loosened, &is_stopped, None, |kernel| search(kernel, &Hint::default(), 0.0, watch));
+    let allow = |bytes| watch.allows_checker(bytes);
+    let finished = Kernel::run(&loosened, &allow, None, |kernel| search(kernel, &Hint::default(), 0.0, watch));
     let point = &finished.proven.point()?.values;
     let numerators = point.spread(model.variables());
     let miss = |&premise: &Premise| {

@@ -89,8 +89,8 @@ impl Relaxation {
     }
 
     /// Turns a sum into a lower bound on `target`, with the bounds of the variables.
-    pub fn cover(&self, sum: Sum, target: &Rc<Vector>) -> Result<Sum, Fault> {
-        sum.cover(target, Sense::AtLeast, |variable, is_upper| self.side(variable as usize, is_upper).cloned())
+    pub fn cover(&self, kernel: &Kernel<'_>, sum: Sum, target: &Rc<Vector>) -> Result<Sum, Fault> {
+        kernel.cover(sum, (target, Sense::AtLeast), |variable, is_upper| self.side(variable as usize, is_upper).cloned())
     }
 
     /// The lower bound on `target` that these weights on rows give.
@@ -101,10 +101,9 @@ impl Relaxation {
         denominator: UBig,
         target: &Rc<Vector>,
     ) -> Result<Sum, Fault> {
-        self.cover(
-            kernel.sum(self.parts(weights.map(|(row, weight)| (self.width + row, weight))), denominator)?,
-            target,
-        )
+        kernel.end_step();
+        let sum = kernel.sum(self.parts(weights.map(|(row, weight)| (self.width + row, weight))), denominator)?;
+        self.cover(kernel, sum, target)
     }
 
     /// The same from floating-point weights. Any weights give a true bound, if the variables have the bounds for it.

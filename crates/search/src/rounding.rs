@@ -7,7 +7,7 @@ use crate::{
     exact::{self, Solved},
     number::whole,
     relaxation::Relaxation,
-    watch::{Limit, Watch},
+    watch::{Holder, Limit, Watch},
 };
 
 /// Rounds the integers of `x`, solves for the rest, and has the checker admit the point. False if there is none.
@@ -28,8 +28,8 @@ pub(crate) fn complete(
         };
     }
     // Only the point is wanted, so the assumptions go to a checker of their own, and into no certificate.
-    let is_stopped = || watch.poll().is_err();
-    let point = Kernel::run(model, &is_stopped, None, |scratch| best_with(scratch, lp, rounded, watch)).outcome?;
+    let allow = |bytes| watch.hold(Holder::SideChecker, bytes).is_ok();
+    let point = Kernel::run(model, &allow, None, |scratch| best_with(scratch, lp, rounded, watch)).outcome?;
     point.map_or(Ok(false), |point| kernel.admit_point(point).map(|_| true).map_err(|fault| watch.blame(&fault)))
 }
 

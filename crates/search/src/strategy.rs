@@ -39,11 +39,13 @@ fn run(
     let (mut lp, has_integers) = (Relaxation::of_model(kernel, model.cost.clone()), model.is_integer.contains(&true));
     hint.statuses(&lp).into_iter().for_each(|statuses| lp.simplex.set_statuses(&statuses));
     if let Some(point) = hint.point.as_ref().filter(|_| has_integers) {
+        watch.report("rounding", kernel, 0);
         *rounding_fails = !rounding::complete(kernel, &mut lp, point, watch)?;
         if tree::is_settled_by(kernel, hint.known_bound.as_ref(), gap) {
             return Ok(());
         }
     }
+    watch.report("relaxation", kernel, 0);
     let point = match exact::solve(kernel, &mut lp, watch)? {
         Solved::Infeasible(sum) => return kernel.admit_contradictory_sum(&sum).map_err(blame),
         Solved::Optimal { point, bound } => {

@@ -56,20 +56,21 @@ fn model(random: &mut Rng, integers: usize, continuous: usize, span: usize) -> M
 fn prove(model: &Model, hint: &Hint) -> (Proven, String) {
     let watch = Watch::new(Instant::now() + Duration::from_secs(600), &|_| Ok(()));
     let Finished { outcome, proven, transcript } =
-        Kernel::run(model, &|| false, Some(usize::MAX), |kernel| search(kernel, hint, 0.0, &watch));
+        Kernel::run(model, &|_| true, Some(usize::MAX), |kernel| search(kernel, hint, 0.0, &watch));
     assert_eq!(outcome.limit, None, "{model:?}");
     assert!(
         proven.conflict().is_none_or(|conflict| conflict.sum.is_none() || is_irreducible(model, conflict, &watch)),
         "{model:?}"
     );
-    let text = transcript.unwrap().into_certificate(model, &proven, &[]);
+    let values: Option<Vec<_>> = proven.point().map(|point| point.values.fractions().map(|(_, value)| value.to_string()).collect());
+let text = transcript.unwrap().into_certificate(model, &proven, &[], values.as_deref());
     (proven, String::from_utf8(text).unwrap())
 }
 
 /// What a certificate has proven by its end or by its first fault, and whether it had none.
 fn check(model: &Model, text: &str) -> (Proven, bool) {
-    let host = vipr::Host { names: &|_| "", stored: &RBig::clone, poll: &|_| true };
-    let finished = Kernel::run(model, &|| false, None, |kernel| vipr::check(kernel, &mut text.as_bytes(), host));
+    let host = vipr::Host { names: &|_| "", stored: &RBig::clone };
+    let finished = Kernel::run(model, &|_| true, None, |kernel| vipr::check(kernel, &mut text.as_bytes(), host));
     (finished.proven, finished.outcome.error.is_none())
 }
 
@@ -187,7 +188,7 @@ fn no_damage_proves_a_falsehood() {
             survivors += usize::from(holds);
         }
         let ray = Rc::unwrap_or_clone(vector(&mut random, 3, 0));
-        assert!(Kernel::run(&model, &|| false, None, |kernel| kernel.admit_ray(ray)).outcome.is_err());
+        assert!(Kernel::run(&model, &|_| true, None, |kernel| kernel.admit_ray(ray)).outcome.is_err());
     }
     assert!(survivors > 50, "{survivors}: most damage must reach the rules, and some be harmless");
 }
@@ -205,7 +206,7 @@ fn numbers_that_outgrow_their_memory_end_the_search() {
     let limit = |bytes| if bytes > 1 << 20 { Err(Limit::Memory) } else { Ok(()) };
     let watch = Watch::new(Instant::now() + Duration::from_secs(600), &limit);
     let Finished { outcome, proven, .. } =
-        Kernel::run(&model, &|| false, None, |kernel| search(kernel, &Hint::default(), 0.0, &watch));
+        Kernel::run(&model, &|_| true, None, |kernel| search(kernel, &Hint::default(), 0.0, &watch));
     assert_eq!(outcome.limit, Some(Limit::Memory));
     assert!(proven.point().is_none() && proven.conflict().is_none());
 }

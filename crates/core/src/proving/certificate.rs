@@ -8,7 +8,7 @@ use optverify_proof::{
     vipr::{self, Claim, Trouble},
 };
 use optverify_proto::v1::{Code, Diagnostic, Severity};
-use optverify_search::Watch;
+use optverify_search::{Limit, Watch};
 
 use super::{exact_model::number, facts::Facts};
 use crate::{
@@ -39,6 +39,7 @@ pub(super) struct Unchecked {
     pub reason: String,
     /// None if the check ended before it.
     pub claim: Option<Claim>,
+    pub limit: Option<Limit>,
 }
 
 pub(super) fn check(
@@ -50,9 +51,8 @@ pub(super) fn check(
     let host = vipr::Host {
         names: &|line| model.line_name(line),
         stored: &|given: &RBig| number(given.to_f64().value()).unwrap_or_else(|| given.clone()),
-        poll: &|bytes| watch.hold_steps(bytes).is_ok(),
     };
-    let finished = Kernel::run(exact, &|| watch.poll().is_err(), None, |kernel| match certificate {
+    let finished = Kernel::run(exact, &|bytes| watch.allows_checker(bytes), None, |kernel| match certificate {
         Certificate::Text(text) => vipr::check(kernel, &mut &text[..], host),
         Certificate::Stream(stream) => {
             vipr::check(kernel, &mut &mut *stream.lock().unwrap_or_else(PoisonError::into_inner), host)
@@ -65,12 +65,13 @@ pub(super) fn check(
         Trouble::Mismatch => (Code::CertificateMismatch, PRESOLVE_HELP),
         Trouble::LostDigits => (Code::CertificateMismatch, DIGITS_HELP),
         Trouble::Step => (Code::CertificateStep, ""),
-        Trouble::Undecided => {
+        Trouble::Undecided | Trouble::TooLarge => {
+ let limit = watch.poll().err().or((error.trouble == Trouble::TooLarge).then_some(Limit::NumberSize));
             let reason = match watch.poll() {
                 Ok(()) => message,
                 Err(limit) => format!("{message} at its limit of {limit}"),
             };
-            let unchecked = Some(Unchecked { reason, claim: finished.outcome.claim });
+            let unchecked = Some(Unchecked { reason, claim: finished.outcome.claim, limit });
             return Ok(Given { proven: finished.proven, unchecked });
         }
     };

@@ -2,8 +2,8 @@
 
 use dashu_base::{Abs, Signed};
 use dashu_ratio::RBig;
-use optverify_proof::{Conflict, Vector};
-use optverify_proto::v1::{Contradiction, ExactNumber, ExactVector, Premise};
+use optverify_proof::Conflict;
+use optverify_proto::v1::{Contradiction, ExactNumber, Premise};
 use optverify_search::ratio;
 
 use crate::{
@@ -13,14 +13,6 @@ use crate::{
 
 pub(super) fn number(value: &RBig) -> ExactNumber {
     ExactNumber { fraction: value.to_string(), nearest: value.to_f64().value() }
-}
-
-pub(super) fn vector(model: &Model, values: &Vector) -> ExactVector {
-    let (ids, fractions) = values
-        .fractions()
-        .map(|(index, value)| (model.variables.labels.ids.id(index as usize), value.to_string()))
-        .unzip();
-    ExactVector { ids, fractions }
 }
 
 pub(super) fn contradiction(model: &Model, conflict: &Conflict, irreducible: bool, max_listed: usize) -> Contradiction {

@@ -1,20 +1,21 @@
 //! Runs the check of a certificate and the search for a proof. Every fact here is read from the checker's `Proven`.
 
 mod certificate;
+mod evidence;
 mod exact_model;
 mod facts;
 mod hint;
+mod host;
 mod messages;
 
-use std::{
-    cell::Cell,
-    time::{Duration, Instant},
-};
+use std::time::Duration;
 
 pub(crate) use certificate::Unreadable;
 use certificate::{Given, Unchecked};
+use evidence::Writer;
 use facts::Facts;
-use optverify_proof::{Conflict, Finished, Kernel, Model as ExactModel, Proven};
+use host::Supervised;
+use optverify_proof::{Conflict, Finished, Kernel, Model as ExactModel, Proven, Transcript};
 use optverify_proto::v1::{Code, Conclusion, Contradiction, Proof, Severity};
 use optverify_search::{Ending, Hint, Limit, Watch, is_irreducible, margin, search};
 
@@ -27,6 +28,8 @@ use crate::{
 
 /// The search for a contradiction's margin gets this, or as long as the proof itself took.
 const MARGIN_TIME: Duration = Duration::from_millis(500);
+
+const DEADLINE: &str = "time before the deadline";
 
 /// What a proof adds to the evidence, and to the report.
 #[derive(Clone, Debug, Default)]
@@ -55,10 +58,7 @@ pub(crate) struct Margin {
 struct Prover<'a> {
     model: &'a Model,
     submission: &'a Submission,
-    supervisor: &'a dyn Supervisor,
-    started: Instant,
-    /// The most that the supervisor has granted.
-    granted: Cell<u64>,
+    host: Supervised<'a>,
 }
 
 pub(crate) fn prove(
@@ -67,7 +67,7 @@ pub(crate) fn prove(
     supervisor: &dyn Supervisor,
     findings: &mut Findings,
 ) -> Result<Proved, Unreadable> {
-    let prover = Prover { model, submission, supervisor, started: Instant::now(), granted: Cell::new(0) };
+    let prover = Prover { model, submission, host: Supervised::new(model, supervisor) };
     let Some(feature) = model.nonlinear_feature() else { return prover.run(findings) };
     let reason = format!("proofs cover linear and integer models, and this one has {feature}");
     if submission.certificate.is_none() {
@@ -78,21 +78,15 @@ pub(crate) fn prove(
 }
 
 impl Prover<'_> {
-    /// `bytes` are those in use beside the exact model.
-    fn ask(&self, bytes: u64) -> Result<(), Limit> {
-        let needed = self.model.exact_memory() + bytes;
-        if needed > self.granted.get() {
-            // With some to spare, so that growth asks seldom.
-            let granted =
-                [needed + needed / 4, needed].into_iter().find(|&bytes| self.supervisor.allow_factorization(bytes));
-            self.granted.set(granted.ok_or(Limit::Memory)?);
-        }
-        if self.supervisor.is_cancelled() { Err(Limit::Cancelled) } else { Ok(()) }
+    /// Time that runs out at the call's deadline has a name of its own.
+    fn name(&self, limit: Option<Limit>, watch: &Watch<'_>) -> Option<Limit> {
+        let is_calls = self.submission.proof_limits.deadline == Some(watch.deadline());
+        limit.map(|limit| if limit == Limit::Time && is_calls { Limit::Interrupted(DEADLINE) } else { limit })
     }
 
     /// The proof that could not start. `reason` is why any certificate is not checked.
     fn nothing(&self, reason: String, limit: Option<Limit>, findings: &mut Findings) -> Proved {
-        let unchecked = self.submission.certificate.as_ref().map(|_| Unchecked { reason, claim: None });
+        let unchecked = self.submission.certificate.as_ref().map(|_| Unchecked { reason, claim: None, limit });
         let limit = limit.map_or(String::new(), |limit| limit.to_string());
         Proved {
             has_open_claim: unchecked.is_some_and(|unchecked| unchecked.report(self.model, None, findings)),
@@ -103,27 +97,30 @@ impl Prover<'_> {
 
     fn run(&self, findings: &mut Findings) -> Result<Proved, Unreadable> {
         let Submission { certificate, proof_limits, tolerances, .. } = self.submission;
-        let host = |bytes| self.ask(bytes);
+        self.host.enter("preparing");
         let time_limit = self.submission.search.map(|search| search.time_limit);
         // The search's own limit starts once a certificate has been checked.
-        let mut watch = Watch::new(proof_limits.deadline(time_limit.filter(|_| certificate.is_none())), &host);
+        let mut watch = Watch::new(proof_limits.deadline(time_limit.filter(|_| certificate.is_none())), &self.host);
         let exact = match self.model.to_exact(&watch) {
             Ok(exact) => exact,
             Err(limit) => {
                 let reason = format!("the check of the certificate reached its limit of {limit}");
-                return Ok(self.nothing(reason, Some(limit), findings));
+                return Ok(self.nothing(reason, self.name(Some(limit), &watch), findings));
             }
         };
+        if certificate.is_some() {
+ self.host.enter("certificate");
+}
         let given = match certificate {
             Some(certificate) => certificate::check((self.model, &exact), certificate, &watch, findings)?,
             None => Given::default(),
         };
         let mut found = Finished::<Ending>::default();
-        found.outcome.limit = given.unchecked.as_ref().and_then(|_| watch.poll().err());
+        found.outcome.limit = given.unchecked.as_ref().and_then(|unchecked| unchecked.limit);
         let shown = Facts::of(&given.proven, &found.proven).conclusion(&exact, tolerances.gap);
         if time_limit.is_some() && !matches!(shown, Conclusion::Optimal | Conclusion::Infeasible) {
             if certificate.is_some() {
-                watch = Watch::new(proof_limits.deadline(time_limit), &host);
+                watch = Watch::new(proof_limits.deadline(time_limit), &self.host);
             }
             found = self.search(&exact, &given, &watch);
         }
@@ -131,23 +128,51 @@ impl Prover<'_> {
         let facts = Facts::of(&given.proven, &found.proven);
         let mut proved = self.describe(&exact, facts, &watch);
         proved.rounding_fails = found.outcome.rounding_fails;
-        proved.proof.limit = found.outcome.limit.map_or(String::new(), |limit| limit.to_string());
         proved.has_open_claim =
             given.unchecked.is_some_and(|unchecked| unchecked.report(self.model, Some((&exact, facts)), findings));
+        let mut limit = found.outcome.limit;
+        if self.wants_evidence() {
+            let proven = [&given.proven, &found.proven];
+            let omitted = self.add_evidence(&mut proved.proof, (&exact, proven), found.transcript, &watch);
+            if let Some((part, cause)) = omitted {
+                let message = format!("the exact {part} is proven, but left out: writing it reached the limit of {cause}");
+                let place = Place { model: self.model, field: "options.prove.include_evidence" };
+                findings.add(Code::NotChecked, Severity::Warning, || place.remark(message));
+                limit = limit.or(Some(cause));
+            }
+        }
+        proved.proof.limit = self.name(limit, &watch).map_or(String::new(), |limit| limit.to_string());
+        Ok(proved)
+    }
+
+    /// Gives the first part that a limit left out.
+    fn add_evidence(
+        &self,
+        proof: &mut Proof,
+        (exact, [given, found]): (&ExactModel, [&Proven; 2]),
+        transcript: Option<Transcript>,
+        watch: &Watch<'_>,
+    ) -> Option<(&'static str, Limit)> {
+        self.host.enter("writing");
+        let facts = Facts::of(given, found);
+        // The search's own memory is free again, but for its point, its ray and its text.
+        let vectors = facts.point.map(|point| &point.values).into_iter().chain(facts.ray);
+        self.host.carried.set(vectors.map(|vector| 8 * vector.words()).chain(transcript.as_ref().map(Transcript::memory)).sum());
+        let max_bytes = self.submission.proof_limits.max_certificate_bytes;
+        let mut writer = Writer::new(self.model, &self.host, watch.deadline(), max_bytes);
+        proof.point = facts.point.and_then(|point| writer.vector("point", &point.values));
+        proof.ray = facts.ray.filter(|_| facts.point.is_some()).and_then(|ray| writer.vector("ray", ray));
         let shows_all = |proven: &Proven| match facts.conflict {
             Some(_) => proven.conflict().is_some(),
             None => facts.bound.is_some() && facts.bound == proven.bound(),
         };
-        if let Some(transcript) = found.transcript.filter(|_| shows_all(&found.proven)) {
-            let names: Vec<&str> = (0..exact.variables()).map(|line| self.model.line_name(line)).collect();
-            proved.proof.certificate = transcript.into_certificate(&exact, &found.proven, &names);
-        } else if let Some(Certificate::Text(text)) = certificate
-            && self.wants_evidence()
-            && shows_all(&given.proven)
-        {
-            proved.proof.certificate = text.to_vec();
+        if let Some(transcript) = transcript.filter(|_| shows_all(found)) {
+            let is_own = facts.point.zip(found.point()).is_some_and(|(best, own)| std::ptr::eq(best, own));
+            proof.certificate = writer.certificate(transcript, (exact, found), proof.point.as_ref().filter(|_| is_own));
+        } else if let Some(Certificate::Text(text)) = self.submission.certificate.as_ref().filter(|_| shows_all(given)) {
+            proof.certificate = writer.copy(text).unwrap_or_default();
         }
-        Ok(proved)
+        writer.omitted
     }
 
     fn wants_evidence(&self) -> bool {
@@ -160,7 +185,7 @@ impl Prover<'_> {
         let hint = Hint { known_bound: given.proven.bound().cloned(), ..hint::of(self.model, self.submission) };
         // A certificate's claim is exact, so a gap could leave it open.
         let gap = if given.unchecked.is_some() { 0.0 } else { self.submission.tolerances.gap };
-        Kernel::run(exact, &|| watch.poll().is_err(), transcript_bytes, |kernel| {
+        Kernel::run(exact, &|bytes| watch.allows_checker(bytes), transcript_bytes, |kernel| {
             if let Some(point) = given.proven.point() {
                 let _ = kernel.admit_point(point.values.clone());
             }
@@ -171,17 +196,12 @@ impl Prover<'_> {
     fn describe(&self, exact: &ExactModel, facts: Facts<'_>, watch: &Watch<'_>) -> Proved {
         let value = facts.point.map(|point| exact.objective(&point.cost));
         let bound = facts.bound.map(|bound| exact.objective(bound));
-        let evidence = |vector: Option<_>| {
-            vector.filter(|_| self.wants_evidence()).map(|vector| messages::vector(self.model, vector))
-        };
         let max_listed = self.submission.max_diagnostics() as usize;
         Proved {
             proof: Proof {
                 conclusion: facts.conclusion(exact, self.submission.tolerances.gap).into(),
                 value: value.as_ref().map(messages::number),
                 bound: bound.as_ref().map(messages::number),
-                point: evidence(facts.point.map(|point| &point.values)),
-                ray: evidence(facts.ray.filter(|_| value.is_some())),
                 ..Proof::default()
             },
             value: value.as_ref().map(Exact::near),
@@ -197,7 +217,7 @@ impl Prover<'_> {
 
     fn margin(&self, exact: &ExactModel, conflict: &Conflict, watch: &Watch<'_>) -> Option<Margin> {
         let tolerance = exact_model::number(self.submission.tolerances.feasibility)?;
-        let amount = margin(exact, conflict, &tolerance, &watch.for_at_most(self.started.elapsed().max(MARGIN_TIME)))?;
+        let amount = margin(exact, conflict, &tolerance, &watch.for_at_most(self.host.started.elapsed().max(MARGIN_TIME)))?;
         Some(Margin { amount: Exact::near(&amount).to_f64(), is_tolerated: amount <= tolerance })
     }
 }

@@ -12,7 +12,7 @@ use dashu_ratio::RBig;
 pub use problem::{Claim, Names};
 pub use words::{Error, MAX_WORD_BYTES, Trouble};
 
-use crate::kernel::Kernel;
+use crate::{guard::Guard, kernel::Kernel};
 
 /// What the check of a certificate is told beside its text.
 #[derive(Clone, Copy)]
@@ -20,8 +20,6 @@ pub struct Host<'a> {
     pub names: Names<'a>,
     /// What a number becomes once it has been a double. It serves only to explain a mismatch.
     pub stored: &'a dyn Fn(&RBig) -> RBig,
-    /// It is told the bytes in use, and stops the work with false.
-    pub poll: &'a dyn Fn(u64) -> bool,
 }
 
 impl std::fmt::Debug for Host<'_> {
@@ -40,13 +38,13 @@ pub struct Checked {
 
 /// What the certificate proves is then in the kernel.
 pub fn check(kernel: &mut Kernel<'_>, text: &mut dyn BufRead, host: Host<'_>) -> Checked {
-    let mut words = words::Words::new(text);
+    let mut words = words::Words::new(text, kernel.guard);
     match problem::Problem::read(kernel, host.names, host.stored, &mut words) {
         Err(error) => Checked { claim: None, error: Some(error) },
-        Ok((problem, given)) => {
+        Ok((problem, mut given)) => {
             let outcome = problem
-                .read_points(kernel, host.names, &mut words)
-                .and_then(|()| steps::check(kernel, &problem, given, &mut words, host.poll));
+                .read_points(kernel, host.names, &mut given, &mut words)
+                .and_then(|()| steps::check(kernel, &problem, given, &mut words));
             Checked { claim: Some(problem.claim), error: outcome.err() }
         }
     }
@@ -54,5 +52,5 @@ pub fn check(kernel: &mut Kernel<'_>, text: &mut dyn BufRead, host: Host<'_>) ->
 
 /// Whether a file that starts so is a certificate.
 pub fn is_certificate(start: &[u8]) -> bool {
-    words::Words::new(&mut &start[..]).version().is_ok()
+    words::Words::new(&mut &start[..], &Guard::new(&|_| true)).version().is_ok()
 }

@@ -13,9 +13,24 @@ use crate::{
     constraint::{Constraint, Sense},
     fact::Fact,
     fault::Fault,
+    guard,
     kernel::Kernel,
-    vector::Vector,
+    vector::{Vector, over_one_denominator},
 };
+
+/// What a fact takes beside its numbers, and what a term takes beside its digits.
+const FACT_BYTES: u64 = 320;
+const TERM_BYTES: u64 = 32;
+/// Comparing two left sides cannot be stopped halfway, so this bounds its cost, in machine words squared.
+const MAX_COMPARISON: u64 = 1 << 28;
+
+pub(super) fn bytes_of(fact: &Fact) -> u64 {
+    let grounds = (fact.0.grounds.assumptions.len() + fact.0.grounds.premises.len()) as u64;
+    let side = guard::words(fact.side.numerator()) + guard::words(fact.side.denominator());
+    let numbers = fact.terms.words() + guard::words(fact.terms.denominator()) + side;
+    // The allocator rounds up, and a long number has room to grow.
+    FACT_BYTES + TERM_BYTES * fact.terms.entries().len() as u64 + 8 * grounds + 11 * numbers
+}
 
 /// The names of a model's variables and then its rows, by line. Any may be empty.
 pub type Names<'a> = &'a dyn Fn(usize) -> &'a str;
@@ -45,6 +60,8 @@ pub(super) struct Given {
     pub constraints: Vec<Fact>,
     /// By variable: the lower bound, then the upper.
     pub bounds: Vec<[Option<Fact>; 2]>,
+    /// What stays in use to the end: the constraints, and the best point.
+    pub bytes: u64,
 }
 
 fn describe(names: Names<'_>, variables: usize, line: usize) -> String {
@@ -161,14 +178,18 @@ impl Problem {
 
         words.keyword("CON")?;
         let ((stated, _), mut constraints) = ((words.count()?, words.count()?), Vec::new());
+        let mut bytes = 0;
         for number in 0..stated {
             let (name, constraint) = (shown(words.name()?), problem.constraint(words)?);
             let Some(fact) = tightest.imply(kernel, constraint.clone()) else {
+ words.guard.poll().map_err(|fault| words.stopped(&fault))?;
                 let lost =
                     as_stored(&constraint, stored).filter(|(near, _)| tightest.imply(kernel, near.clone()).is_some());
                 let message = format!("constraint {number}, {name}, is not implied by any bound or row of the model");
                 return Err(mismatch(words, message, lost));
             };
+            bytes += bytes_of(&fact);
+ words.guard.keep(bytes);
             constraints.push(fact);
         }
         let bounds = (0..count as u32)
@@ -177,8 +198,10 @@ impl Problem {
             })
             .collect();
 
+        // A bound that is missing because the work was stopped must not be blamed on a step.
+ words.guard.poll().map_err(|fault| words.stopped(&fault))?;
         problem.read_claim(words, bounding, &factor)?;
-        Ok((problem, Given { constraints, bounds }))
+        Ok((problem, Given { constraints, bounds, bytes }))
     }
 
     fn read_claim(&mut self, words: &mut Words<'_>, sense: Sense, factor: &RBig) -> Result<(), Error> {
@@ -196,10 +219,11 @@ impl Problem {
         Ok(())
     }
 
-    pub fn read_points(&self, kernel: &mut Kernel<'_>, names: Names<'_>, words: &mut Words<'_>) -> Result<(), Error> {
+    pub fn read_points(&self, kernel: &mut Kernel<'_>, names: Names<'_>, given: &mut Given, words: &mut Words<'_>) -> Result<(), Error> {
+        let constraints = given.bytes;
         words.keyword("SOL")?;
         for _ in 0..words.count()? {
-            let (name, values) = (format!("point {}", shown(words.name()?)), self.vector(words)?);
+            let (name, values) = (format!("point {}", shown(words.name()?)), self.values(words)?);
             let line = |line| describe(names, self.columns.len(), line);
             kernel.admit_point(Rc::unwrap_or_clone(values)).map_err(|fault| match fault {
                 Fault::Violated(position) => {
@@ -210,6 +234,9 @@ impl Problem {
                 }
                 other => words.fault(&name, &other),
             })?;
+            // A search that follows takes a copy.
+            given.bytes = constraints + kernel.proven().point().map_or(0, |best| 2 * 8 * best.values.words());
+            words.guard.keep(given.bytes);
         }
         if let Claim::Range { attained: Some(attained), .. } = &self.claim
             && kernel.proven().point().is_none_or(|best| best.cost > *attained)
@@ -225,7 +252,16 @@ impl Problem {
         Ok(self.columns[words.index(self.columns.len() as u64)? as usize])
     }
 
+    /// A left side.
     fn vector(&self, words: &mut Words<'_>) -> Result<Rc<Vector>, Error> {
+        let terms = self.values(words)?;
+        match guard::words(terms.denominator()) {
+            length if length > 2 && length * terms.words() > MAX_COMPARISON => Err(words.fault("a vector", &Fault::TooCostly)),
+            _ => Ok(terms),
+        }
+    }
+
+    fn values(&self, words: &mut Words<'_>) -> Result<Rc<Vector>, Error> {
         if words.next()? == b"OBJ" {
             return Ok(self.objective.clone());
         }
@@ -238,7 +274,8 @@ impl Problem {
             let (column, (numerator, denominator)) = (self.column(words)?, words.fraction()?);
             fractions.push((column, numerator, denominator));
         }
-        Vector::of_fractions(fractions).map(Rc::new).map_err(|fault| words.fault("a vector", &fault))
+        let vector = over_one_denominator(fractions, words.guard).and_then(|(entries, common)| Vector::new(entries, common));
+        vector.map(Rc::new).map_err(|fault| words.fault("a vector", &fault))
     }
 
     /// What follows its name.

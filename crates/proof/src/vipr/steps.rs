@@ -2,13 +2,12 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use dashu_base::BitTest;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use foldhash::HashMap;
 
 use super::{
-    problem::{Claim, Given, Problem},
+    problem::{Claim, Given, Problem, bytes_of},
     words::{Error, Trouble, Words, shown},
 };
 use crate::{
@@ -19,9 +18,8 @@ use crate::{
     vector::over_one_denominator,
 };
 
-/// What a fact takes beside its terms, and what a term takes beside its digits.
-const FACT_BYTES: u64 = 320;
-const TERM_BYTES: u64 = 32;
+/// The machine words of one entry in the list of a sum's parts.
+const PART_WORDS: u64 = 24;
 
 struct Steps<'p> {
     problem: &'p Problem,
@@ -36,22 +34,11 @@ struct Steps<'p> {
 /// A step that does not hold has not stopped the reading of its line.
 type Outcome = Result<Result<Fact, Fault>, Error>;
 
-fn bytes_of(fact: &Fact) -> u64 {
-    let (digits, grounds) = (
-        fact.terms.entries().iter().map(|(_, numerator)| TERM_BYTES + numerator.bit_len() as u64 / 8),
-        &fact.0.grounds,
-    );
-    FACT_BYTES
-        + digits.sum::<u64>()
-        + (8 * (grounds.assumptions.len() + grounds.premises.len()) + fact.side.numerator().bit_len() / 4) as u64
-}
-
 pub(super) fn check(
     kernel: &mut Kernel<'_>,
     problem: &Problem,
     given: Given,
     words: &mut Words<'_>,
-    poll: &dyn Fn(u64) -> bool,
 ) -> Result<(), Error> {
     let settles = |fact: &Fact| {
         !fact.has_assumptions() && problem.bound.as_ref().map_or(fact.is_absurd(), |bound| fact.implies(bound).is_ok())
@@ -79,9 +66,8 @@ pub(super) fn check(
             is_settled = settles(&fact);
             concluding = Some(fact);
         }
-        if !poll(steps.bytes) {
-            return Err(words.fault("the certificate", &Fault::Stopped));
-        }
+        words.guard.keep(steps.given.bytes + steps.bytes);
+        words.guard.poll().map_err(|fault| words.stopped(&fault))?;
     }
     let concluded = match &problem.bound {
         None if problem.claim == Claim::Infeasible => {
@@ -110,6 +96,8 @@ impl Steps<'_> {
             for (known, sense) in self.given.bounds[variable as usize].iter_mut().zip([Sense::AtLeast, Sense::AtMost]) {
                 let is_tighter = |side: &RBig| sense.holds(&fact.side, side);
                 if fact.sense != sense.times(true) && known.as_ref().is_none_or(|known| is_tighter(&known.side)) {
+                    // It may outlive its last use.
+                    self.given.bytes += bytes_of(&fact).saturating_sub(known.as_ref().map_or(0, bytes_of));
                     *known = Some(fact.clone());
                 }
             }
@@ -177,10 +165,11 @@ impl Steps<'_> {
         for _ in 0..count {
             let (number, (numerator, denominator)) = (words.index(self.next)?, words.fraction()?);
             if !numerator.is_zero() {
+                words.guard.reserve(1, PART_WORDS).map_err(|fault| words.stopped(&fault))?;
                 parts.push((self.fact(number, words)?.clone(), numerator, denominator));
             }
         }
-        let mut sum = over_one_denominator(parts).and_then(|(parts, denominator)| kernel.sum(parts, denominator));
+        let mut sum = over_one_denominator(parts, words.guard).and_then(|(parts, denominator)| kernel.sum(parts, denominator));
         if let Some(listed) = listed.filter(|_| claim.sense != Sense::Equal) {
             let bound = |variable, is_upper| {
                 listed
@@ -189,7 +178,7 @@ impl Steps<'_> {
                     .or(self.given.bounds[variable as usize][usize::from(is_upper)].as_ref())
                     .cloned()
             };
-            sum = sum.and_then(|sum| sum.cover(&claim.terms, claim.sense, bound));
+            sum = sum.and_then(|sum| kernel.cover(sum, (&claim.terms, claim.sense), bound));
         }
         Ok(sum.and_then(
             |sum| if is_rounded { kernel.round(&sum, Some(claim)) } else { kernel.linear(&sum, Some(claim)) },

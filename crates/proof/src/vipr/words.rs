@@ -5,7 +5,7 @@ use std::io::{BufRead, ErrorKind};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use crate::fault::Fault;
+use crate::{fault::Fault, guard::{Guard, words}};
 
 /// The longest name or number.
 pub const MAX_WORD_BYTES: usize = 400_000;
@@ -24,6 +24,8 @@ pub enum Trouble {
     Step,
     /// It may be right, but cannot be checked.
     Undecided,
+    /// The same, for the size of its numbers.
+    TooLarge,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +37,7 @@ pub struct Error {
 
 pub(super) struct Words<'a> {
     source: &'a mut dyn BufRead,
+    pub guard: &'a Guard<'a>,
     buffer: Vec<u8>,
     /// The span of the last word.
     start: usize,
@@ -94,8 +97,8 @@ fn decimal(word: &str) -> Option<(UBig, UBig)> {
 }
 
 impl<'a> Words<'a> {
-    pub fn new(source: &'a mut dyn BufRead) -> Self {
-        Self { source, buffer: Vec::new(), start: 0, at: 0, is_exhausted: false, line: 1 }
+    pub fn new(source: &'a mut dyn BufRead, guard: &'a Guard<'a>) -> Self {
+        Self { source, guard, buffer: Vec::new(), start: 0, at: 0, is_exhausted: false, line: 1 }
     }
 
     #[cold]
@@ -108,10 +111,28 @@ impl<'a> Words<'a> {
     pub fn fault(&self, subject: &str, fault: &Fault) -> Error {
         let trouble = match fault {
             Fault::RepeatedIndex | Fault::OutOfRange | Fault::ZeroDenominator => Trouble::Syntax,
-            Fault::TooLarge | Fault::Stopped => Trouble::Undecided,
+            Fault::TooLarge | Fault::TooCostly => Trouble::TooLarge,
+ Fault::Stopped => Trouble::Undecided,
             _ => Trouble::Step,
         };
         self.error(trouble, format!("{subject}: {fault}"))
+    }
+
+    #[cold]
+    pub fn stopped(&self, fault: &Fault) -> Error {
+        self.fault("the certificate", fault)
+    }
+
+    #[cold]
+    fn no_number(&self) -> Error {
+        let parts = str::from_utf8(self.last()).ok().and_then(|word| word.split_once(['e', 'E']));
+        let is_beyond = parts.is_some_and(|(mantissa, exponent)| {
+            !mantissa.is_empty() && fraction(mantissa.as_bytes()).is_some() && exponent.parse::<IBig>().is_ok()
+        });
+        if !is_beyond {
+            return self.expected("a number");
+        }
+        self.error(Trouble::Syntax, format!("the exponent of {} is beyond the limit of {MAX_EXPONENT}", shown(self.last())))
     }
 
     #[cold]
@@ -125,6 +146,9 @@ impl<'a> Words<'a> {
     /// Keeps more than a longest word ahead, unless the text ends before.
     #[cold]
     fn refill(&mut self) -> Result<(), Error> {
+        if self.at > 0 {
+ self.guard.poll().map_err(|fault| self.stopped(&fault))?;
+ }
         self.buffer.drain(..self.at);
         (self.start, self.at) = (0, 0);
         while !self.is_exhausted && self.buffer.len() < BUFFER_BYTES {
@@ -262,7 +286,13 @@ impl<'a> Words<'a> {
         if let Some(number) = self.short_natural() {
             return Ok((number.into(), UBig::ONE));
         }
-        fraction(self.next()?).ok_or_else(|| self.expected("a number"))
+        let (numerator, denominator) = fraction(self.next()?).ok_or_else(|| self.no_number())?;
+        let length = words(&numerator) + words(&denominator);
+        if length > 4 {
+            let allowed = self.guard.reserve(1, length).and_then(|()| self.guard.spend(length, length));
+            allowed.map_err(|fault| self.stopped(&fault))?;
+        }
+        Ok((numerator, denominator))
     }
 
     pub fn number(&mut self) -> Result<RBig, Error> {

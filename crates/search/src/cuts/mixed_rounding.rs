@@ -147,7 +147,7 @@ impl Cut {
         };
         let sums = [case(0, -1.0 / fraction)?, case(1, 1.0 / (1.0 - fraction))?];
         let terms = Rc::new(common_terms(lp, [&sums[0].terms, &sums[1].terms])?);
-        let [down, up] = sums.map(|sum| lp.cover(sum, &terms));
+        let [down, up] = sums.map(|sum| lp.cover(kernel, sum, &terms));
         let (down, up) = (down?, up?);
         // On the grid of the terms, so that later sums keep small denominators.
         let side = ((&down.side).min(&up.side) * terms.denominator() * UBig::from(1000u16)).floor();

@@ -1,5 +1,6 @@
 //! A basis in exact arithmetic. Each row counts times its denominator here, so that the matrix is of integers.
 
+use dashu_base::BitTest;
 use dashu_int::{IBig, UBig};
 use optverify_sparse::Sparse;
 
@@ -7,7 +8,7 @@ use super::lifting::System;
 use crate::{
     relaxation::Relaxation,
     simplex::Status,
-    watch::{Limit, Watch},
+    watch::{Holder, Limit, Watch},
 };
 
 /// A numerator for each line.
@@ -59,10 +60,17 @@ impl<'a> Basis<'a> {
         }
     }
 
+    /// Every line may get a number as long as those of this solution, in the values, the costs and a ray.
+    fn reserve(&self, numerators: &[IBig], denominator: &UBig) -> Result<(), Limit> {
+        let bits = numerators.iter().map(BitTest::bit_len).fold(denominator.bit_len(), usize::max);
+        self.watch.hold(Holder::Digits, (3 * self.lp.lines() * (bits / 8)) as u64)
+    }
+
     /// The value of every line, where those that are not basic have these and the others are given as zero.
     pub fn values(&self, Dense { numerators: mut values, denominator }: Dense) -> Result<Dense, Limit> {
         let right = self.tight.iter().map(|&line| &values[line] - self.lp.terms[line].dot(&values)).collect();
         let (basic, factor) = self.system.solve(right, false, self.watch)?;
+        self.reserve(&basic, &factor)?;
         values.iter_mut().filter(|value| !value.is_zero()).for_each(|value| *value *= &factor);
         self.columns.iter().zip(basic).for_each(|(&line, value)| values[line] = value);
         for line in (self.lp.width..self.lp.lines()).filter(|&line| self.is_basic[line]) {
@@ -79,6 +87,7 @@ impl<'a> Basis<'a> {
         }
         let right = self.columns.iter().map(|&line| std::mem::take(&mut costs[line])).collect();
         let (prices, denominator) = self.system.solve(right, true, self.watch)?;
+        self.reserve(&prices, &denominator)?;
         costs.iter_mut().filter(|cost| !cost.is_zero()).for_each(|cost| *cost *= &denominator);
         for (&line, price) in self.tight.iter().zip(prices).filter(|(_, price)| !price.is_zero()) {
             for (j, value) in self.lp.terms[line].entries().iter().filter(|(j, _)| !self.is_basic[*j as usize]) {

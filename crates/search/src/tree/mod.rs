@@ -30,6 +30,8 @@ const INTEGRALITY: f64 = 1e-6;
 /// The share of the time that cuts may take.
 const CUTTING_SHARE: f64 = 0.25;
 
+const NODES_PER_REPORT: u64 = 16;
+
 enum Visit {
     Closed(Sum),
     /// On a variable, at or below this integer and above it. It has the variable's value, and which case comes first.
@@ -76,13 +78,14 @@ pub(crate) fn search(
     if proven.point().is_some() && proven.ray().is_some() {
         return Ok(());
     }
+    watch.report("cutting", kernel, 0);
     cuts::propagate(kernel, &mut lp, watch)?;
     let now = Instant::now();
     cuts::strengthen(
         kernel,
         &mut lp,
         target.cutoff,
-        now + watch.deadline.saturating_duration_since(now).mul_f64(CUTTING_SHARE),
+        now + watch.deadline().saturating_duration_since(now).mul_f64(CUTTING_SHARE),
         watch,
     )?;
     let integers = (0..lp.width).filter(|&j| kernel.model().is_integer[j]).collect();
@@ -97,7 +100,14 @@ impl Tree<'_, '_> {
         let (watch, mut node) = (self.watch, None);
         // With unbounded integers a dive need never end.
         let deepest_dive = 2 * self.integers.len() + 50;
+        watch.expect_open_nodes();
+        let mut visited = 0;
         loop {
+            if visited % NODES_PER_REPORT == 0 || visited < NODES_PER_REPORT {
+                watch.report("branching", self.kernel, visited);
+            }
+            visited += 1;
+            self.kernel.end_step();
             let mut next = None;
             match self.visit(node)? {
                 Visit::Closed(sum) => {
@@ -119,10 +129,7 @@ impl Tree<'_, '_> {
             if is_any_point_enough || known_bound.is_some_and(|bound| self.target.is_within_gap(bound)) {
                 return Ok(());
             }
-            watch.hold(
-                Holder::Tree,
-                (self.nodes.bytes + 2 * self.kernel.transcript().map_or(0, |text| text.bytes())) as u64,
-            )?;
+            watch.hold(Holder::Tree, self.nodes.bytes as u64)?;
             if let Some(limit) = self.approaching_limit() {
                 next.into_iter().for_each(|branch| self.nodes.put_off(branch, 0));
                 self.close_all();
@@ -290,10 +297,10 @@ impl Tree<'_, '_> {
     fn approaching_limit(&self) -> Option<Limit> {
         let share = 2.0 * (self.nodes.count_waiting() + 10) as f64 / f64::from(self.expense.leaves.max(1));
         let is_late =
-            Instant::now() + self.expense.time.mul_f64(share) + Duration::from_millis(20) > self.watch.deadline;
+            Instant::now() + self.expense.time.mul_f64(share) + Duration::from_millis(20) > self.watch.deadline();
         let is_full =
             self.kernel.transcript().is_some_and(|text| text.bytes_left() as f64 <= share * self.expense.bytes as f64);
-        is_late.then_some(Limit::Time).or(is_full.then_some(Limit::CertificateSize))
+        self.watch.interruption().or(is_late.then_some(Limit::Time)).or(is_full.then_some(Limit::CertificateSize))
     }
 
     /// Closes each open node with its parent's bound, which gives the tree's. If that fails, the root's own stands.

@@ -1,0 +1,70 @@
+//! Stands between a search and the caller's supervisor: memory, interruptions and progress.
+
+use std::{
+    cell::Cell,
+    time::{Duration, Instant},
+};
+
+use optverify_proto::v1::Progress;
+use optverify_search::{Host, Limit, Standing};
+
+use crate::{Model, Supervisor};
+
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+
+pub(super) struct Supervised<'a> {
+    model: &'a Model,
+    supervisor: &'a dyn Supervisor,
+    pub started: Instant,
+    /// The most that the supervisor has granted.
+    granted: Cell<u64>,
+    /// What earlier phases still hold.
+    pub carried: Cell<u64>,
+    /// The last that the supervisor was told, and when.
+    told: Cell<(Standing, Instant)>,
+}
+
+impl<'a> Supervised<'a> {
+    pub fn new(model: &'a Model, supervisor: &'a dyn Supervisor) -> Self {
+        let started = Instant::now();
+        let told = Cell::new((Standing::default(), started));
+        Self { model, supervisor, started, granted: 0.into(), carried: 0.into(), told }
+    }
+
+    pub fn enter(&self, phase: &'static str) {
+        self.observe(Standing { phase, ..Standing::default() });
+    }
+}
+
+impl Host for Supervised<'_> {
+    fn allow(&self, bytes: u64) -> Result<(), Limit> {
+        let needed = (self.model.exact_memory() + self.carried.get()).saturating_add(bytes);
+        if needed > self.granted.get() {
+            // With some to spare, so that growth asks seldom.
+            let wishes = [needed.saturating_add(needed / 4), needed];
+            self.granted.set(wishes.into_iter().find(|&bytes| self.supervisor.allow_proof(bytes)).ok_or(Limit::Memory)?);
+        }
+        if self.supervisor.is_cancelled() { Err(Limit::Cancelled) } else { Ok(()) }
+    }
+
+    fn interruption(&self) -> Option<Limit> {
+        self.supervisor.interruption().map(Limit::Interrupted)
+    }
+
+    /// A later phase never takes back what an earlier one has proven.
+    fn observe(&self, standing: Standing) {
+        let ((last, when), now) = (self.told.get(), Instant::now());
+        let is_news = (last.phase, last.value, last.bound) != (standing.phase, standing.value, standing.bound);
+        if !is_news && now < when + PROGRESS_INTERVAL {
+            return;
+        }
+        let (better, tighter): (fn(_, _) -> _, fn(_, _) -> _) =
+            if self.model.maximize { (f64::max, f64::min) } else { (f64::min, f64::max) };
+        let value = last.value.into_iter().chain(standing.value).reduce(better);
+        let bound = last.bound.into_iter().chain(standing.bound).reduce(tighter);
+        let nodes = last.nodes.max(standing.nodes);
+        self.told.set((Standing { phase: standing.phase, value, bound, nodes }, now));
+        let elapsed = (now - self.started).try_into().ok();
+        self.supervisor.progress(&Progress { elapsed, phase: standing.phase.into(), value, bound, nodes });
+    }
+}
