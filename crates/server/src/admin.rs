@@ -37,7 +37,7 @@ fn respond(state: &State, request: &Request<Incoming>) -> Response<String> {
         "/metrics" => (
             StatusCode::OK,
             "application/openmetrics-text; version=1.0.0; charset=utf-8",
-            metrics::render(&state.metrics, &state.memory, &state.scheduler),
+            metrics::render(&state.metrics, &state.memory, &state.scheduler, &state.proofs),
         ),
         "/healthz" | "/livez" => (StatusCode::OK, TEXT, "ok\n".into()),
         // Busy is not unready: a sidecar's readiness is its whole pod's.

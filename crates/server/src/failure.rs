@@ -10,6 +10,7 @@ use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, FieldViolation, StatusExt};
 
 const RETRY_AFTER: Duration = Duration::from_millis(250);
+const RETRY_PROOF_AFTER: Duration = Duration::from_secs(1);
 /// Details travel in a header, and many clients refuse more than 8 KiB of those.
 const MAX_DETAIL_BYTES: usize = 4096;
 
@@ -37,9 +38,15 @@ pub(crate) enum Failure {
         "all {0} places that the --memory-budget has for waiting calls are taken: retry after a short wait, or on another replica"
     )]
     NoPlace(usize),
+    #[error(
+        "the {running} places of --max-proofs and the {queued} of --max-queued-proofs are taken: retry after a short wait, or on another replica"
+    )]
+    ProofsTaken { running: usize, queued: usize },
     #[error("the server is shutting down: retry on another replica")]
     ShuttingDown,
-    #[error("the connection has reached the --max-connection-age: open another stream for what is unanswered")]
+    #[error(
+        "the connection has reached the --max-connection-age, or left a response unread: open another stream for what is unanswered"
+    )]
     OldConnection,
     #[error("the message {0}")]
     Framing(String),
@@ -57,10 +64,10 @@ pub(crate) enum Failure {
     CallerGone,
     #[error("a valid bearer token is required: send `authorization: Bearer TOKEN`")]
     Unauthenticated,
+    #[error("the bearer token of this stream has been withdrawn")]
+    Withdrawn,
     #[error("that grpc-encoding is not supported: use gzip, zstd or none")]
     UnknownEncoding,
-    #[error("no such method")]
-    UnknownMethod,
     #[error("the check failed through a bug in optverify, which the server has logged")]
     Panicked,
 }
@@ -80,14 +87,25 @@ impl Failure {
             | Self::BeyondBudget { .. }
             | Self::TooMuchMetadata(_)
             | Self::BeyondCache { .. } => Code::ResourceExhausted,
-            Self::Busy | Self::NoPlace(_) | Self::ShuttingDown | Self::OldConnection | Self::Idle(_) => {
-                Code::Unavailable
-            }
+            Self::Busy
+            | Self::NoPlace(_)
+            | Self::ProofsTaken { .. }
+            | Self::ShuttingDown
+            | Self::OldConnection
+            | Self::Idle(_) => Code::Unavailable,
             Self::Stalled { .. } | Self::DeadlineExceeded => Code::DeadlineExceeded,
             Self::CallerGone => Code::Cancelled,
-            Self::Unauthenticated => Code::Unauthenticated,
-            Self::UnknownEncoding | Self::UnknownMethod | Self::Cardinality(_) => Code::Unimplemented,
+            Self::Unauthenticated | Self::Withdrawn => Code::Unauthenticated,
+            Self::UnknownEncoding | Self::Cardinality(_) => Code::Unimplemented,
             Self::Panicked | Self::Framing(_) => Code::Internal,
+        }
+    }
+
+    fn retry_after(&self) -> Option<Duration> {
+        match self {
+            Self::Busy | Self::NoPlace(_) => Some(RETRY_AFTER),
+            Self::ProofsTaken { .. } => Some(RETRY_PROOF_AFTER),
+            _ => None,
         }
     }
 
@@ -96,13 +114,13 @@ impl Failure {
             Self::BadRequest { field, reason } => ErrorDetails::with_bad_request_violation(field, reason),
             Self::InvalidModel(faults) => ErrorDetails::with_bad_request(violations(faults)),
             Self::Framing(_) => ErrorDetails::with_error_info("FRAMING", "optverify", []),
-            Self::Busy | Self::NoPlace(_) => ErrorDetails::with_retry_info(Some(RETRY_AFTER)),
+            _ if self.retry_after().is_some() => ErrorDetails::with_retry_info(self.retry_after()),
             Self::Panicked => ErrorDetails::with_error_info("PANIC", "optverify", []),
             _ => return Status::new(self.code(), self.to_string()),
         };
         let mut status = Status::with_error_details(self.code(), self.to_string(), details);
-        if matches!(self, Self::Busy | Self::NoPlace(_)) {
-            status.metadata_mut().insert("grpc-retry-pushback-ms", (RETRY_AFTER.as_millis() as u64).into());
+        if let Some(pause) = self.retry_after() {
+            status.metadata_mut().insert("grpc-retry-pushback-ms", (pause.as_millis() as u64).into());
         }
         status
     }
@@ -122,6 +140,12 @@ fn violations(faults: &[Diagnostic]) -> Vec<FieldViolation> {
         bytes <= MAX_DETAIL_BYTES
     });
     fitting.map(|fault| FieldViolation::new(&fault.field, &fault.message)).collect()
+}
+
+impl From<Failure> for Status {
+    fn from(failure: Failure) -> Self {
+        failure.to_status()
+    }
 }
 
 impl From<RequestError> for Failure {

@@ -7,28 +7,40 @@
 //! # Ok(())
 //! # }
 //! ```
+//!
+//! To put it in a tonic server of your own, see [`Service`].
 
 // What every call relies on.
 mod call;
+mod compression;
 mod failure;
-mod message;
 mod metrics;
+mod patience;
 mod record;
+mod reload;
 mod resources;
 mod settings;
 mod state;
+mod tokens;
+mod upload;
 
-// The way of a request: in through `transport`, past the `gate`, read by `rpc`, and worked on as a `job`.
-mod gate;
+// The way of a request: in through `transport`, down the `layers`, to its `rpc`, and worked on as a `job`.
 mod job;
+mod layers;
 mod rpc;
 mod transport;
 
 mod admin;
-mod reload;
 mod server;
+mod service;
 #[cfg(test)]
 mod tests;
 
 pub use server::Server;
+pub use service::Service;
+#[doc(hidden)]
+pub use settings::default_memory_limit;
 pub use settings::{Config, Limits, Listen, StartError, Tls};
+
+/// The target of the `tracing` spans of calls and proofs.
+pub const SPAN_TARGET: &str = call::SPAN_TARGET;

@@ -5,7 +5,7 @@ use std::{
     net::IpAddr,
     pin::pin,
     sync::{Arc, atomic::Ordering},
-    time::Duration,
+    time::{Duration, SystemTime},
 };
 
 use bytesize::ByteSize;
@@ -14,19 +14,17 @@ use tokio::{
     time::{sleep, timeout},
 };
 use tokio_util::task::AbortOnDropHandle;
+use tonic::service::Routes;
 use tonic_health::{ServingStatus, server::HealthReporter};
 
 use crate::{
-    Config, Listen, StartError, Tls, admin,
-    gate::{Gate, Tokens},
-    reload::Reloaded,
-    rpc::{routes, set_health},
+    Config, Listen, Service, StartError, Tls, admin,
+    reload::{self, Reloaded},
+    rpc::{add_auxiliary, proof_service, set_health, verifier_service},
     state::State,
     transport::{Connections, Listener, tls},
 };
 
-const RELOAD_INTERVAL: Duration = Duration::from_secs(1);
-const AUDIT_INTERVAL: Duration = Duration::from_millis(100);
 /// After the last call, the time that connections get to close before health watches and the like are cut.
 const CLOSING_GRACE: Duration = Duration::from_millis(500);
 
@@ -34,7 +32,9 @@ const CLOSING_GRACE: Duration = Duration::from_millis(500);
 pub struct Server {
     listener: Listener,
     admin: Option<Listener>,
-    pub(crate) connections: Connections,
+    pub(crate) service: Service,
+    routes: Routes,
+    tls: Option<Arc<Reloaded<tls::Acceptor>>>,
     health: HealthReporter,
 }
 
@@ -47,18 +47,18 @@ impl fmt::Debug for Server {
 impl Server {
     /// Checks every setting, and then binds the ports.
     pub async fn bind(config: Config) -> Result<Self, StartError> {
-        let state = Arc::new(State::new(&config)?);
+        let service = Service::start(&config)?;
         let tls = config.tls.clone().map(|files| {
             let Tls { certificate, key, client_ca } = files.clone();
             let paths = [certificate, key].into_iter().chain(client_ca).collect();
-            Reloaded::new("TLS", paths, Box::new(move || tls::acceptor(&files)))
+            Reloaded::new("TLS", paths, Box::new(move |_| tls::acceptor(&files)))
         });
-        let tokens = config.token_file.clone();
-        let tokens =
-            tokens.map(|file| Reloaded::new("tokens", vec![file.clone()], Box::new(move || Tokens::read(&file))));
-        let (tls, tokens) = (tls.transpose()?, tokens.transpose()?);
-        let (routes, health) = routes().await;
-        let gate = Arc::new(Gate { state, tokens, routes });
+        let (tls, state) = (tls.transpose()?, &service.stack.state);
+        if let Some(tls) = &tls {
+            tokio::spawn(reload::follow(Arc::downgrade(tls), state.metrics.stale_secrets.clone(), watch_expiry(state)));
+        }
+        let (routes, health) =
+            add_auxiliary(Routes::new(verifier_service(state)).add_service(proof_service(state))).await;
 
         let listener = Listener::bind(&config.listen).await?;
         let admin = match &config.admin_listen {
@@ -68,7 +68,7 @@ impl Server {
         if let Some(warning) = exposure(&config, listener.local_ip()) {
             tracing::warn!("{warning}");
         }
-        Ok(Self { listener, admin, connections: Connections { gate, tls }, health })
+        Ok(Self { listener, admin, service, routes: routes.prepare(), tls, health })
     }
 
     /// With the port that the system chose, if port 0 was asked for.
@@ -83,18 +83,17 @@ impl Server {
     /// Serves until `shutdown` ends. Then reports itself not ready, and finishes the calls in flight within the
     /// shutdown timeout.
     pub async fn run(self, shutdown: impl Future<Output = ()>) {
-        let state = self.connections.gate.state.clone();
+        let (state, service) = (self.service.stack.state.clone(), self.service.stack.around(self.routes.clone()));
+        let connections = Connections { state: state.clone(), tls: self.tls.clone() };
         tracing::info!(
             address = %self.address(),
             admin_address = self.admin_address().map(tracing::field::display),
-            tls = self.connections.tls.is_some(),
+            tls = self.tls.is_some(),
             memory_budget = %ByteSize(state.memory.budget.total),
             model_cache = %ByteSize(state.memory.cache.capacity),
             "listening"
         );
         let _admin = self.admin.map(|admin| AbortOnDropHandle::new(tokio::spawn(admin::serve(admin, state.clone()))));
-        let _reloading = AbortOnDropHandle::new(tokio::spawn(follow_secrets(self.connections.clone())));
-        let _auditing = AbortOnDropHandle::new(tokio::spawn(audit_memory(state.clone())));
         let mut stop_accepting = pin!(async {
             shutdown.await;
             tracing::info!("shutting down");
@@ -111,7 +110,7 @@ impl Server {
                 Some(_) = open.join_next() => {}
                 (socket, peer) = self.listener.accept() => {
                     if open.len() < state.limits.max_connections as usize {
-                        open.spawn(self.connections.clone().serve(socket, peer));
+                        open.spawn(connections.clone().serve(socket, peer, service.clone()));
                     } else {
                         state.metrics.refused_connections.inc();
                         tracing::debug!(%peer, "refused a connection beyond --max-connections");
@@ -125,23 +124,15 @@ impl Server {
     }
 }
 
-async fn follow_secrets(connections: Connections) {
-    while connections.tls.is_some() || connections.gate.tokens.is_some() {
-        sleep(RELOAD_INTERVAL).await;
-        let Connections { gate, tls } = connections.clone();
-        let refresh = move || {
-            let stale =
-                [tls.is_some_and(|tls| tls.refresh()), gate.tokens.as_ref().is_some_and(|tokens| tokens.refresh())];
-            gate.state.metrics.stale_secrets.set(stale.into_iter().map(i64::from).sum());
-        };
-        let _ = tokio::task::spawn_blocking(refresh).await;
-    }
-}
-
-async fn audit_memory(state: Arc<State>) {
-    loop {
-        sleep(AUDIT_INTERVAL).await;
-        state.memory.budget.audit();
+/// Keeps the metric of the certificate's expiry, and warns once of each certificate that has expired.
+fn watch_expiry(state: &State) -> impl FnMut(&tls::Acceptor) + use<> {
+    let (metric, mut warned) = (state.metrics.certificate_expiry.clone(), None);
+    move |acceptor| {
+        let Some(expiry) = acceptor.expiry else { return };
+        metric.set(expiry.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default().as_secs() as i64);
+        if expiry < SystemTime::now() && warned.replace(expiry) != Some(expiry) {
+            tracing::warn!("the certificate of --tls-cert has expired, so clients will refuse it");
+        }
     }
 }
 
@@ -157,8 +148,7 @@ fn exposure(config: &Config, address: Option<IpAddr>) -> Option<&'static str> {
 
 /// Dropping `open` cuts the connections that remain, which cancels their checks.
 async fn drain(state: &State, mut open: JoinSet<()>) {
-    state.draining.cancel();
-    state.calls.close();
+    state.drain();
     let calls_ended = async {
         // A call may still arrive on a connection that has not yet heard of the shutdown.
         loop {

@@ -15,9 +15,13 @@ use optverify_proto::{
 use prost::Message;
 use tonic::{Code, Status};
 
-use crate::{Config, Listen, Server, message::framed, metrics};
+use crate::{Config, Listen, Server};
 
 const PANICKING: u32 = 13;
+
+fn framed(message: &impl Message) -> Vec<u8> {
+    [&[0][..], &(message.encoded_len() as u32).to_be_bytes(), &message.encode_to_vec()].concat()
+}
 
 fn request(max_diagnostics: u32) -> VerifyRequest {
     VerifyRequest {
@@ -39,8 +43,13 @@ async fn call(sender: &mut http2::SendRequest<Full<Bytes>>, method: &str, body: 
 #[tokio::test]
 async fn a_panic_fails_its_own_call_alone_and_is_counted() {
     let server = Server::bind(Config { listen: Listen::Tcp("127.0.0.1:0".into()), ..Config::default() }).await.unwrap();
-    let (state, address) = (server.connections.gate.state.clone(), server.address().to_string());
-    state.before_check.set(|submission| assert_ne!(submission.max_diagnostics(), PANICKING, "planted")).unwrap();
+    let (service, address) = (server.service.clone(), server.address().to_string());
+    service
+        .stack
+        .state
+        .before_check
+        .set(|submission| assert_ne!(submission.max_diagnostics(), PANICKING, "planted"))
+        .unwrap();
     tokio::spawn(server.run(std::future::pending()));
     let socket = TokioIo::new(tokio::net::TcpStream::connect(address).await.unwrap());
     let (mut sender, connection) = http2::handshake(TokioExecutor::new(), socket).await.unwrap();
@@ -57,5 +66,5 @@ async fn a_panic_fails_its_own_call_alone_and_is_counted() {
     assert_eq!(code, Code::Ok);
     assert!(matches!(outcome(first), Outcome::Failure(failure) if failure.code == Code::Internal as i32));
     assert!(matches!(outcome(second), Outcome::Response(_)));
-    assert!(metrics::render(&state.metrics, &state.memory, &state.scheduler).contains("optverify_panics_total 2"));
+    assert!(service.metrics().contains("optverify_panics_total 2"));
 }

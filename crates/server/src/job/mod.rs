@@ -1,30 +1,38 @@
 //! One request's unpacking, decoding and checking.
 
 mod context;
+mod proof;
 mod steps;
 mod supervision;
 
 use std::{panic::AssertUnwindSafe, pin::pin, sync::Arc};
 
-pub(crate) use context::Job;
+use bytes::Bytes;
+pub(crate) use context::{Job, Reply};
 use futures_util::FutureExt;
-use tokio_util::sync::CancellationToken;
 
-use crate::{failure::Failure, message::Upload, state::State};
+use crate::{failure::Failure, record::Record, state::State, upload::Upload};
 
 /// Runs `work` on the unpacked message. Dropping the future cancels the work, and the memory stays reserved until the
 /// work has really stopped.
-pub(crate) fn start<T: Send + 'static, F: Future<Output = Result<T, Failure>> + Send + 'static>(
+pub(crate) fn start<T, F, W>(
     state: &Arc<State>,
     upload: Upload,
-    work: impl FnOnce(Job, Vec<u8>) -> F + Send + 'static,
-) -> impl Future<Output = Result<T, Failure>> + Send + 'static {
-    let (cancelled, owner) = (CancellationToken::new(), state.clone());
-    let mut job = Job::new(state.clone(), upload.memory, cancelled.clone());
+    record: &Record,
+    work: W,
+) -> impl Future<Output = Result<T, Failure>> + Send + use<T, F, W>
+where
+    T: Send + 'static,
+    F: Future<Output = Result<T, Failure>> + Send + 'static,
+    W: FnOnce(Job, Bytes) -> F + Send + 'static,
+{
+    let (mut job, owner) = (Job::new(state.clone(), upload.memory, record), state.clone());
+    let cancelled = job.cancelled.clone();
     let running = state.scheduler.start(async move {
         // Pinned here, since a future that is passed by value is stored and copied once more for each layer.
         let whole = pin!(async {
             let bytes = job.unpack(upload.bytes, upload.encoding).await?;
+            job.request_bytes = bytes.len() as u64;
             work(job, bytes).await
         });
         isolated(&owner, whole).await

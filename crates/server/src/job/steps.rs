@@ -1,17 +1,16 @@
 //! What the RPCs do with their bytes. Each step first reserves its memory, and then takes the lane for its cost.
 
-use std::{io, sync::Arc, time::Duration};
+use std::{io, sync::Arc};
 
 use blake3::Hash as Digest;
+use bytes::Bytes;
 use optverify_core::{
-    EncodedRequest, InvalidModel, Model, ModelError, ModelSource, ProofLimits, RequestError, Submission,
+    EncodedRequest, InvalidModel, Model, ModelError, ModelSource, RequestError, Submission, Supervisor,
 };
-use optverify_proto::v1::{RegisterModelResponse, VerifyResponse};
-use tokio::time::Instant;
-use tokio_util::sync::CancellationToken;
+use optverify_proto::v1::{RegisterModelResponse, Report, VerifyResponse};
 
 use super::context::Job;
-use crate::{failure::Failure, message::Encoding, resources::CachedModel};
+use crate::{compression::Encoding, failure::Failure, resources::CachedModel};
 
 /// The faults that `RegisterModel` names, for each code.
 const REGISTER_DIAGNOSTICS: u32 = 10;
@@ -23,9 +22,6 @@ const MAX_QUICK_UNPACKING: u64 = 1 << 20;
 /// The passes that a dual, a ray or a basis can take, for one of a point; and the cost of describing one finding.
 const PASSES_BEYOND_PRIMAL: u64 = 8;
 const DIAGNOSTIC_COST: u64 = 1000;
-
-/// A proof ends this long before its call does, and by a share of the time more, so that the answer arrives.
-const REPLY_TIME: (Duration, f64) = (Duration::from_millis(50), 0.15);
 
 enum Loaded {
     Cached(Arc<CachedModel>),
@@ -44,7 +40,7 @@ struct Inline<'a> {
 
 impl Job {
     /// The size is counted first, so that nothing is spent on a message that turns out too large.
-    pub(super) async fn unpack(&mut self, packed: Vec<u8>, encoding: Option<Encoding>) -> Result<Vec<u8>, Failure> {
+    pub(super) async fn unpack(&mut self, packed: Bytes, encoding: Option<Encoding>) -> Result<Bytes, Failure> {
         let Some(encoding) = encoding else { return Ok(packed) };
         let (limit, in_use) = (self.state.limits.max_request_bytes, packed.len() as u64 + encoding.decoder_bytes());
         self.need(in_use).await?;
@@ -60,22 +56,17 @@ impl Job {
         let _lane = self.state.scheduler.enter(size).await;
         let mut bytes = Vec::with_capacity(size as usize);
         encoding.unpack(&packed, limit, &mut bytes, || self.poll())?;
-        Ok(bytes)
+        Ok(bytes.into())
     }
 
-    /// In a stream, `turn` is cancelled once the earlier items are done, since one of them may bring the model.
-    pub async fn verify(
-        &mut self,
-        bytes: Vec<u8>,
-        turn: Option<&CancellationToken>,
-    ) -> Result<VerifyResponse, Failure> {
+    pub async fn verify(&mut self, bytes: Bytes) -> Result<VerifyResponse, Failure> {
         let request = self.survey(&bytes, EncodedRequest::verify).await?;
         let (count, limit) = (request.items(), self.state.limits.max_items);
         if count > limit {
             return Err(Failure::TooManyItems { count, limit });
         }
         let submitted = request.submission_memory();
-        let in_use = bytes.capacity() as u64 + submitted;
+        let in_use = self.request_bytes + submitted;
         self.need(in_use + request.model_memory()).await?;
         let (source, submission) = {
             let _lane = self.state.scheduler.enter(submitted / 4).await;
@@ -83,7 +74,7 @@ impl Job {
         };
         let submission = self.limit_proof(submission)?;
         let loaded = match source {
-            ModelSource::Id(id) => Loaded::Cached(self.find(id, turn).await?),
+            ModelSource::Id(id) => Loaded::Cached(self.find(id).await?),
             ModelSource::Inline(model) => {
                 let (needed, max_diagnostics) = (request.model_memory(), submission.max_diagnostics());
                 let inline = Inline { bytes: &model, in_use, needed, max_diagnostics };
@@ -95,37 +86,26 @@ impl Job {
             }
         };
         drop(bytes);
-        let (report, model_id) = match &loaded {
+        let (report, model_id) = match loaded {
             Loaded::Invalid(invalid) => {
                 let _lane = self.state.scheduler.enter(submitted / 4).await;
                 (invalid.report(&submission), String::new())
             }
             Loaded::Cached(cached) => {
-                (self.check(&cached.model, &submission, count, submitted).await?, cached.id.to_string())
+                let id = cached.id.to_string();
+                (self.check(cached, |cached| &cached.model, submission, (count, submitted)).await?, id)
             }
             Loaded::Private(model) => {
                 let held = if submission.needs_columns() { model.peak_memory() } else { model.memory() };
-                (self.check(model, &submission, count, submitted + held).await?, String::new())
+                (self.check(model, |model| model, submission, (count, submitted + held)).await?, String::new())
             }
         };
         Ok(VerifyResponse { report: Some(report), model_id })
     }
 
-    fn limit_proof(&self, submission: Submission) -> Result<Submission, Failure> {
-        let (mut limits, max_time) = (ProofLimits::default(), self.state.limits.max_proof_time);
-        if submission.asks_for_search() && max_time.is_zero() {
-            return Err(Failure::NoProofs);
-        }
-        let early = |end: Instant| {
-            end.into_std() - REPLY_TIME.0 - end.saturating_duration_since(Instant::now()).mul_f64(REPLY_TIME.1)
-        };
-        (limits.max_time, limits.deadline) = ((!max_time.is_zero()).then_some(max_time), self.deadline.map(early));
-        Ok(submission.with_proof_limits(limits))
-    }
-
-    pub async fn register(&mut self, bytes: Vec<u8>) -> Result<RegisterModelResponse, Failure> {
+    pub async fn register(&mut self, bytes: Bytes) -> Result<RegisterModelResponse, Failure> {
         let request = self.survey(&bytes, EncodedRequest::register).await?;
-        let (in_use, needed) = (bytes.capacity() as u64, request.model_memory());
+        let (in_use, needed) = (self.request_bytes, request.model_memory());
         self.need(in_use + needed).await?;
         let Ok(ModelSource::Inline(model)) = request.model() else {
             return Err(Failure::bad_request("model", "no model was sent"));
@@ -151,10 +131,11 @@ impl Job {
         Ok(survey(bytes)?)
     }
 
-    async fn find(&self, id: &str, turn: Option<&CancellationToken>) -> Result<Arc<CachedModel>, Failure> {
+    /// In a stream, an earlier item may bring the model.
+    async fn find(&self, id: &str) -> Result<Arc<CachedModel>, Failure> {
         let lookup = || self.state.memory.cache.get(&Digest::from_hex(id).ok()?);
         let mut found = lookup();
-        if let (None, Some(turn)) = (&found, turn) {
+        if let (None, Some(turn)) = (&found, &self.turn) {
             turn.cancelled().await;
             found = lookup();
         }
@@ -200,22 +181,37 @@ impl Job {
         Ok(Loaded::Cached(cached))
     }
 
-    async fn check(
+    /// `owner` holds the model. `items` counts the answer's parts, and `in_use` is what the job holds already.
+    async fn check<M: Send + Sync + 'static>(
         &mut self,
-        model: &Model,
-        submission: &Submission,
-        items: u64,
-        in_use: u64,
-    ) -> Result<optverify_proto::v1::Report, Failure> {
-        let needed = in_use + model.working_memory(submission);
+        owner: M,
+        model_of: fn(&M) -> &Model,
+        submission: Submission,
+        (items, in_use): (u64, u64),
+    ) -> Result<Report, Failure> {
+        let model = model_of(&owner);
+        let mut place = None;
+        if submission.has_proof() {
+            self.memory.shrink(in_use);
+            place = Box::pin(self.wait_for_proof()).await?;
+        }
+        let needed = in_use + model.working_memory(&submission);
         self.need(needed).await?;
         self.memory.shrink(needed);
-        let passes = items * if submission.needs_columns() { PASSES_BEYOND_PRIMAL } else { 1 };
-        let diagnostics = model.size().saturating_mul(items).min(submission.max_diagnostics().into());
-        let cost = model.size().saturating_mul(passes).saturating_add(diagnostics * DIAGNOSTIC_COST);
-        let cost = if submission.has_proof() { u64::MAX } else { cost };
         #[cfg(test)]
-        self.state.before_check.get().inspect(|hook| hook(submission));
-        self.supervise((cost, needed), |supervisor| model.verify_supervised(submission, supervisor)).await
+        self.state.before_check.get().inspect(|hook| hook(&submission));
+        let report = if let Some(place) = place {
+            let check = move |supervisor: &dyn Supervisor| model_of(&owner).verify_supervised(&submission, supervisor);
+            Box::pin(self.prove((place, needed), check)).await?
+        } else {
+            let passes = items * if submission.needs_columns() { PASSES_BEYOND_PRIMAL } else { 1 };
+            let diagnostics = model.size().saturating_mul(items).min(submission.max_diagnostics().into());
+            let cost = model.size().saturating_mul(passes).saturating_add(diagnostics * DIAGNOSTIC_COST);
+            self.supervise((cost, needed), |supervisor| model.verify_supervised(&submission, supervisor)).await?
+        };
+        if let Some(proof) = &report.proof {
+            self.state.metrics.record_proof(proof);
+        }
+        Ok(report)
     }
 }

@@ -78,6 +78,11 @@ impl Supervisor for Attempt<'_> {
         is_granted
     }
 
+    /// Only a proof whose time ran out in the queue comes here, and it needs nothing.
+    fn allow_proof(&self, _: u64) -> bool {
+        true
+    }
+
     fn spend(&self, operations: u64) {
         let cost = (self.operations.fetch_add(operations, Ordering::Relaxed) + operations) / OPERATIONS_PER_COST;
         if !self.lane.covers(cost) {

@@ -1,9 +1,42 @@
-//! The services: the verifier, whose messages are admitted before they are read, and health and reflection.
+//! The services that tonic-build generates, and what answers their calls.
 
-mod response;
-mod routes;
-mod service;
+mod auxiliary;
+mod codec;
+mod prove;
+mod reply;
 mod stream;
+mod verifier;
+mod wrapped;
 
-pub(crate) use routes::{routes, set_health};
-pub(crate) use service::{is_verifier, verifier};
+use std::sync::Arc;
+
+pub(crate) use auxiliary::{add_auxiliary, set_health};
+use generated::{proof_service_server::ProofServiceServer, verifier_service_server::VerifierServiceServer};
+use tonic::codec::CompressionEncoding;
+use verifier::Verifier;
+
+use crate::state::State;
+
+#[allow(clippy::all, missing_debug_implementations, unreachable_pub)]
+mod generated {
+    include!(concat!(env!("OUT_DIR"), "/optverify.v1.VerifierService.rs"));
+    include!(concat!(env!("OUT_DIR"), "/optverify.v1.ProofService.rs"));
+}
+
+/// Admission has held each message to the limit already.
+macro_rules! configured {
+    ($server:expr) => {
+        $server
+            .max_decoding_message_size(usize::MAX)
+            .send_compressed(CompressionEncoding::Zstd)
+            .send_compressed(CompressionEncoding::Gzip)
+    };
+}
+
+pub(crate) fn verifier_service(state: &Arc<State>) -> VerifierServiceServer<Verifier> {
+    configured!(VerifierServiceServer::new(Verifier(state.clone())))
+}
+
+pub(crate) fn proof_service(state: &Arc<State>) -> ProofServiceServer<Verifier> {
+    configured!(ProofServiceServer::new(Verifier(state.clone())))
+}

@@ -2,12 +2,25 @@
 
 use std::{fs, path::Path};
 
-/// The tightest cgroup limit, or else the host's memory.
-pub(crate) fn available_memory() -> u64 {
+/// Three quarters of what the process may have.
+pub fn default_memory_limit() -> u64 {
+    available_memory() / 4 * 3
+}
+
+/// The tightest limit of the process's cgroups and its own, or else the host's memory.
+fn available_memory() -> u64 {
     let mut system = sysinfo::System::new();
     system.refresh_memory();
     let membership = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    cgroup_limit(Path::new("/sys/fs/cgroup"), &membership).unwrap_or(u64::MAX).min(system.total_memory())
+    let own = process_limit(&fs::read_to_string("/proc/self/limits").unwrap_or_default());
+    cgroup_limit(Path::new("/sys/fs/cgroup"), &membership).into_iter().chain(own).fold(system.total_memory(), u64::min)
+}
+
+/// What `ulimit -v` or `-d` leaves. Half of it goes to stacks, code and the allocator's own reservations.
+fn process_limit(limits: &str) -> Option<u64> {
+    let values =
+        limits.lines().filter_map(|line| line.strip_prefix("Max address space").or(line.strip_prefix("Max data size")));
+    values.filter_map(|rest| rest.split_whitespace().next()?.parse::<u64>().ok()).min().map(|limit| limit / 2)
 }
 
 /// A limit on any ancestor of the process's group applies too. A container sees its own group as the root.
@@ -29,6 +42,14 @@ fn cgroup_limit(mount: &Path, membership: &str) -> Option<u64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_soft_limit_on_address_space_counts() {
+        assert_eq!(
+            process_limit("Max data size  unlimited  unlimited  bytes\nMax address space  800  900  bytes\n"),
+            Some(400)
+        );
+    }
 
     #[test]
     fn the_tightest_limit_on_the_way_to_the_root_applies() {

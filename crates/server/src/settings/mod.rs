@@ -11,7 +11,7 @@ use std::{
 };
 
 use bytesize::ByteSize;
-use machine::available_memory;
+pub use machine::default_memory_limit;
 
 const MIN_MEMORY_BUDGET: u64 = 1 << 20;
 
@@ -91,6 +91,10 @@ pub struct Limits {
     pub admission_wait: Duration,
     /// On the search for a proof, and on the check of a certificate. Zero refuses searches.
     pub max_proof_time: Duration,
+    /// By default as many as there are threads.
+    pub max_proofs: Option<u32>,
+    /// By default four times that.
+    pub max_queued_proofs: Option<u32>,
     pub stall_timeout: Duration,
     pub idle_timeout: Duration,
     pub max_connection_age: Option<Duration>,
@@ -109,6 +113,8 @@ impl Default for Limits {
             max_connections: 1000,
             admission_wait: Duration::from_secs(5),
             max_proof_time: Duration::from_secs(60),
+            max_proofs: None,
+            max_queued_proofs: None,
             stall_timeout: Duration::from_secs(20),
             idle_timeout: Duration::from_secs(15 * 60),
             max_connection_age: None,
@@ -126,6 +132,7 @@ impl Limits {
             ("--max-items", self.max_items == 0),
             ("--max-streams", self.max_streams == 0),
             ("--max-connections", self.max_connections == 0),
+            ("--max-proofs", self.max_proofs == Some(0)),
             ("--stall-timeout", self.stall_timeout.is_zero()),
             ("--idle-timeout", self.idle_timeout.is_zero()),
             ("--max-connection-age", self.max_connection_age.is_some_and(|age| age.is_zero())),
@@ -133,7 +140,7 @@ impl Limits {
         if let Some((flag, _)) = zeros.into_iter().find(|&(_, is_zero)| is_zero) {
             return Err(StartError::setting(flag, "must be above zero"));
         }
-        let budget = self.memory_budget.unwrap_or_else(|| available_memory() / 4 * 3);
+        let budget = self.memory_budget.unwrap_or_else(default_memory_limit);
         if budget < MIN_MEMORY_BUDGET {
             return Err(StartError::setting(
                 "--memory-budget",

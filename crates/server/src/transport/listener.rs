@@ -26,7 +26,15 @@ impl Listener {
     pub async fn bind(address: &Listen) -> Result<Self, StartError> {
         let bound = match address {
             Listen::Tcp(address) => {
-                TcpListener::bind(address).await.and_then(|tcp| tcp.local_addr().map(|local| Self::Tcp(tcp, local)))
+                let mut tcp = TcpListener::bind(address).await;
+                // `[::]` means every address of either family, also on a host that has no IPv6.
+                let is_taken = |error: &io::Error| error.kind() == io::ErrorKind::AddrInUse;
+                if let Some(port) =
+                    address.strip_prefix("[::]:").filter(|_| tcp.as_ref().is_err_and(|error| !is_taken(error)))
+                {
+                    tcp = TcpListener::bind(format!("0.0.0.0:{port}")).await;
+                }
+                tcp.and_then(|tcp| tcp.local_addr().map(|local| Self::Tcp(tcp, local)))
             }
             #[cfg(unix)]
             Listen::Unix(path) => unix::Listener::bind(path).map(Self::Unix),

@@ -1,10 +1,9 @@
-//! From a listening socket to HTTP/2 requests, and their responses back.
+//! From a listening socket to the connections that tonic serves.
 
 mod authority;
 mod connection;
-mod exchange;
 mod listener;
-mod paced;
+mod socket;
 pub(crate) mod tls;
 
 pub(crate) use connection::Connections;

@@ -1,6 +1,6 @@
-//! The services beside the verifier, by path.
+//! Health and reflection.
 
-use optverify_proto::v1::verifier_service_server::SERVICE_NAME;
+use optverify_proto::v1::{proof_service_server, verifier_service_server};
 use tonic::{codec::CompressionEncoding, service::Routes};
 use tonic_health::{ServingStatus, server::HealthReporter};
 
@@ -17,7 +17,7 @@ macro_rules! auxiliary {
     };
 }
 
-pub(crate) async fn routes() -> (Routes, HealthReporter) {
+pub(crate) async fn add_auxiliary(routes: Routes) -> (Routes, HealthReporter) {
     let (reporter, health) = tonic_health::server::health_reporter();
     set_health(&reporter, ServingStatus::Serving).await;
     let reflection = || {
@@ -26,15 +26,16 @@ pub(crate) async fn routes() -> (Routes, HealthReporter) {
             .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
     };
     let valid = "the build wrote valid descriptors";
-    let routes = Routes::new(auxiliary!(health))
+    let routes = routes
+        .add_service(auxiliary!(health))
         .add_service(auxiliary!(reflection().build_v1().expect(valid)))
         // grpcurl before 1.8.8 speaks only this version.
         .add_service(auxiliary!(reflection().build_v1alpha().expect(valid)));
-    (routes.prepare(), reporter)
+    (routes, reporter)
 }
 
 pub(crate) async fn set_health(reporter: &HealthReporter, status: ServingStatus) {
-    for service in ["", SERVICE_NAME] {
+    for service in ["", verifier_service_server::SERVICE_NAME, proof_service_server::SERVICE_NAME] {
         reporter.set_service_status(service, status).await;
     }
 }

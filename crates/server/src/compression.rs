@@ -18,12 +18,23 @@ pub(crate) enum Encoding {
 }
 
 impl Encoding {
-    pub fn of(headers: &HeaderMap) -> Result<Option<Self>, Failure> {
-        match headers.get("grpc-encoding").map(|value| value.as_bytes()) {
+    /// The call's encoding. Its header is removed, since tonic is not to unpack anything.
+    pub fn take_from(headers: &mut HeaderMap) -> Result<Option<Self>, Failure> {
+        match headers.remove("grpc-encoding").as_ref().map(|value| value.as_bytes()) {
             None | Some(b"identity") => Ok(None),
             Some(b"gzip") => Ok(Some(Self::Gzip)),
             Some(b"zstd") => Ok(Some(Self::Zstd)),
             Some(_) => Err(Failure::UnknownEncoding),
+        }
+    }
+
+    /// That of one message, by the flag in its prefix and the call's encoding.
+    pub fn of_flag(flag: u8, named: Option<Self>) -> Result<Option<Self>, Failure> {
+        match (flag, named) {
+            (0, _) => Ok(None),
+            (1, Some(_)) => Ok(named),
+            (1, None) => Err(Failure::Framing("has its Compressed-Flag set, but names no grpc-encoding".into())),
+            _ => Err(Failure::Framing(format!("has the Compressed-Flag {flag}, which is neither 0 nor 1"))),
         }
     }
 
