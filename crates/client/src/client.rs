@@ -1,10 +1,10 @@
 //! The unary calls.
 
-use std::{marker::PhantomData, sync::Arc, time::Duration};
+use std::{fmt, marker::PhantomData, sync::Arc, time::Duration};
 
 use bytes::Bytes;
 use http::uri::PathAndQuery;
-use optverify_proto::v1::{VerifyRequest, VerifyResponse, verifier_service_server::SERVICE_NAME};
+use optverify_proto::v1::{Progress, VerifyRequest, VerifyResponse, verifier_service_server::SERVICE_NAME};
 use prost::Message;
 use tokio::time::Instant;
 use tonic::{Request, client::Grpc, codec::CompressionEncoding, metadata::AsciiMetadataValue, transport::Channel};
@@ -27,6 +27,16 @@ pub(crate) struct CallSettings {
     pub timeout: Duration,
     pub connect_patience: Duration,
     pub gzip: bool,
+    pub watcher: Option<Watcher>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Watcher(pub Arc<dyn Fn(&Progress) + Send + Sync>);
+
+impl fmt::Debug for Watcher {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Watcher")
+    }
 }
 
 /// A connection to one or more replicas. Clones share it. Calls need a tokio runtime.
@@ -56,7 +66,9 @@ impl Client {
 
     /// Sends a serialized `VerifyRequest`, so that a solver's bytes reach the server untouched.
     pub async fn verify_encoded(&self, request: impl Into<Bytes>) -> Result<VerifyResponse, Error> {
-        self.call(VERIFY, request.into().into()).await
+        let (deadline, message) = (self.deadline(), &Pieces::from(request.into()));
+        self.retry(deadline, |replica| async move { self.attempt_check(&replica, message.clone(), deadline).await })
+            .await
     }
 
     /// Whether the first replica to answer is serving.
@@ -102,7 +114,7 @@ impl Client {
     pub(crate) async fn grpc(&self, channel: Channel) -> Result<Grpc<Channel>, Setback> {
         let mut grpc = Grpc::new(channel).max_decoding_message_size(usize::MAX);
         if self.settings.gzip {
-            grpc = grpc.send_compressed(CompressionEncoding::Gzip);
+            grpc = grpc.send_compressed(CompressionEncoding::Gzip).accept_compressed(CompressionEncoding::Gzip);
         }
         grpc.ready().await.map_err(|error| tonic::Status::from_error(error.into()))?;
         Ok(grpc)

@@ -3,7 +3,13 @@
 use std::marker::PhantomData;
 
 use bytes::{BufMut, Bytes};
-use optverify_proto::wire::field_header;
+use optverify_proto::{
+    fields::{
+        options::PROVE,
+        verify_request::{CERTIFICATE, OPTIONS},
+    },
+    wire::{Field, Fields, field_header},
+};
 use prost::Message;
 use tonic::{
     Status,
@@ -24,6 +30,26 @@ impl Pieces {
     pub fn and(mut self, more: impl Into<Bytes>) -> Self {
         self.0.push(more.into());
         self
+    }
+
+    /// Those of a `VerifyRequest`, but for a model that was wrapped by `into_field`: its header is a piece that does not
+    /// parse alone, and the next piece is the model.
+    fn fields(&self) -> impl Iterator<Item = Field<'_>> {
+        let mut is_payload = false;
+        let whole = self.0.iter().filter(move |piece| {
+            let is_header = !is_payload && Fields(piece).next().is_some_and(|first| first.is_err());
+            !std::mem::replace(&mut is_payload, is_header) && !is_header
+        });
+        whole.flat_map(|piece| Fields(piece).map_while(Result::ok))
+    }
+
+    pub fn asks_for_search(&self) -> bool {
+        let mut options = self.fields().filter(|field| field.number == OPTIONS);
+        options.any(|options| Fields(options.payload).map_while(Result::ok).any(|field| field.number == PROVE))
+    }
+
+    pub fn has_proof(&self) -> bool {
+        self.asks_for_search() || self.fields().any(|field| field.number == CERTIFICATE)
     }
 
     fn len(&self) -> usize {

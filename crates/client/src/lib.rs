@@ -28,6 +28,7 @@ mod codec;
 mod error;
 mod model;
 mod pool;
+mod prove;
 mod retry;
 mod stream;
 mod tls;

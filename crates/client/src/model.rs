@@ -9,14 +9,16 @@ use bytes::Bytes;
 use optverify_proto::{
     fields::{register_request, verify_request},
     mathopt::ModelProto,
-    v1::{ModelSummary, RegisterModelResponse, Report, VerifyRequest, VerifyResponse, verify_request::ModelSource},
+    v1::{
+        ModelSummary, Progress, RegisterModelResponse, Report, VerifyRequest, VerifyResponse,
+        verify_request::ModelSource,
+    },
 };
 use prost::Message;
 use tokio::time::Instant;
 
 use crate::{
     Check, Client, Error,
-    client::VERIFY,
     codec::Pieces,
     error::Setback,
     pool::{Replica, lock},
@@ -73,6 +75,12 @@ impl ModelHandle {
         Self { client: self.client.with_timeout(timeout), shared: self.shared.clone() }
     }
 
+    /// The same model, for searches whose progress is watched: see [`Client::with_progress`].
+    #[must_use]
+    pub fn with_progress(&self, watcher: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
+        Self { client: self.client.with_progress(watcher), shared: self.shared.clone() }
+    }
+
     /// The model's id, once a server has cached it.
     pub fn id(&self) -> Option<String> {
         lock(&self.shared.uploads).id.clone()
@@ -110,7 +118,7 @@ impl ModelHandle {
         for _ in 0..MAX_DEFERRALS {
             let before = uploads();
             if let Some(request) = self.by_id(check) {
-                match self.client.attempt(replica, VERIFY, request, deadline).await {
+                match self.client.attempt_check(replica, request, deadline).await {
                     Err(Setback::Final(Error::ModelNotFound(_))) => {}
                     outcome => return outcome,
                 }
@@ -126,7 +134,7 @@ impl ModelHandle {
         }
         let rest = check.clone().merge(&VerifyRequest { cache_model: true, ..VerifyRequest::default() });
         let request = Pieces([&self.shared.field.0[..], &rest.0.0].concat());
-        let response: VerifyResponse = self.client.attempt(replica, VERIFY, request, deadline).await?;
+        let response: VerifyResponse = self.client.attempt_check(replica, request, deadline).await?;
         self.note_upload(&response.model_id);
         Ok(response)
     }

@@ -72,7 +72,8 @@ impl Session {
     }
 
     async fn attempt(&self, replica: &Replica, check: &Check, deadline: Instant) -> Result<VerifyResponse, Setback> {
-        if let Some(request) = self.model.by_id(check) {
+        // An item of a stream has no deadline of its own, and a proof needs one to return what it has in time.
+        if let Some(request) = self.model.by_id(check).filter(|_| !check.0.has_proof()) {
             let mut awaited = Awaited(Some((self, &replica.name)));
             let outcome = self.send(replica, request.into_field(stream_request::REQUEST)).await;
             awaited.0 = None;
