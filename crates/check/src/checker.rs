@@ -2,22 +2,28 @@
 
 use std::{
     pin::pin,
-    sync::{Arc, OnceLock, mpsc},
+    sync::{Arc, OnceLock, atomic::Ordering, mpsc},
     time::Duration,
 };
 
-use anyhow::{Context, anyhow};
+use anyhow::{Context, anyhow, bail};
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
 use optverify_client::{Check, Client, ModelHandle};
-use optverify_core::{Model, ModelError, Supervisor, Unsupervised};
-use optverify_proto::v1::Report;
+use optverify_core::{Model, ModelError};
+use optverify_proto::v1::{Progress, Report};
 use tokio::runtime::Runtime;
 
-use crate::request::Request;
+use crate::{
+    control::{Control, describe_progress},
+    request::Request,
+};
 
 /// How often a call to a server looks whether it is cancelled.
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
+
+/// Loading a model takes about this many times its bytes, those included.
+const LOADING: u64 = 3;
 
 /// A client that is called from ordinary threads. Cheap to clone.
 #[derive(Clone, Debug)]
@@ -31,17 +37,28 @@ impl Remote {
         Ok(Self { client, runtime: Runtime::new()?.into() })
     }
 
-    fn call<T>(&self, call: impl Future<Output = T>, supervisor: &dyn Supervisor) -> anyhow::Result<T> {
+    fn call<T>(&self, call: impl Future<Output = T>, control: &Control) -> anyhow::Result<T> {
         self.runtime.block_on(async {
             let mut call = pin!(call);
-            while !supervisor.is_cancelled() {
+            while !control.is_cancelled.load(Ordering::Relaxed) {
                 if let Ok(outcome) = tokio::time::timeout(POLL_INTERVAL, &mut call).await {
                     return Ok(outcome);
                 }
+                if control.is_interrupted.load(Ordering::Relaxed) {
+                    let known = control
+                        .progress()
+                        .map(|progress| format!("; proven so far, in {}", describe_progress(&progress)));
+                    bail!("interrupted before the server's report{}", known.unwrap_or_default());
+                }
             }
-            Err(anyhow!("the check was cancelled"))
+            bail!("the check was cancelled")
         })
     }
+}
+
+fn watcher(control: &Control) -> Option<impl Fn(&Progress) + Send + Sync + 'static> {
+    let control = control.wants_progress().then(|| control.clone())?;
+    Some(move |progress: &Progress| control.note(progress))
 }
 
 #[derive(Debug)]
@@ -64,30 +81,41 @@ impl Checker {
     }
 
     /// Loads the model in this process, unless it has been.
-    pub fn load(&self) -> anyhow::Result<&Result<Model, ModelError>> {
+    pub fn load(&self, control: &Control) -> anyhow::Result<&Result<Model, ModelError>> {
         let encoded =
             self.encoded.as_ref().context("the request has a `model_id`, which only a server knows: use --server")?;
+        control.beside(LOADING * encoded.len() as u64)?;
         Ok(self.loaded.get_or_init(|| Model::decode(encoded)))
     }
 
-    pub fn check(&self, request: Request, supervisor: &dyn Supervisor) -> anyhow::Result<Report> {
+    pub fn check(&self, request: Request, control: &Control) -> anyhow::Result<Report> {
         match (&self.remote, &self.cached) {
             (Some(remote), Some(model)) => {
-                Ok(remote.call(model.verify(Check::encoded(request.into_bytes(None)?)), supervisor)??)
+                let model = watcher(control).map_or_else(|| model.clone(), |watcher| model.with_progress(watcher));
+                Ok(remote.call(model.verify(Check::encoded(request.into_bytes(None)?)), control)??)
             }
             (Some(remote), None) => {
-                let response = remote
-                    .call(remote.client.verify_encoded(request.into_bytes(self.encoded.as_ref())?), supervisor)??;
+                let client = watcher(control)
+                    .map_or_else(|| remote.client.clone(), |watcher| remote.client.with_progress(watcher));
+                let response =
+                    remote.call(client.verify_encoded(request.into_bytes(self.encoded.as_ref())?), control)??;
                 response.report.context("the server sent no report")
             }
-            (None, _) => {
-                let submission = request.into_submission()?;
-                match self.load()? {
-                    Ok(model) => Ok(model.verify_supervised(&submission, supervisor)?),
-                    Err(ModelError::Invalid(invalid)) => Ok(invalid.report(&submission)),
-                    Err(error) => Err(anyhow!("{error}")),
-                }
+            (None, _) => self.check_here(request, control),
+        }
+    }
+
+    fn check_here(&self, request: Request, control: &Control) -> anyhow::Result<Report> {
+        let held = request.bytes() + self.encoded.as_ref().map_or(0, Bytes::len) as u64;
+        let submission = request.into_submission()?;
+        match self.load(control)? {
+            Ok(model) => {
+                let own = if submission.needs_columns() { model.peak_memory() } else { model.memory() };
+                let supervisor = control.beside(held + own + model.working_memory(&submission))?;
+                Ok(model.verify_supervised(&submission, &supervisor)?)
             }
+            Err(ModelError::Invalid(invalid)) => Ok(invalid.report(&submission)),
+            Err(error) => Err(anyhow!("{error}")),
         }
     }
 
@@ -95,11 +123,12 @@ impl Checker {
     pub fn check_all(
         &self,
         requests: impl Iterator<Item = anyhow::Result<Request>>,
+        control: &Control,
         mut each: impl FnMut(usize, anyhow::Result<Report>) -> anyhow::Result<()>,
     ) -> anyhow::Result<()> {
         let (Some(Remote { client, runtime }), Some(model)) = (&self.remote, &self.encoded) else {
             return requests.enumerate().try_for_each(|(position, request)| {
-                each(position, request.and_then(|request| self.check(request, &Unsupervised)))
+                each(position, request.and_then(|request| self.check(request, control)))
             });
         };
         // Unreadable answers never reach the stream. This queue keeps their places among those that do.

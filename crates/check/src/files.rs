@@ -8,11 +8,10 @@ use std::{
 };
 
 use anyhow::{Context, ensure};
-use optverify_core::Unsupervised;
 use optverify_formats::{Answer, AnswerKind, Claim, Model, Problem, Reader, Source, unpacked_text};
 use optverify_proto::v1::Conclusion;
 
-use crate::{checker::Checker, request::Request};
+use crate::{checker::Checker, control::Control, request::Request};
 
 /// How far into a file a certificate's first word is sought.
 const HEAD_BYTES: u64 = 64 << 10;
@@ -72,13 +71,18 @@ pub fn read_token(path: &Path) -> anyhow::Result<String> {
 }
 
 fn is_optimal(model: &Model, answer: &Answer) -> bool {
-    let report = Checker::new(Some(model.encoded().clone()), None).check(Request::of(answer), &Unsupervised);
+    let report = Checker::new(Some(model.encoded().clone()), None).check(Request::of(answer), &Control::new(u64::MAX));
     report.is_ok_and(|report| report.conclusion() == Conclusion::Optimal)
 }
 
 impl Files {
     pub fn new(reader: Reader, observer: Arc<dyn Observer>) -> Self {
         Self { reader: reader.judge_bases(is_optimal), observer, kind: None, claim: None, duals: None }
+    }
+
+    #[must_use]
+    pub fn within_memory(self, bytes: u64) -> Self {
+        Self { reader: self.reader.within_memory(bytes), ..self }
     }
 
     pub fn read<T>(

@@ -3,12 +3,14 @@
 //! Shared by optverify's command and its Python package, and not a stable interface.
 
 mod checker;
+mod control;
 mod files;
 mod remarks;
 pub mod render;
 mod request;
 
 pub use checker::{Checker, Remote};
+pub use control::{Control, describe_progress};
 pub use files::{Files, Observer, display_name, is_certificate, is_standard_input, open_certificate, read_token};
 pub use remarks::Remarks;
 pub use request::Request;

@@ -48,6 +48,11 @@ impl Request {
         })
     }
 
+    /// About what its answer takes once decoded.
+    pub(crate) fn bytes(&self) -> u64 {
+        2 * self.encoded.len() as u64
+    }
+
     /// A serialized `VerifyRequest`, with this model or with none added.
     pub fn into_bytes(mut self, model: Option<&Bytes>) -> anyhow::Result<Bytes> {
         if let Some(mut certificate) = self.certificate {

@@ -1,6 +1,6 @@
 //! `optverify health`, for exec probes.
 
-use std::time::Duration;
+use std::{net::UdpSocket, time::Duration};
 
 use optverify_client::Client;
 
@@ -19,10 +19,12 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let mut defaults = Client::builder().timeout(Duration::from_secs(2)).connect_patience(Duration::ZERO);
     if args.connect.server.is_empty() {
         // A server that listens on every interface is asked on loopback.
-        let mut wildcards = [("0.0.0.0:", "127.0.0.1:"), ("[::]:", "[::1]:")].into_iter();
-        let local =
-            wildcards.find_map(|(all, loopback)| Some(format!("{loopback}{}", args.address.strip_prefix(all)?)));
-        defaults = defaults.address(local.as_ref().unwrap_or(&args.address));
+        defaults = match args.address.rsplit_once(':') {
+            Some(("0.0.0.0", port)) => defaults.address(format!("127.0.0.1:{port}")),
+            Some(("[::]", port)) if UdpSocket::bind("[::1]:0").is_ok() => defaults.address(format!("[::1]:{port}")),
+            Some(("[::]", port)) => defaults.address(format!("127.0.0.1:{port}")),
+            _ => defaults.address(&args.address),
+        };
     }
     let client = args.connect.client(defaults)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;

@@ -132,8 +132,10 @@ impl Reader {
 
     fn check_size(&self, name: &str, size: u64) -> Result<(), Problem> {
         if size > self.max_bytes {
-            let cause =
-                format!("is larger, once unpacked, than the limit of {} bytes set by --max-file-bytes", self.max_bytes);
+            let cause = format!(
+                "is larger, once unpacked, than the limit of {} bytes set by {}",
+                self.max_bytes, self.limiting_flag
+            );
             return Err(Problem::new(name, cause));
         }
         Ok(())

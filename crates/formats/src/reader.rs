@@ -24,6 +24,8 @@ type Judge = Arc<dyn Fn(&Model, &Answer) -> bool + Send + Sync>;
 #[derive(Clone)]
 pub struct Reader {
     pub(crate) max_bytes: u64,
+    /// The flag behind `max_bytes`.
+    pub(crate) limiting_flag: &'static str,
     legacy_encoding: Option<&'static Encoding>,
     sense: Option<Sense>,
     counts_lost_digits: bool,
@@ -51,6 +53,7 @@ impl Reader {
     pub fn new() -> Self {
         Self {
             max_bytes: Self::DEFAULT_MAX_BYTES,
+            limiting_flag: "--max-file-bytes",
             legacy_encoding: None,
             sense: None,
             counts_lost_digits: false,
@@ -65,6 +68,17 @@ impl Reader {
     #[must_use]
     pub fn max_bytes(self, max_bytes: u64) -> Self {
         Self { max_bytes, ..self }
+    }
+
+    /// Lowers the limit on a file's size to what can be read in this much memory: the text, and three times that beside it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn within_memory(self, bytes: u64) -> Self {
+        if bytes / 4 < self.max_bytes {
+            Self { max_bytes: bytes / 4, limiting_flag: "--memory-limit", ..self }
+        } else {
+            self
+        }
     }
 
     /// The code page of text that is neither UTF-8 nor UTF-16, such as `shift_jis`. None if the label is unknown.

@@ -1,7 +1,11 @@
 //! Checks answers against a model, in this process or through a server.
 
-use std::sync::Arc;
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
+use optverify_check::Control;
 use optverify_proto::v1::Code;
 use pyo3::prelude::*;
 
@@ -12,6 +16,10 @@ use crate::{
     settings::{Settings, Source},
     work,
 };
+
+/// As a server spaces them.
+const FIRST_UPDATE: Duration = Duration::from_millis(100);
+const UPDATE_INTERVAL: Duration = Duration::from_secs(1);
 
 #[pyclass(frozen, module = "optverify._native")]
 pub(crate) struct Checker {
@@ -25,25 +33,46 @@ impl Checker {
     #[new]
     fn new(py: Python<'_>, model: &Model, remote: Option<&Remote>, is_kept: bool) -> PyResult<Self> {
         let (model, remote) = (model.0.clone(), remote.map(|remote| remote.0.clone()));
-        work::run(py, move |_| {
+        work::run(py, move |task| {
             let (encoded, loads) = (model.encoded().clone(), is_kept && remote.is_none());
             let checker = match remote {
                 Some(remote) if is_kept => optverify_check::Checker::caching(encoded, remote),
                 remote => optverify_check::Checker::new(Some(encoded), remote),
             };
             if loads {
-                checker.load()?;
+                checker.load(&task.control)?;
             }
             Ok(Self { model, checker: checker.into() })
         })
     }
 
-    fn check(&self, py: Python<'_>, answer: Option<Source>, settings: Settings) -> PyResult<Report> {
+    /// `progress` is called with the seconds so far, the phase, the value, the bound and the nodes.
+    fn check(
+        &self,
+        py: Python<'_>,
+        answer: Option<Source>,
+        settings: Settings,
+        memory_limit: Option<u64>,
+        progress: Option<Bound<'_, PyAny>>,
+    ) -> PyResult<Report> {
+        let mut control = Control::new(memory_limit.unwrap_or_else(|| *work::DEFAULT_MEMORY_LIMIT));
+        if progress.is_some() {
+            control = control.with_progress();
+        }
+        let (watched, start, mut due) = (control.clone(), Instant::now(), FIRST_UPDATE);
+        let watch = || {
+            let elapsed = start.elapsed();
+            if let Some((callback, now)) = progress.as_ref().zip(watched.progress()).filter(|_| elapsed >= due) {
+                due = elapsed + UPDATE_INTERVAL;
+                callback.call1((elapsed.as_secs_f64(), now.phase, now.value, now.bound, now.nodes))?;
+            }
+            Ok(())
+        };
         let (model, checker) = (self.model.clone(), self.checker.clone());
-        work::run(py, move |task| {
+        work::run_watched(py, control, watch, move |task| {
             let is_denied = settings.deny.contains(&Code::NotChecked.into());
             let (request, remarks) = settings.into_request(answer, &model, task)?;
-            let mut report = checker.check(request, &**task)?;
+            let mut report = checker.check(request, &task.control)?;
             remarks.add_to(&mut report, is_denied);
             Ok(Report(report))
         })

@@ -2,32 +2,26 @@
 
 use std::{
     sync::{
-        Arc, Mutex, PoisonError,
-        atomic::{AtomicBool, Ordering},
+        Arc, LazyLock, Mutex, PoisonError,
+        atomic::Ordering,
         mpsc::{self, RecvTimeoutError},
     },
     thread,
     time::Duration,
 };
 
-use optverify_check::{Files, Observer, render::one_line};
-use optverify_core::Supervisor;
+use optverify_check::{Control, Files, Observer, render::one_line};
 use optverify_formats::{Problem, Reader};
 use pyo3::{exceptions::PyRuntimeError, prelude::*};
 
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 const STACK_BYTES: usize = 8 << 20;
 
-#[derive(Default)]
-pub(crate) struct Task {
-    is_cancelled: AtomicBool,
-    warnings: Mutex<Vec<String>>,
-}
+pub(crate) static DEFAULT_MEMORY_LIMIT: LazyLock<u64> = LazyLock::new(optverify_server::default_memory_limit);
 
-impl Supervisor for Task {
-    fn is_cancelled(&self) -> bool {
-        self.is_cancelled.load(Ordering::Relaxed)
-    }
+pub(crate) struct Task {
+    pub control: Control,
+    warnings: Mutex<Vec<String>>,
 }
 
 impl Observer for Task {
@@ -42,7 +36,7 @@ impl Task {
     }
 
     pub fn files(self: &Arc<Self>, reader: Reader) -> Files {
-        Files::new(reader, self.clone())
+        Files::new(reader, self.clone()).within_memory(self.control.memory_limit)
     }
 }
 
@@ -58,21 +52,32 @@ pub(crate) fn exception(py: Python<'_>, error: &anyhow::Error) -> PyErr {
     made.map_or_else(|failure| failure, PyErr::from_value)
 }
 
-/// The work has a thread of its own, so a signal returns at once, even from a step that cannot be cancelled.
 pub(crate) fn run<T: Send + 'static>(
     py: Python<'_>,
     work: impl FnOnce(&Arc<Task>) -> anyhow::Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (task, (sender, receiver)) = (Arc::new(Task::default()), mpsc::channel());
+    run_watched(py, Control::new(*DEFAULT_MEMORY_LIMIT), || Ok(()), work)
+}
+
+/// The work has a thread of its own, so a signal returns at once, even from a step that cannot be cancelled. `watch` is
+/// called many times a second on the caller's thread, and its exception cancels the work too.
+pub(crate) fn run_watched<T: Send + 'static>(
+    py: Python<'_>,
+    control: Control,
+    mut watch: impl FnMut() -> PyResult<()>,
+    work: impl FnOnce(&Arc<Task>) -> anyhow::Result<T> + Send + 'static,
+) -> PyResult<T> {
+    let (task, (sender, receiver)) = (Arc::new(Task { control, warnings: Mutex::default() }), mpsc::channel());
     let shared = task.clone();
     thread::Builder::new().stack_size(STACK_BYTES).spawn(move || drop(sender.send(work(&shared))))?;
     let receiver = Mutex::new(receiver);
     let outcome = loop {
         match py.detach(|| receiver.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(SIGNAL_INTERVAL)) {
             Ok(outcome) => break outcome,
-            Err(RecvTimeoutError::Timeout) => {
-                py.check_signals().inspect_err(|_| task.is_cancelled.store(true, Ordering::Relaxed))?
-            }
+            Err(RecvTimeoutError::Timeout) => py
+                .check_signals()
+                .and_then(|()| watch())
+                .inspect_err(|_| task.control.is_cancelled.store(true, Ordering::Relaxed))?,
             Err(RecvTimeoutError::Disconnected) => return Err(PyRuntimeError::new_err("the check panicked")),
         }
     };

@@ -91,12 +91,29 @@ def test_unreadable_input_raises_with_its_place(tmp_path):
         optverify.Model(written(tmp_path, "min\n x + x\nend"))
 
 
-def test_a_search_releases_the_gil_and_ends_at_ctrl_c(tmp_path):
-    # A market split problem, on which branching takes for ever.
+def market_split(folder):
+    """Branching takes for ever on it."""
     sums = (" + ".join(f"{pow(7, 50 * i + j, 1009) % 100} x{j}" for j in range(50)) for i in range(6))
     rows = "".join(f" r{i}: {terms} = {1234 + i}\n" for i, terms in enumerate(sums))
     names = " ".join(f"x{j}" for j in range(50))
-    model = optverify.Model(written(tmp_path, f"min\nst\n{rows}bin\n {names}\nend"))
+    return optverify.Model(written(folder, f"min\nst\n{rows}bin\n {names}\nend"))
+
+
+def assert_tells_progress(check, model):
+    seen = []
+    assert check(model, time_limit=2.5, progress=seen.append).proof.limit == "time"
+    assert (seen[-1].phase, seen[-1].bound, seen[-1].gap) == ("branching", 0, None) and seen[-1].nodes > 0
+    with pytest.raises(ZeroDivisionError):
+        check(model, time_limit=600, progress=lambda _: 1 / 0)
+
+
+def test_progress_and_the_memory_limit(tmp_path):
+    assert_tells_progress(optverify.check, model := market_split(tmp_path))
+    assert model.check(time_limit=600, memory_limit=1 << 20).proof.limit == "memory"
+
+
+def test_a_search_releases_the_gil_and_ends_at_ctrl_c(tmp_path):
+    model = market_split(tmp_path)
     threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         model.check(time_limit=600)
@@ -111,6 +128,7 @@ def test_a_client_gives_the_same_report(tmp_path):
             for given in MODEL, model, model:
                 assert client.check(given, answer, prove=True).to_json() == model.check(answer, prove=True).to_json()
             assert optverify.Client(address, token_file=tokens).check(model, answer).accepted
+            assert_tells_progress(client.check, market_split(tmp_path))
             with pytest.raises(optverify.ServiceError, match="token"):
                 optverify.Client([address]).check(model, answer)
         finally:

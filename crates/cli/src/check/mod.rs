@@ -1,5 +1,6 @@
 //! `optverify check`.
 
+mod display;
 mod output;
 mod proof;
 
@@ -7,11 +8,12 @@ use std::{num::NonZeroUsize, path::PathBuf, thread, time::Duration};
 
 use anyhow::{Context, bail, ensure};
 use bytes::Bytes;
-use optverify_check::{Checker, Files, Request, display_name, is_certificate, open_certificate};
+use display::Display;
+use optverify_check::{Checker, Control, Files, Request, display_name, is_certificate, open_certificate};
 use optverify_client::Client;
-use optverify_core::Unsupervised;
 use optverify_formats::{Content, Model, Reader};
 use optverify_proto::v1::VerifyRequest;
+use optverify_server::default_memory_limit;
 use output::{Format, Output};
 use proof::ProofArgs;
 
@@ -19,7 +21,7 @@ use crate::{
     connect::ConnectArgs,
     exit::Exit,
     input::InputArgs,
-    options::{OptionArgs, set_threads},
+    options::{OptionArgs, set_threads, size},
 };
 
 const CONNECT_PATIENCE: Duration = Duration::from_secs(3);
@@ -44,6 +46,9 @@ pub struct Args {
     /// Threads for a large check in this process [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
+    /// For reading and checking in this process. A proof that reaches it ends with what it has [default: 3/4 of the cgroup's limit, or else of the host's memory]
+    #[arg(long, value_name = "SIZE", value_parser = size, env = "OPTVERIFY_MEMORY_LIMIT")]
+    memory_limit: Option<u64>,
     #[command(flatten)]
     proof: ProofArgs,
     #[command(flatten)]
@@ -60,7 +65,9 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let has_proof = args.proof.to_proto().is_some()
         || args.proof.certificate.is_some()
         || args.answers.iter().any(|path| is_certificate(path));
-    let files = args.input.files(paths(), has_proof)?;
+    let memory_limit = args.memory_limit.unwrap_or_else(default_memory_limit);
+    let control = Control::new(memory_limit).with_progress();
+    let files = args.input.files(paths(), has_proof)?.within_memory(memory_limit);
     args.proof.validate(args.answers.len(), paths().chain(&files.duals))?;
     let (model, bare) = if args.answers.is_empty() {
         without_answer(args, &files)?
@@ -100,7 +107,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     };
     let mut output = Output::new(args.format, &args.answers);
     if args.answers.len() > 1 {
-        checker.check_all(args.answers.iter().map(read), |position, outcome| {
+        checker.check_all(args.answers.iter().map(read), &control, |position, outcome| {
             output.line(&args.answers[position], outcome)
         })?;
         return Ok(output.worst);
@@ -108,12 +115,14 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let request = thread::scope(|scope| {
         // The model is loaded while the answer is read.
         (args.connect.server.is_empty() && args.threads != Some(NonZeroUsize::MIN))
-            .then(|| scope.spawn(|| drop(checker.load())));
+            .then(|| scope.spawn(|| drop(checker.load(&control))));
         bare.map_or_else(|| read(&args.answers[0]), |request| complete(request, args.proof.certificate.as_ref()))
     })?;
-    let spinner = args.proof.spinner(request.certificate.is_some() || args.proof.to_proto().is_some());
-    let outcome = checker.check(request, &Unsupervised);
-    spinner.inspect(|spinner| spinner.finish_and_clear());
+    let search = args.proof.search_time();
+    let display =
+        (request.certificate.is_some() || search.is_some()).then(|| Display::start(&control, search)).transpose()?;
+    let outcome = checker.check(request, &control);
+    drop(display);
     let mut report = outcome?;
     let written = args.proof.write(&report, &model);
     // The certificate has its own file, and may be very large.

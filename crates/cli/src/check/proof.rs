@@ -8,7 +8,6 @@ use std::{
 };
 
 use anyhow::{Context, ensure};
-use indicatif::{ProgressBar, ProgressStyle};
 use optverify_core::text::nearest;
 use optverify_formats::Model;
 use optverify_proto::{
@@ -76,17 +75,9 @@ impl ProofArgs {
         Ok(())
     }
 
-    /// Shown on a terminal until it is dropped.
-    pub fn spinner(&self, is_proving: bool) -> Option<ProgressBar> {
-        let limit = humantime::format_duration(self.time_limit.unwrap_or(Duration::from_secs(10)));
-        let work = if self.to_proto().is_some() {
-            format!("searching for a proof, for up to {limit}")
-        } else {
-            "checking the certificate".into()
-        };
-        let style = ProgressStyle::with_template("{spinner} {msg}: {elapsed}").expect("a valid template");
-        let bar = is_proving.then(|| ProgressBar::new_spinner().with_style(style).with_message(work));
-        bar.inspect(|bar| bar.enable_steady_tick(Duration::from_millis(200)))
+    /// None with no search.
+    pub fn search_time(&self) -> Option<Duration> {
+        self.to_proto().map(|_| self.time_limit.unwrap_or(Duration::from_secs(10)))
     }
 
     pub fn write(&self, report: &Report, model: &Model) -> anyhow::Result<()> {
@@ -106,7 +97,12 @@ impl ProofArgs {
             )?;
         }
         if let Some(path) = &self.write_solution {
-            write(path, proof.and_then(|proof| solution(proof, model)).as_ref().map(String::as_bytes), "no point")?;
+            let lack = if proof.is_some_and(|proof| proof.value.is_some()) {
+                "a point that a limit left out"
+            } else {
+                "no point"
+            };
+            write(path, proof.and_then(|proof| solution(proof, model)).as_ref().map(String::as_bytes), lack)?;
         }
         Ok(())
     }

@@ -10,6 +10,8 @@ use std::{
     time::Duration,
 };
 
+use opentelemetry_sdk::trace::SdkTracer;
+use optverify_server::SPAN_TARGET;
 use tracing_subscriber::{
     Layer,
     filter::{LevelFilter, Targets},
@@ -97,7 +99,8 @@ impl Write for &Buffer {
 pub struct Log(Arc<Buffer>);
 
 impl Log {
-    pub fn start(format: Option<LogFormat>, level: LevelFilter) -> io::Result<Self> {
+    /// Spans go to `tracer`, and never to the log.
+    pub fn start(format: Option<LogFormat>, level: LevelFilter, tracer: Option<SdkTracer>) -> io::Result<Self> {
         let (buffer, is_terminal) = (Arc::new(Buffer::default()), io::stderr().is_terminal());
         let drained = buffer.clone();
         thread::Builder::new().name("optverify-log".into()).spawn(move || drained.drain())?;
@@ -108,7 +111,11 @@ impl Log {
         };
         // The libraries' debug lines can hold headers, and so tokens.
         let filter = Targets::new().with_target("optverify", level).with_default(level.min(LevelFilter::WARN));
-        tracing_subscriber::registry().with(lines).with(filter).init();
+        let spans = tracer.map(|tracer| {
+            let spans = tracing_opentelemetry::layer().with_tracer(tracer).with_location(false).with_threads(false);
+            spans.with_tracked_inactivity(false).with_filter(Targets::new().with_target(SPAN_TARGET, LevelFilter::INFO))
+        });
+        tracing_subscriber::registry().with(lines.with_filter(filter)).with(spans).init();
         // A panic's message could quote the model, so only its place is logged.
         std::panic::set_hook(Box::new(|panic| {
             tracing::error!(location = panic.location().map(tracing::field::display), "panic")

@@ -2,11 +2,13 @@
 
 mod json_line;
 mod log;
+mod traces;
 
 use std::{io, num::NonZeroUsize, path::PathBuf, time::Duration};
 
 use log::{Log, LogFormat};
 use optverify_server::{Config, Listen, Server, Tls};
+use traces::Traces;
 use tracing_subscriber::filter::LevelFilter;
 
 use crate::{
@@ -75,6 +77,12 @@ struct LimitArgs {
     /// The longest search for a proof; 0 refuses searches [default: 60s]
     #[arg(long, value_name = "DURATION", env = "OPTVERIFY_MAX_PROOF_TIME", value_parser = duration)]
     max_proof_time: Option<Duration>,
+    /// Proofs that run at once, each on a thread of its own at a low priority [default: --threads]
+    #[arg(long, value_name = "N", env = "OPTVERIFY_MAX_PROOFS")]
+    max_proofs: Option<u32>,
+    /// Proofs that wait for those; more are UNAVAILABLE [default: 4 times --max-proofs]
+    #[arg(long, value_name = "N", env = "OPTVERIFY_MAX_QUEUED_PROOFS")]
+    max_queued_proofs: Option<u32>,
     /// Concurrent calls on one connection [default: 128]
     #[arg(long, value_name = "N", env = "OPTVERIFY_MAX_STREAMS")]
     max_streams: Option<u32>,
@@ -93,7 +101,7 @@ struct LimitArgs {
     /// After SIGTERM, keep serving for this long while reporting not ready [default: 0s]
     #[arg(long, value_name = "DURATION", env = "OPTVERIFY_SHUTDOWN_DELAY", value_parser = duration)]
     shutdown_delay: Option<Duration>,
-    /// Then give the calls in flight this long to finish [default: 20s]
+    /// Then give the calls in flight this long to finish. Proofs return what they have after half of it [default: 20s]
     #[arg(long, value_name = "DURATION", env = "OPTVERIFY_SHUTDOWN_TIMEOUT", value_parser = duration)]
     shutdown_timeout: Option<Duration>,
 }
@@ -112,6 +120,7 @@ impl Args {
         limits.memory_budget = given.memory_budget;
         limits.model_cache_bytes = given.model_cache_bytes;
         limits.max_connection_age = given.max_connection_age;
+        (limits.max_proofs, limits.max_queued_proofs) = (given.max_proofs, given.max_queued_proofs);
         macro_rules! override_defaults {
             ($($limit:ident),*) => { $(limits.$limit = given.$limit.unwrap_or(limits.$limit);)* };
         }
@@ -122,17 +131,19 @@ impl Args {
 }
 
 pub fn run(args: Args, release_memory: Option<fn()>) -> anyhow::Result<Exit> {
-    let log = Log::start(args.log_format, args.log_level)?;
+    let runtime = tokio::runtime::Runtime::new()?;
+    let traces = runtime.block_on(async { Traces::from_environment() })?;
+    let log = Log::start(args.log_format, args.log_level, traces.as_ref().map(Traces::tracer))?;
     set_threads(args.threads)?;
     let mut config = args.into_config();
     config.release_memory = release_memory;
     config.dropped_log_lines = log.dropped_lines();
-    let runtime = tokio::runtime::Runtime::new()?;
     runtime.block_on(async {
         let shutdown = termination()?;
         Server::bind(config).await?.run(shutdown).await;
         anyhow::Ok(())
     })?;
+    drop(traces);
     // A secret's file on a stuck mount must not hold the process.
     runtime.shutdown_background();
     Ok(Exit::Success)

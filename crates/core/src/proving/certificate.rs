@@ -66,7 +66,7 @@ pub(super) fn check(
         Trouble::LostDigits => (Code::CertificateMismatch, DIGITS_HELP),
         Trouble::Step => (Code::CertificateStep, ""),
         Trouble::Undecided | Trouble::TooLarge => {
- let limit = watch.poll().err().or((error.trouble == Trouble::TooLarge).then_some(Limit::NumberSize));
+            let limit = watch.poll().err().or((error.trouble == Trouble::TooLarge).then_some(Limit::NumberSize));
             let reason = match watch.poll() {
                 Ok(()) => message,
                 Err(limit) => format!("{message} at its limit of {limit}"),

@@ -78,7 +78,12 @@ impl<'a> Writer<'a> {
     }
 
     /// `point` is the one in `proven`, if that has been written. The certificate has it too if there is room.
-    pub fn certificate(&self, transcript: Transcript, (exact, proven): (&ExactModel, &Proven), point: Option<&ExactVector>) -> Vec<u8> {
+    pub fn certificate(
+        &self,
+        transcript: Transcript,
+        (exact, proven): (&ExactModel, &Proven),
+        point: Option<&ExactVector>,
+    ) -> Vec<u8> {
         let fits = |values: &&[String]| size(values) <= self.max_bytes / 2 && self.reserve(size(values)).is_ok();
         let values = point.map(|point| &point.fractions[..]).filter(fits);
         let names: Vec<&str> = (0..exact.variables()).map(|line| self.model.line_name(line)).collect();

@@ -42,7 +42,8 @@ impl Host for Supervised<'_> {
         if needed > self.granted.get() {
             // With some to spare, so that growth asks seldom.
             let wishes = [needed.saturating_add(needed / 4), needed];
-            self.granted.set(wishes.into_iter().find(|&bytes| self.supervisor.allow_proof(bytes)).ok_or(Limit::Memory)?);
+            self.granted
+                .set(wishes.into_iter().find(|&bytes| self.supervisor.allow_proof(bytes)).ok_or(Limit::Memory)?);
         }
         if self.supervisor.is_cancelled() { Err(Limit::Cancelled) } else { Ok(()) }
     }

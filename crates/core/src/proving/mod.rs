@@ -29,8 +29,6 @@ use crate::{
 /// The search for a contradiction's margin gets this, or as long as the proof itself took.
 const MARGIN_TIME: Duration = Duration::from_millis(500);
 
-const DEADLINE: &str = "time before the deadline";
-
 /// What a proof adds to the evidence, and to the report.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Proved {
@@ -78,12 +76,6 @@ pub(crate) fn prove(
 }
 
 impl Prover<'_> {
-    /// Time that runs out at the call's deadline has a name of its own.
-    fn name(&self, limit: Option<Limit>, watch: &Watch<'_>) -> Option<Limit> {
-        let is_calls = self.submission.proof_limits.deadline == Some(watch.deadline());
-        limit.map(|limit| if limit == Limit::Time && is_calls { Limit::Interrupted(DEADLINE) } else { limit })
-    }
-
     /// The proof that could not start. `reason` is why any certificate is not checked.
     fn nothing(&self, reason: String, limit: Option<Limit>, findings: &mut Findings) -> Proved {
         let unchecked = self.submission.certificate.as_ref().map(|_| Unchecked { reason, claim: None, limit });
@@ -105,12 +97,12 @@ impl Prover<'_> {
             Ok(exact) => exact,
             Err(limit) => {
                 let reason = format!("the check of the certificate reached its limit of {limit}");
-                return Ok(self.nothing(reason, self.name(Some(limit), &watch), findings));
+                return Ok(self.nothing(reason, Some(limit), findings));
             }
         };
         if certificate.is_some() {
- self.host.enter("certificate");
-}
+            self.host.enter("certificate");
+        }
         let given = match certificate {
             Some(certificate) => certificate::check((self.model, &exact), certificate, &watch, findings)?,
             None => Given::default(),
@@ -135,13 +127,14 @@ impl Prover<'_> {
             let proven = [&given.proven, &found.proven];
             let omitted = self.add_evidence(&mut proved.proof, (&exact, proven), found.transcript, &watch);
             if let Some((part, cause)) = omitted {
-                let message = format!("the exact {part} is proven, but left out: writing it reached the limit of {cause}");
+                let message =
+                    format!("the exact {part} is proven, but left out: writing it reached the limit of {cause}");
                 let place = Place { model: self.model, field: "options.prove.include_evidence" };
                 findings.add(Code::NotChecked, Severity::Warning, || place.remark(message));
                 limit = limit.or(Some(cause));
             }
         }
-        proved.proof.limit = self.name(limit, &watch).map_or(String::new(), |limit| limit.to_string());
+        proved.proof.limit = limit.map_or(String::new(), |limit| limit.to_string());
         Ok(proved)
     }
 
@@ -157,7 +150,9 @@ impl Prover<'_> {
         let facts = Facts::of(given, found);
         // The search's own memory is free again, but for its point, its ray and its text.
         let vectors = facts.point.map(|point| &point.values).into_iter().chain(facts.ray);
-        self.host.carried.set(vectors.map(|vector| 8 * vector.words()).chain(transcript.as_ref().map(Transcript::memory)).sum());
+        self.host
+            .carried
+            .set(vectors.map(|vector| 8 * vector.words()).chain(transcript.as_ref().map(Transcript::memory)).sum());
         let max_bytes = self.submission.proof_limits.max_certificate_bytes;
         let mut writer = Writer::new(self.model, &self.host, watch.deadline(), max_bytes);
         proof.point = facts.point.and_then(|point| writer.vector("point", &point.values));
@@ -169,7 +164,8 @@ impl Prover<'_> {
         if let Some(transcript) = transcript.filter(|_| shows_all(found)) {
             let is_own = facts.point.zip(found.point()).is_some_and(|(best, own)| std::ptr::eq(best, own));
             proof.certificate = writer.certificate(transcript, (exact, found), proof.point.as_ref().filter(|_| is_own));
-        } else if let Some(Certificate::Text(text)) = self.submission.certificate.as_ref().filter(|_| shows_all(given)) {
+        } else if let Some(Certificate::Text(text)) = self.submission.certificate.as_ref().filter(|_| shows_all(given))
+        {
             proof.certificate = writer.copy(text).unwrap_or_default();
         }
         writer.omitted
@@ -217,7 +213,8 @@ impl Prover<'_> {
 
     fn margin(&self, exact: &ExactModel, conflict: &Conflict, watch: &Watch<'_>) -> Option<Margin> {
         let tolerance = exact_model::number(self.submission.tolerances.feasibility)?;
-        let amount = margin(exact, conflict, &tolerance, &watch.for_at_most(self.host.started.elapsed().max(MARGIN_TIME)))?;
+        let amount =
+            margin(exact, conflict, &tolerance, &watch.for_at_most(self.host.started.elapsed().max(MARGIN_TIME)))?;
         Some(Margin { amount: Exact::near(&amount).to_f64(), is_tolerated: amount <= tolerance })
     }
 }

@@ -10,6 +10,7 @@ from ._checking import Client, Model, assert_accepted, check
 from ._enums import Cause, Code, Conclusion, EntityKind, Outcome, Severity, Verdict
 from ._errors import Error, FileWarning, IncompleteModelWarning, InputError, ServiceError
 from ._native import VERSION as __version__
+from ._progress import Progress
 from ._report import Contradiction, Diagnostic, Entity, Premise, Proof, Report, Term
 
 # gRPC stubs that were generated into a folder `optverify/v1` elsewhere on the path stay importable.
@@ -31,6 +32,7 @@ __all__ = [
     "Model",
     "Outcome",
     "Premise",
+    "Progress",
     "Proof",
     "Report",
     "ServiceError",

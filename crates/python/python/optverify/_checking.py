@@ -12,6 +12,7 @@ from ._adapters import scipy
 from ._errors import InputError, NoAnswerError
 from ._loaded import Loaded
 from ._options import FilePath, Options
+from ._progress import Progress
 from ._report import Report
 
 if TYPE_CHECKING:
@@ -19,7 +20,9 @@ if TYPE_CHECKING:
 
 
 def _check(checker: _native.Checker, model: Loaded, answer: _answers.Given | None, given: dict[str, Any]) -> Report:
-    return Report(checker.check(None if answer is None else answer.native, _options.settings(given, model, answer)))
+    watch = None if "progress" not in given else lambda *figures: given["progress"](Progress(*figures))
+    native, settings = None if answer is None else answer.native, _options.settings(given, model, answer)
+    return Report(checker.check(native, settings, given.get("memory_limit"), watch))
 
 
 def _check_kept(checker: _native.Checker, model: Loaded, answer: object, options: Options) -> Report:

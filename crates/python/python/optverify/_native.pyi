@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import final
 
 __all__ = ["VERSION", "Checker", "Model", "Remote", "Report", "cplex_status", "gurobi_status", "run_command"]
@@ -17,7 +18,9 @@ class Remote:
 @final
 class Checker:
     def __new__(cls, model: Model, remote: Remote | None, is_kept: bool) -> Checker: ...
-    def check(self, answer: object, settings: object) -> Report: ...
+    def check(
+        self, answer: object, settings: object, memory_limit: int | None, progress: Callable[..., object] | None
+    ) -> Report: ...
 
 @final
 class Report:

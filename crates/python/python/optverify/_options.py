@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from types import SimpleNamespace
 from typing import Any, Literal, TypedDict
 
@@ -10,6 +10,7 @@ from . import _answers, _keys
 from ._enums import Code
 from ._errors import InputError
 from ._loaded import Loaded
+from ._progress import Progress
 
 FilePath = str | os.PathLike[str]
 _TOLERANCES = "feasibility", "relative", "integrality", "nonzero", "dual", "objective", "gap", "ray", "perturbation"
@@ -41,6 +42,8 @@ class Options(TypedDict, total=False):
     time_limit: float
     include_evidence: bool
     certificate: FilePath | bytes
+    memory_limit: int
+    progress: Callable[[Progress], object]
 
 
 def stated(options: Options) -> dict[str, Any]:
