@@ -54,7 +54,13 @@ fn raise(common: &mut UBig, other: &UBig, guard: &Guard<'_>) -> Result<(), Fault
 }
 
 /// Adds `factor` times the terms to `totals`, and notes each index that was zero before.
-fn add_multiple(totals: &mut [IBig], touched: &mut Vec<u32>, factor: &IBig, terms: &Vector, guard: &Guard<'_>) -> Result<(), Fault> {
+fn add_multiple(
+    totals: &mut [IBig],
+    touched: &mut Vec<u32>,
+    factor: &IBig,
+    terms: &Vector,
+    guard: &Guard<'_>,
+) -> Result<(), Fault> {
     let length = words(factor);
     for (index, numerator) in terms.entries() {
         let (total, own) = (&mut totals[*index as usize], words(numerator));
@@ -109,10 +115,10 @@ impl Sum {
         added.map(|()| Self { parts, denominator, constraint: Constraint { terms, sense, side } })
     }
 
-    /// Adds the multiple of a bound that turns each coefficient into the target's. 
+    /// Adds the multiple of a bound that turns each coefficient into the target's.
     pub(crate) fn cover(
         mut self,
- guard: &Guard<'_>,
+        guard: &Guard<'_>,
         target: &Rc<Vector>,
         sense: Sense,
         mut bound: impl FnMut(u32, bool) -> Option<Fact>,
@@ -138,7 +144,7 @@ impl Sum {
                 - scaled(have.next_if(|entry| entry.0 == index), &own_factor);
             guard.spend(words(&common), words(&missing))?;
             if !missing.is_zero() {
- guard.reserve(1, words(&missing))?;
+                guard.reserve(1, words(&missing))?;
                 let fact = bound(index, sense.times(missing.is_negative()) == Sense::AtMost);
                 self.parts.push((
                     fact.filter(|fact| fact.terms.as_unit() == Some(index)).ok_or(Fault::NoBound(index))?,

@@ -150,7 +150,13 @@ impl Transcript {
 
     /// The certificate of what the kernel proved. `names` are the variables', and may be empty. `values` are the entries
     /// of the proven point in lowest terms; with none, the certificate leaves the point out.
-    pub fn into_certificate(mut self, model: &Model, proven: &Proven, names: &[&str], values: Option<&[String]>) -> Vec<u8> {
+    pub fn into_certificate(
+        mut self,
+        model: &Model,
+        proven: &Proven,
+        names: &[&str],
+        values: Option<&[String]>,
+    ) -> Vec<u8> {
         let is_plain = |name: &&str| {
             !name.is_empty()
                 && !name.contains(|letter: char| letter.is_whitespace() || letter.is_control() || "{}".contains(letter))

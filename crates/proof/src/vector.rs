@@ -4,7 +4,10 @@ use dashu_base::{BitTest, Gcd};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use crate::{fault::{Fault, MAX_BITS}, guard::{Guard, words}};
+use crate::{
+    fault::{Fault, MAX_BITS},
+    guard::{Guard, words},
+};
 
 /// Raises `multiple` to the least common multiple of both, which are positive.
 #[inline(always)]

@@ -90,7 +90,8 @@ impl Relaxation {
 
     /// Turns a sum into a lower bound on `target`, with the bounds of the variables.
     pub fn cover(&self, kernel: &Kernel<'_>, sum: Sum, target: &Rc<Vector>) -> Result<Sum, Fault> {
-        kernel.cover(sum, (target, Sense::AtLeast), |variable, is_upper| self.side(variable as usize, is_upper).cloned())
+        kernel
+            .cover(sum, (target, Sense::AtLeast), |variable, is_upper| self.side(variable as usize, is_upper).cloned())
     }
 
     /// The lower bound on `target` that these weights on rows give.

@@ -9,7 +9,6 @@ use std::{
 use optverify_proof::{Fault, Kernel};
 use optverify_sparse::{Meter, Stopped};
 
-
 /// Once it is asked to stop, a search that has open nodes gets this long to turn them into a bound.
 const WINDING_UP: Duration = Duration::from_secs(2);
 

@@ -62,8 +62,9 @@ fn prove(model: &Model, hint: &Hint) -> (Proven, String) {
         proven.conflict().is_none_or(|conflict| conflict.sum.is_none() || is_irreducible(model, conflict, &watch)),
         "{model:?}"
     );
-    let values: Option<Vec<_>> = proven.point().map(|point| point.values.fractions().map(|(_, value)| value.to_string()).collect());
-let text = transcript.unwrap().into_certificate(model, &proven, &[], values.as_deref());
+    let values: Option<Vec<_>> =
+        proven.point().map(|point| point.values.fractions().map(|(_, value)| value.to_string()).collect());
+    let text = transcript.unwrap().into_certificate(model, &proven, &[], values.as_deref());
     (proven, String::from_utf8(text).unwrap())
 }
 

@@ -263,3 +263,36 @@ async fn a_stream_that_is_not_read_stops_being_served_and_is_cut_off() {
     drop(call);
     server.until("memory_reserved_bytes", |bytes| bytes == 0).await;
 }
+
+#[tokio::test]
+async fn time_in_which_the_server_could_not_read_is_not_held_against_an_upload() {
+    let server = Server::start(&["--stall-timeout", "2s"]);
+    let (mut call, body) =
+        (Connection::open(&server.address).await.start("Verify", &[]), frame(false, &inline(1).encode_to_vec()));
+    call.send(body[..9].to_vec());
+    server.until("memory_reserved_bytes", |bytes| bytes > 0).await;
+    server.signal("STOP");
+    tokio::time::sleep(Duration::from_secs(3)).await;
+    server.signal("CONT");
+    assert!(server.get("/healthz").starts_with("HTTP/1.1 200"));
+    call.send(body[9..].to_vec());
+    call.close();
+    assert!(call.next::<VerifyResponse>().await.unwrap().is_some());
+}
+
+/// tonic's reader would keep the allocation of a stream's largest message, outside the budget.
+#[cfg(target_os = "linux")]
+#[tokio::test]
+async fn quiet_streams_keep_nothing_of_their_large_items() {
+    let server = Server::start(&["--memory-budget", "64MiB"]);
+    let connection = Connection::open(&server.address).await;
+    let small = VerifyStreamRequest { tag: String::new(), request: Some(inline(1)) }.encode_to_vec();
+    let padded = frame(false, &[small, field_header(99, 16 << 20), vec![1; 16 << 20]].concat());
+    let mut streams: Vec<_> = (0..12).map(|_| connection.start("VerifyStream", &[])).collect();
+    for stream in &mut streams {
+        stream.send(padded.clone());
+        let outcome = stream.next::<VerifyStreamResponse>().await.unwrap().unwrap().outcome;
+        assert!(matches!(outcome, Some(Outcome::Response(_))), "{outcome:?}");
+    }
+    assert!(server.status("VmHWM") < (64 + 64) << 10, "{} KiB", server.status("VmHWM"));
+}

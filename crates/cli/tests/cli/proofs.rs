@@ -1,8 +1,8 @@
 //! Proofs from the command and over the network.
 
-use std::{fs, time::Duration};
+use std::fs;
 
-use optverify_proto::v1::{Conclusion, Options, ProofOptions, VerifyRequest};
+use optverify_proto::v1::Conclusion;
 use prost::Message;
 use tonic::Code;
 
@@ -71,32 +71,6 @@ fn what_a_proof_writes_checks_again_here_and_through_a_server() {
     assert_says(check(KNAPSACK, &[&solution, "--write-solution", &solution]), 2, "would be overwritten");
     let text = fs::read_to_string(&certificate).unwrap();
     assert_says(check(KNAPSACK, &[&text[..text.len() - 20]]), 2, "CERTIFICATE_SYNTAX");
-}
-
-/// A market split problem, on which branching takes for ever.
-fn endless(seconds: i64) -> VerifyRequest {
-    let mut random = fastrand::Rng::with_seed(1);
-    let row = |_| format!(" {} = 1234\n", (0..50).map(|j| format!("+ {} x{j} ", random.u8(..100))).collect::<String>());
-    let model = format!(
-        "min\nst\n{}bin\n{}\nend\n",
-        (0..6).map(row).collect::<String>(),
-        (0..50).map(|j| format!(" x{j}")).collect::<String>()
-    );
-    let file = tempfile::NamedTempFile::new().unwrap();
-    assert_eq!(
-        run_with_input(
-            &["convert", "-", "--claim=infeasible", "--format=binary", "-o", file.path().to_str().unwrap()],
-            model.as_bytes()
-        )
-        .code,
-        0
-    );
-    let prove =
-        Some(ProofOptions { time_limit: Duration::from_secs(seconds as u64).try_into().ok(), include_evidence: false });
-    VerifyRequest {
-        options: Some(Options { prove, ..Options::default() }),
-        ..VerifyRequest::decode(&*fs::read(file.path()).unwrap()).unwrap()
-    }
 }
 
 #[tokio::test]

@@ -3,6 +3,8 @@
 use std::fs;
 
 use optverify_client::{Client, Tls};
+use optverify_proto::v1::{VerifyResponse, VerifyStreamResponse};
+use prost::Message;
 use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
 use tempfile::TempDir;
 
@@ -21,10 +23,15 @@ impl Secrets {
             authority.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
             let authority = CertifiedIssuer::self_signed(authority, KeyPair::generate().unwrap()).unwrap();
             secrets.write(&format!("{prefix}ca.pem"), &authority.pem());
-            for name in ["server", "client"] {
-                let (key, names) = (KeyPair::generate().unwrap(), ["127.0.0.1".into(), format!("{name}.test")]);
+            for name in ["server", "client", "expired", "nameless"] {
+                let (key, names) = (KeyPair::generate().unwrap(), [format!("{name}.test"), "127.0.0.1".into()]);
                 let mut params = CertificateParams::new(names).unwrap();
                 params.distinguished_name.push(DnType::CommonName, format!("{prefix}{name}"));
+                match name {
+                    "expired" => params.not_after = rcgen::date_time_ymd(2000, 1, 1),
+                    "nameless" => params.distinguished_name = rcgen::DistinguishedName::new(),
+                    _ => {}
+                }
                 let certificate = params.signed_by(&key, &authority).unwrap();
                 secrets.write(&format!("{prefix}{name}.pem"), &certificate.pem());
                 secrets.write(&format!("{prefix}{name}.key"), &key.serialize_pem());
@@ -183,4 +190,52 @@ async fn a_unix_socket_replaces_a_stale_one_and_nothing_else() {
     assert_eq!(server.exit_code().await, Some(0));
     assert!(!secrets.0.path().join("optverify.sock").exists());
     assert_eq!(run(&["health", address]).code, 1);
+}
+
+#[tokio::test]
+async fn a_comment_is_no_part_of_a_token_a_half_written_one_is_not_taken_and_a_withdrawn_one_ends_its_stream() {
+    let secrets = Secrets::new();
+    secrets.write("tokens", "first # team a\nsec#ond\n");
+    let server = secrets.server("--token-file @tokens");
+    assert_eq!(secrets.check(&server, "--token-file @tokens").code, 0);
+    let connection = Connection::open(&server.address).await;
+    let is_valid = async |token: &str| {
+        let (header, body) = (format!("Bearer {token}"), frame(false, &inline(1).encode_to_vec()));
+        connection.call::<VerifyResponse>("Verify", &[("authorization", &header)], body).await.is_ok()
+    };
+    assert!(is_valid("first").await && is_valid("sec#ond").await && !is_valid("first # team a").await);
+    let mut stream = connection.start("VerifyStream", &[("authorization", "Bearer first")]);
+    stream.send(item(inline(1)));
+    assert!(stream.next::<VerifyStreamResponse>().await.unwrap().is_some());
+
+    secrets.write("tokens", "sec#ond\nthi");
+    server.until("stale_secrets", |count| count == 1).await;
+    assert!(!is_valid("thi").await && is_valid("first").await);
+    secrets.write("tokens", "sec#ond\nthird\n");
+    assert_status(stream.next::<VerifyStreamResponse>().await, tonic::Code::Unauthenticated, &["withdrawn"]);
+    assert!(is_valid("third").await);
+
+    // A file that is put in place whole needs no last newline.
+    secrets.write("next", "fourth");
+    fs::rename(secrets.0.path().join("next"), secrets.0.path().join("tokens")).unwrap();
+    eventually("it is reloaded", || server.log().matches("\"reloaded").count() == 2).await;
+    assert!(is_valid("fourth").await);
+}
+
+#[tokio::test]
+async fn an_expired_certificate_is_flagged_and_its_failed_handshakes_are_counted() {
+    let secrets = Secrets::new();
+    let server = secrets.server("--tls-cert @expired.pem --tls-key @expired.key");
+    assert_refused(secrets.check(&server, "--tls-ca @ca.pem"), "expired");
+    server.until("failed_handshakes_total", |count| count > 0).await;
+    assert_eq!(server.metric("tls_certificate_expiry_timestamp_seconds"), 946_684_800);
+    eventually("it is logged", || server.log().contains("has expired")).await;
+}
+
+#[tokio::test]
+async fn a_client_with_no_subject_is_logged_by_its_alternative_name() {
+    let secrets = Secrets::new();
+    let server = secrets.server("--tls-cert @server.pem --tls-key @server.key --tls-client-ca @ca.pem");
+    assert_eq!(secrets.check(&server, "--tls-ca @ca.pem --tls-cert @nameless.pem --tls-key @nameless.key").code, 0);
+    eventually("it is logged", || server.log().contains(r#""subject":"DNS:nameless.test""#)).await;
 }

@@ -182,14 +182,14 @@ impl Problem {
         for number in 0..stated {
             let (name, constraint) = (shown(words.name()?), problem.constraint(words)?);
             let Some(fact) = tightest.imply(kernel, constraint.clone()) else {
- words.guard.poll().map_err(|fault| words.stopped(&fault))?;
+                words.guard.poll().map_err(|fault| words.stopped(&fault))?;
                 let lost =
                     as_stored(&constraint, stored).filter(|(near, _)| tightest.imply(kernel, near.clone()).is_some());
                 let message = format!("constraint {number}, {name}, is not implied by any bound or row of the model");
                 return Err(mismatch(words, message, lost));
             };
             bytes += bytes_of(&fact);
- words.guard.keep(bytes);
+            words.guard.keep(bytes);
             constraints.push(fact);
         }
         let bounds = (0..count as u32)
@@ -199,7 +199,7 @@ impl Problem {
             .collect();
 
         // A bound that is missing because the work was stopped must not be blamed on a step.
- words.guard.poll().map_err(|fault| words.stopped(&fault))?;
+        words.guard.poll().map_err(|fault| words.stopped(&fault))?;
         problem.read_claim(words, bounding, &factor)?;
         Ok((problem, Given { constraints, bounds, bytes }))
     }
@@ -219,7 +219,13 @@ impl Problem {
         Ok(())
     }
 
-    pub fn read_points(&self, kernel: &mut Kernel<'_>, names: Names<'_>, given: &mut Given, words: &mut Words<'_>) -> Result<(), Error> {
+    pub fn read_points(
+        &self,
+        kernel: &mut Kernel<'_>,
+        names: Names<'_>,
+        given: &mut Given,
+        words: &mut Words<'_>,
+    ) -> Result<(), Error> {
         let constraints = given.bytes;
         words.keyword("SOL")?;
         for _ in 0..words.count()? {
@@ -256,7 +262,9 @@ impl Problem {
     fn vector(&self, words: &mut Words<'_>) -> Result<Rc<Vector>, Error> {
         let terms = self.values(words)?;
         match guard::words(terms.denominator()) {
-            length if length > 2 && length * terms.words() > MAX_COMPARISON => Err(words.fault("a vector", &Fault::TooCostly)),
+            length if length > 2 && length * terms.words() > MAX_COMPARISON => {
+                Err(words.fault("a vector", &Fault::TooCostly))
+            }
             _ => Ok(terms),
         }
     }
@@ -274,7 +282,8 @@ impl Problem {
             let (column, (numerator, denominator)) = (self.column(words)?, words.fraction()?);
             fractions.push((column, numerator, denominator));
         }
-        let vector = over_one_denominator(fractions, words.guard).and_then(|(entries, common)| Vector::new(entries, common));
+        let vector =
+            over_one_denominator(fractions, words.guard).and_then(|(entries, common)| Vector::new(entries, common));
         vector.map(Rc::new).map_err(|fault| words.fault("a vector", &fault))
     }
 

@@ -169,7 +169,8 @@ impl Steps<'_> {
                 parts.push((self.fact(number, words)?.clone(), numerator, denominator));
             }
         }
-        let mut sum = over_one_denominator(parts, words.guard).and_then(|(parts, denominator)| kernel.sum(parts, denominator));
+        let mut sum =
+            over_one_denominator(parts, words.guard).and_then(|(parts, denominator)| kernel.sum(parts, denominator));
         if let Some(listed) = listed.filter(|_| claim.sense != Sense::Equal) {
             let bound = |variable, is_upper| {
                 listed

@@ -5,7 +5,10 @@ use std::io::{BufRead, ErrorKind};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use crate::{fault::Fault, guard::{Guard, words}};
+use crate::{
+    fault::Fault,
+    guard::{Guard, words},
+};
 
 /// The longest name or number.
 pub const MAX_WORD_BYTES: usize = 400_000;
@@ -112,7 +115,7 @@ impl<'a> Words<'a> {
         let trouble = match fault {
             Fault::RepeatedIndex | Fault::OutOfRange | Fault::ZeroDenominator => Trouble::Syntax,
             Fault::TooLarge | Fault::TooCostly => Trouble::TooLarge,
- Fault::Stopped => Trouble::Undecided,
+            Fault::Stopped => Trouble::Undecided,
             _ => Trouble::Step,
         };
         self.error(trouble, format!("{subject}: {fault}"))
@@ -132,7 +135,10 @@ impl<'a> Words<'a> {
         if !is_beyond {
             return self.expected("a number");
         }
-        self.error(Trouble::Syntax, format!("the exponent of {} is beyond the limit of {MAX_EXPONENT}", shown(self.last())))
+        self.error(
+            Trouble::Syntax,
+            format!("the exponent of {} is beyond the limit of {MAX_EXPONENT}", shown(self.last())),
+        )
     }
 
     #[cold]
@@ -147,8 +153,8 @@ impl<'a> Words<'a> {
     #[cold]
     fn refill(&mut self) -> Result<(), Error> {
         if self.at > 0 {
- self.guard.poll().map_err(|fault| self.stopped(&fault))?;
- }
+            self.guard.poll().map_err(|fault| self.stopped(&fault))?;
+        }
         self.buffer.drain(..self.at);
         (self.start, self.at) = (0, 0);
         while !self.is_exhausted && self.buffer.len() < BUFFER_BYTES {

@@ -82,7 +82,8 @@ fn derive(
     let sum = kernel
         .sum(vec![(row.clone(), if numerator.is_negative() { -scale } else { scale })], numerator.unsigned_abs())?;
     let sense = if is_upper { Sense::AtMost } else { Sense::AtLeast };
-    let sum =
-        kernel.cover(sum, (&lp.terms[*j as usize], sense), |variable, is_upper| lp.side(variable as usize, is_upper).cloned())?;
+    let sum = kernel.cover(sum, (&lp.terms[*j as usize], sense), |variable, is_upper| {
+        lp.side(variable as usize, is_upper).cloned()
+    })?;
     if kernel.model().is_integer[*j as usize] { kernel.round(&sum, None) } else { kernel.linear(&sum, None) }
 }

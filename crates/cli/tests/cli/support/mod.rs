@@ -1,5 +1,6 @@
 //! Runs the binary, and builds requests for it.
 
+mod hard;
 mod raw;
 mod server;
 
@@ -10,6 +11,7 @@ use std::{
     time::{Duration, Instant},
 };
 
+pub use hard::endless;
 use optverify_proto::{
     mathopt::*,
     v1::{
@@ -18,7 +20,7 @@ use optverify_proto::{
     },
 };
 use prost::Message;
-pub use raw::{Connection, assert_status, frame, packed};
+pub use raw::{Call, Connection, assert_status, frame, packed};
 pub use server::Server;
 
 /// No wait in these tests comes near this, unless something hangs.
