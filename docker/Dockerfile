@@ -16,7 +16,7 @@ FROM scratch
 COPY --from=build /optverify /optverify
 COPY LICENSE /LICENSE
 USER 65532:65532
-ENV OPTVERIFY_LISTEN=0.0.0.0:50051
+ENV OPTVERIFY_LISTEN=[::]:50051
 EXPOSE 50051
 # With TLS, override this and add --tls-ca.
 HEALTHCHECK --interval=10s --timeout=3s --start-period=2s CMD ["/optverify", "health"]

@@ -1,4 +1,4 @@
-# Prometheus alert rules. `promtool test rules tests.yaml` tests them.
+# Prometheus alert rules. `promtool test rules tests.yaml` tests them. The scrape job is taken to be `optverify`.
 groups:
   - name: optverify
     rules:
@@ -51,3 +51,47 @@ groups:
           severity: warning
         annotations:
           summary: Log lines are being dropped. Check whatever reads the log.
+      - alert: OptverifyDown
+        expr: up{job="optverify"} == 0 or absent(up{job="optverify"})
+        for: 2m
+        labels:
+          severity: critical
+        annotations:
+          summary: A replica cannot be scraped, or none is known.
+      - alert: OptverifyChecksQueueing
+        expr: optverify_queued_checks > 0
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: Checks are waiting for a core all the time. Add threads or replicas.
+      - alert: OptverifyProofsQueueing
+        expr: optverify_queued_proofs / optverify_proof_queue_places > 0.5
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: The queue of proofs stays over half full. Raise --max-proofs or add replicas.
+      - alert: OptverifyMissingDeadlines
+        expr: >-
+          sum by (job, instance) (rate(optverify_requests_total{status="DEADLINE_EXCEEDED"}[5m]))
+          / sum by (job, instance) (rate(optverify_requests_total[5m])) > 0.01
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: Over 1% of calls pass their deadline or stall.
+      - alert: OptverifyHandshakesFailing
+        expr: rate(optverify_failed_handshakes_total[5m]) > 0.5
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: Connections keep failing in TLS or HTTP/2. The debug log has each cause.
+      - alert: OptverifyCertificateExpiring
+        expr: optverify_tls_certificate_expiry_timestamp_seconds - time() < 7 * 24 * 3600
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: The certificate expires within a week, or has expired.

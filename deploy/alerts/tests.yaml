@@ -92,3 +92,79 @@ tests:
           - exp_labels: {severity: warning}
             exp_annotations:
               summary: Log lines are being dropped. Check whatever reads the log.
+  - interval: 1m
+    input_series:
+      - series: 'up{job="optverify"}'
+        values: 1x10 0x35
+    alert_rule_test:
+      - {alertname: OptverifyDown, eval_time: 9m}
+      - alertname: OptverifyDown
+        eval_time: 28m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: optverify}
+            exp_annotations:
+              summary: A replica cannot be scraped, or none is known.
+  - interval: 1m
+    input_series:
+      - series: 'optverify_queued_checks'
+        values: 0x10 4x35
+    alert_rule_test:
+      - {alertname: OptverifyChecksQueueing, eval_time: 9m}
+      - alertname: OptverifyChecksQueueing
+        eval_time: 28m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: Checks are waiting for a core all the time. Add threads or replicas.
+  - interval: 1m
+    input_series:
+      - series: 'optverify_queued_proofs'
+        values: 1x10 7x35
+      - series: 'optverify_proof_queue_places'
+        values: 8x45
+    alert_rule_test:
+      - {alertname: OptverifyProofsQueueing, eval_time: 9m}
+      - alertname: OptverifyProofsQueueing
+        eval_time: 28m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: The queue of proofs stays over half full. Raise --max-proofs or add replicas.
+  - interval: 1m
+    input_series:
+      - series: 'optverify_requests_total{status="OK"}'
+        values: 0+100x45
+      - series: 'optverify_requests_total{status="DEADLINE_EXCEEDED"}'
+        values: 0x10 0+20x35
+    alert_rule_test:
+      - {alertname: OptverifyMissingDeadlines, eval_time: 9m}
+      - alertname: OptverifyMissingDeadlines
+        eval_time: 28m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: Over 1% of calls pass their deadline or stall.
+  - interval: 1m
+    input_series:
+      - series: 'optverify_failed_handshakes_total'
+        values: 0x10 0+120x35
+    alert_rule_test:
+      - {alertname: OptverifyHandshakesFailing, eval_time: 9m}
+      - alertname: OptverifyHandshakesFailing
+        eval_time: 28m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: Connections keep failing in TLS or HTTP/2. The debug log has each cause.
+  - interval: 1m
+    input_series:
+      - series: 'optverify_tls_certificate_expiry_timestamp_seconds'
+        values: 605400x45
+    alert_rule_test:
+      - {alertname: OptverifyCertificateExpiring, eval_time: 9m}
+      - alertname: OptverifyCertificateExpiring
+        eval_time: 28m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: The certificate expires within a week, or has expired.

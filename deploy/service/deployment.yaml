@@ -21,7 +21,7 @@ spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
       # Above the shutdown delay and the shutdown timeout together.
-      terminationGracePeriodSeconds: 30
+      terminationGracePeriodSeconds: 135
       securityContext:
         runAsNonRoot: true
         runAsUser: 65532
@@ -39,16 +39,20 @@ spec:
         - name: optverify
           image: optverify
           env:
+            # Every address, of IPv4 and IPv6 alike.
             - name: OPTVERIFY_LISTEN
-              value: 0.0.0.0:50051
+              value: "[::]:50051"
             - name: OPTVERIFY_ADMIN_LISTEN
-              value: 0.0.0.0:9090
+              value: "[::]:9090"
             # With no CPU limit, the default would be every core of the node.
             - name: OPTVERIFY_THREADS
               value: "2"
             # Keeps serving while the pod's removal reaches the proxies and DNS.
             - name: OPTVERIFY_SHUTDOWN_DELAY
               value: 5s
+            # Twice --max-proof-time, so that a proof that is running gets all its time.
+            - name: OPTVERIFY_SHUTDOWN_TIMEOUT
+              value: 120s
             # Callers of the plain Service hold one connection. This lets new replicas get their share.
             - name: OPTVERIFY_MAX_CONNECTION_AGE
               value: 10m

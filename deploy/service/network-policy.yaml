@@ -6,7 +6,7 @@ spec:
   podSelector:
     matchLabels:
       app.kubernetes.io/name: optverify
-  # The server makes no connection of its own, so all egress is denied.
+  # The server makes no connection of its own, so all egress is denied. To export spans, allow the collector and DNS.
   policyTypes: [Ingress, Egress]
   ingress:
     # Pods of this namespace that have this label.

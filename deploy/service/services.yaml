@@ -4,6 +4,7 @@ kind: Service
 metadata:
   name: optverify
 spec:
+  ipFamilyPolicy: PreferDualStack
   selector:
     app.kubernetes.io/name: optverify
   ports:

@@ -5,7 +5,13 @@ metadata:
 spec:
   backoffLimit: 2
   template:
+    metadata:
+      annotations:
+        prometheus.io/scrape: "true"
+        prometheus.io/port: "9090"
     spec:
+      # Above the shutdown timeout. Proofs return what they have after half of that.
+      terminationGracePeriodSeconds: 30
       restartPolicy: Never
       automountServiceAccountToken: false
       # Service links would add variables such as OPTVERIFY_PORT.
@@ -24,8 +30,14 @@ spec:
           env:
             - name: OPTVERIFY_LISTEN
               value: 127.0.0.1:50051
+            # Every address, of IPv4 and IPv6 alike, so that metrics can be scraped.
+            - name: OPTVERIFY_ADMIN_LISTEN
+              value: "[::]:9090"
             - name: OPTVERIFY_THREADS
               value: "1"
+          ports:
+            - name: admin
+              containerPort: 9090
           # The kubelet cannot reach loopback, so the probes run in the container. There is no readiness probe,
           # since a sidecar's readiness is the whole pod's.
           startupProbe:
