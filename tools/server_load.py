@@ -57,8 +57,7 @@ def flood(budget: int, request: bytes) -> tuple[int, int, float]:
     in_flight = 10 * math.ceil(budget / (3 * len(request) + 65536))
     connections = min(in_flight, MAX_CONNECTIONS, max(32, math.ceil(in_flight / MAX_STREAMS)))
     streams = math.ceil(in_flight / connections)
-    # With more calls than the default limits let in, an upload can wait in its socket for longer than a stall.
-    raised = ("--max-streams", str(streams), "--stall-timeout", "120s") if streams > MAX_STREAMS else ()
+    raised = ("--max-streams", str(streams)) if streams > MAX_STREAMS else ()
     with harness.server("--memory-budget", str(budget), "--threads", "1", *raised) as server:
         client, filler = contract.Client(server.address), harness.workload(100_000 if budget < 2**30 else 1_000_000)
         model, number = (filler / "model.pb").read_bytes(), 0

@@ -2,6 +2,8 @@
 
 mod auxiliary;
 mod codec;
+#[allow(clippy::all, missing_debug_implementations)]
+mod generated;
 mod prove;
 mod reply;
 mod stream;
@@ -16,12 +18,6 @@ use tonic::codec::CompressionEncoding;
 use verifier::Verifier;
 
 use crate::state::State;
-
-#[allow(clippy::all, missing_debug_implementations, unreachable_pub)]
-mod generated {
-    include!(concat!(env!("OUT_DIR"), "/optverify.v1.VerifierService.rs"));
-    include!(concat!(env!("OUT_DIR"), "/optverify.v1.ProofService.rs"));
-}
 
 /// Admission has held each message to the limit already.
 macro_rules! configured {

@@ -1,0 +1,4 @@
+//! What `build.rs` has tonic-build write.
+
+include!(concat!(env!("OUT_DIR"), "/optverify.v1.VerifierService.rs"));
+include!(concat!(env!("OUT_DIR"), "/optverify.v1.ProofService.rs"));
