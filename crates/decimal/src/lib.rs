@@ -77,6 +77,26 @@ impl Decimal {
         value.is_finite() && *self == Self::of(value)
     }
 
+    /// None beyond the range of a double. One that is far longer than any double is rounded to the nearest.
+    pub fn bounded(self) -> Option<Self> {
+        if self.places <= MAX_DIGITS && self.digits.as_sign_words().1.len() <= 8 {
+            return Some(self);
+        }
+        Some(self.nearest()).filter(|value| value.is_finite()).map(Self::of)
+    }
+
+    /// Exact if the quotient has a short decimal, and else to far more places than a double. None if it is not finite.
+    pub fn divided_by(&self, divisor: &Self) -> Option<Self> {
+        let extra = 40 + 20 * divisor.digits.as_sign_words().1.len();
+        let digits =
+            (!divisor.digits.is_zero()).then(|| &self.digits * ten_to(divisor.places + extra) / &divisor.digits)?;
+        let mut quotient = Self { digits, places: self.places + extra };
+        while quotient.places > 0 && &quotient.digits % 10 == 0 {
+            quotient = Self { digits: quotient.digits / 10, places: quotient.places - 1 };
+        }
+        quotient.bounded()
+    }
+
     pub fn to_ratio(&self) -> RBig {
         RBig::from_parts(self.digits.clone(), ten_to(self.places))
     }

@@ -75,9 +75,19 @@ impl Reader {
         let size = file.metadata().map_or(0, |metadata| metadata.len());
         #[cfg(unix)]
         if let Some(bytes) = (size <= self.max_bytes).then(|| read_in_parallel(&file, size)).flatten() {
-            return Ok(Source { name, bytes: bytes.into() });
+            return Ok(Source { name, path: Some(path.into()), bytes: bytes.into() });
         }
-        self.open_sized(&name, file, size)
+        Ok(Source { path: Some(path.into()), ..self.open_sized(&name, file, size)? })
+    }
+
+    /// The file beside this one that has another ending, gzipped or not.
+    pub(crate) fn open_beside(&self, source: &Source, ending: &str) -> Result<Option<Source>, Problem> {
+        let Some(path) = &source.path else { return Ok(None) };
+        let plain =
+            if path.extension().is_some_and(|last| last == "gz") { path.with_extension("") } else { path.clone() };
+        let mut candidates =
+            [ending.to_owned(), format!("{ending}.gz")].into_iter().map(|ending| plain.with_extension(ending));
+        candidates.find(|other| other != path && other.is_file()).map(|other| self.open_path(&other)).transpose()
     }
 
     fn open_sized(&self, name: &str, input: impl Read, size: u64) -> Result<Source, Problem> {
@@ -92,7 +102,7 @@ impl Reader {
             }
             bytes = unpacked;
         }
-        Ok(Source { name: name.into(), bytes: bytes.into() })
+        Ok(Source { name: name.into(), path: None, bytes: bytes.into() })
     }
 
     /// Gives the first `kept` bytes or so, and the number of all. `expected` is 0 where it is unknown.

@@ -193,19 +193,24 @@ impl Reader {
             }
             (Reading::Model(read), _) => {
                 let progress = |done: usize| self.report_progress(done as u64, text.content.len() as u64);
+                let companion = |ending: &str| {
+                    let Some(other) = self.open_beside(source, ending)? else { return Ok(None) };
+                    let content = Text::decode(&other, self.legacy_encoding, &mut Vec::new())?.content.into_owned();
+                    Ok(Some((other.name, content)))
+                };
                 let read = read(
                     &text,
                     Setting {
                         has_sense: self.sense.is_some(),
                         counts_lost_digits: self.counts_lost_digits,
                         progress: &progress,
+                        companion: &companion,
                     },
                 )?;
                 Ok(self.built(read))
             }
             (Reading::List(_), None) => {
-                let cause =
-                    "is no model in MPS, LP or a protobuf format; if it is a solution file, give its model first";
+                let cause = "is no model in MPS, LP or a protobuf format, nor in NL or MathOptFormat; if it is a solution file, give its model first";
                 Err(text.problem(text.content.trim_start(), cause))
             }
             (_, None) => Err(Problem::new(text.file, format!("is {}: give its model first", format.name))),

@@ -3,12 +3,12 @@
 
 use crate::{
     answer::{File, Stated},
-    format::{basis, cbc, cplex, glpk, gurobi, highs, list, lp, lp_solve, mps, protobuf, unread, xpress},
+    format::{basis, cbc, cplex, glpk, gurobi, highs, list, lp, lp_solve, mof, mps, nl, protobuf, unread, xpress},
     model::{Model, Setting},
     text::{Opening, Problem, Text, after, lines_of, readable_start},
 };
 
-type ReadModel = fn(&Text<'_>, Setting<'_>) -> Result<(Model, Vec<Problem>), Problem>;
+type ReadModel = for<'a> fn(&'a Text<'a>, Setting<'_>) -> Result<(Model, Vec<Problem>), Problem>;
 pub(crate) type ReadAnswer = for<'a> fn(&File<'a>) -> Result<Stated<'a>, Problem>;
 
 #[derive(Clone, Copy)]
@@ -46,6 +46,8 @@ const FORMATS: &[Format] = {
     &[
         row("a JSON solution of Gurobi", gurobi::recognizes, Answer(gurobi::read)),
         row("a JSON solution of docplex", |opening| opening.has_key("CPLEXSolution"), Answer(cplex::read_json)),
+        row("in MathOptFormat", mof::recognizes, Model(mof::read)),
+        row("a solution of AMPL", nl::solution::recognizes, Answer(nl::solution::read)),
         row("a model in PuLP's JSON", is_pulp, Refused("write it with writeMPS or writeLP")),
         row("a results file of Pyomo", is_pyomo, Refused("keep the solver's own file with keepfiles=True, or list each variable's name and value")),
         row("a Python dictionary", list::is_python, List(list::read)),
@@ -57,7 +59,7 @@ const FORMATS: &[Format] = {
         row("in MPS format", mps::recognizes, Model(mps::read)),
         row("in lp_solve's own LP format", is_lp_solve, Refused("convert it with `lp_solve -S1 -parse FILE -wfmps model.mps`")),
         row("in LP format", lp::recognizes, Model(lp::read)),
-        row("in AMPL's NL format", is_nl, Refused("write MPS instead, with `write mmodel;` in AMPL or `model.write('model.mps')` in Pyomo")),
+        row("in AMPL's NL format", nl::recognizes, Model(nl::read)),
         row("in SCIP's CIP format", is_cip, Refused("have SCIP `write problem model.mps`")),
         row("in GLPK's own model format", is_glp, Refused("convert it with `glpsol --glp FILE --check --wfreemps model.mps`")),
         row("an attribute file of Gurobi", |opening| opening.starts(0, "GRB_ATTR_FILE_VERSION"), Refused("write a .json or .sol file instead")),
@@ -112,11 +114,6 @@ fn is_lp_solve(opening: &Opening<'_>) -> bool {
     let has_statements =
         || lines_of(opening.rest).any(|line| line.ends_with(';')) && opening.rest.contains(['<', '>', '+']);
     (has_sense || opening.all.trim_start().starts_with("/*")) && has_statements()
-}
-
-fn is_nl(opening: &Opening<'_>) -> bool {
-    let counts = |line: &str| line.split_ascii_whitespace().take_while(|word| word.parse::<u64>().is_ok()).count();
-    opening.line(0).strip_prefix(['g', 'b']).is_some_and(|rest| counts(rest) >= 3) && counts(opening.line(1)) >= 3
 }
 
 fn is_cip(opening: &Opening<'_>) -> bool {

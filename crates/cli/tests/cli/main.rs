@@ -8,6 +8,7 @@ mod corpus;
 mod fairness;
 mod farm;
 mod flags;
+mod general;
 mod limits;
 mod operations;
 mod proofs;

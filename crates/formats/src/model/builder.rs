@@ -8,6 +8,7 @@ use super::{
     doubts::{Doubt, Doubts},
     names::NameTable,
 };
+use crate::text::Problem;
 
 const INFINITY: f64 = f64::INFINITY;
 
@@ -51,6 +52,9 @@ impl<'a> Row<'a> {
     }
 }
 
+/// The name and the text of the file with this ending that lies beside the model's, if there is one.
+type Companion<'a> = &'a dyn Fn(&str) -> Result<Option<(String, String)>, Problem>;
+
 /// What a reader of models is told besides its text.
 #[derive(Clone, Copy)]
 pub(crate) struct Setting<'a> {
@@ -60,6 +64,7 @@ pub(crate) struct Setting<'a> {
     pub counts_lost_digits: bool,
     /// To be told the bytes read so far.
     pub progress: &'a dyn Fn(usize),
+    pub companion: Companion<'a>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -31,6 +31,8 @@ pub struct Model {
     /// Parts that its builder still had, and that need no decoding.
     spare: Mutex<ModelProto>,
     forms: Vec<RowForm>,
+    /// For each constraint of an NL file, in its order, whether it is quadratic.
+    pub(crate) quadratic_order: Vec<bool>,
     pub(crate) lost_digits: Option<Problem>,
     variables: OnceLock<Directory>,
     rows: OnceLock<Directory>,
@@ -72,7 +74,12 @@ impl Model {
         let mut piece = Vec::new();
         encoding::bool::encode(objective::MAXIMIZE, &(sense == Sense::Maximize), &mut piece);
         let encoded = [&self.encoded[..], &field_header(model::OBJECTIVE, piece.len()), &piece].concat();
-        Self { forms: self.forms, lost_digits: self.lost_digits, ..Self::from_encoded(encoded) }
+        Self {
+            forms: self.forms,
+            quadratic_order: self.quadratic_order,
+            lost_digits: self.lost_digits,
+            ..Self::from_encoded(encoded)
+        }
     }
 
     /// As much of one field as can be decoded.

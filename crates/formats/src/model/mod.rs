@@ -1,5 +1,6 @@
 //! What all models share: how they are built, and how answers find their parts by name.
 
+mod algebraic;
 mod assemble;
 mod builder;
 mod by_row;
@@ -10,9 +11,11 @@ mod helpers;
 mod message;
 mod names;
 mod packed;
+mod polynomial;
 mod rewriting;
 mod spellings;
 
+pub(crate) use algebraic::{Algebraic, FREE, OrderedSet, Variable};
 pub use builder::{Builder, Column, Cone, Entry, Function, General, Implication, Indicator, Row, Set};
 pub(crate) use builder::{RowForm, Setting};
 pub use digits::Total;
@@ -21,3 +24,4 @@ pub(crate) use directory::{Directory, Helper};
 pub(crate) use doubts::Doubt;
 pub use message::{Model, Sense};
 pub(crate) use names::{Key, NameTable};
+pub(crate) use polynomial::{Allowance, Operator, Polynomial, inexpressible};

@@ -46,6 +46,12 @@ pub(crate) fn is_binary(source: &Source) -> Result<bool, Problem> {
     if let Some((_, kind)) = OTHER_BINARIES.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         return refuse(format!("is {kind}, which optverify does not read: load it in Python, or save it as text"));
     }
+    if matches!(bytes, [b'b', b'0'..=b'9', b' ', ..]) && bytes.iter().any(is_control) {
+        return refuse(
+            "is in AMPL's binary NL format, which optverify does not read: write it as text, with `write gmodel;`"
+                .into(),
+        );
+    }
     if bytes.trim_ascii().is_empty() {
         return refuse("is empty".into());
     }

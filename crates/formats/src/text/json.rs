@@ -39,9 +39,17 @@ impl<'a> Deserialize<'a> for Members<'a> {
 }
 
 /// An object with few members, none of them repeated.
-pub(crate) struct Record<'a>(Vec<(String, Json<'a>)>);
+pub(crate) struct Record<'a>(Vec<(String, Json<'a>)>, Json<'a>);
 
 impl<'a> Record<'a> {
+    pub fn need(&self, key: &str) -> Result<Json<'a>, Problem> {
+        self.get(&[key]).ok_or_else(|| self.1.problem(format!("this object has no {}", quoted(key))))
+    }
+
+    pub fn members(&self) -> impl Iterator<Item = (&str, Json<'a>)> {
+        self.0.iter().map(|(key, value)| (key.as_str(), *value))
+    }
+
     /// The member with the first of these keys that it has, unless that is null.
     pub fn get(&self, keys: &[&str]) -> Option<Json<'a>> {
         let member = |key: &&str| self.0.iter().find(|(name, _)| name.eq_ignore_ascii_case(key));
@@ -76,7 +84,7 @@ impl<'a> Json<'a> {
         if let Some((key, value)) = members.iter().find(|(key, _)| !seen.insert(key.as_str())) {
             return Err(value.problem(format!("{} is given twice", quoted(key))));
         }
-        Ok(Record(members))
+        Ok(Record(members, self))
     }
 
     pub fn elements(self) -> Result<Vec<Self>, Problem> {

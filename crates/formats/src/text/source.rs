@@ -1,5 +1,7 @@
 //! A file's bytes.
 
+use std::path::PathBuf;
+
 use bytes::Bytes;
 
 /// The longest line of an MPS or solution file.
@@ -9,6 +11,8 @@ pub const MAX_LINE_BYTES: usize = 1 << 20;
 #[derive(Clone, Debug)]
 pub struct Source {
     pub(crate) name: String,
+    /// Set if it was read from the disk.
+    pub(crate) path: Option<PathBuf>,
     pub(crate) bytes: Bytes,
 }
 

@@ -66,7 +66,8 @@ fn what_cannot_be_read_is_named() {
     assert_problem(read_model(&binary[..binary.len() - 3]), 0, "end inside a field");
     assert_problem(read_model(b"PK\x03\x04 sheet"), 0, "zip");
     assert_problem(read_model(" \n"), 0, "empty");
-    let foreign = [("g3 1 1 0\n 5 3 1 0 1\n", "AMPL"), ("STATISTICS\n", "CIP"), ("p lp min 1 1 1\n", "GLPK")];
+    let foreign =
+        [("b3 1 1 0\n 5 3 1 0 1\nC\0", "AMPL's binary"), ("STATISTICS\n", "CIP"), ("p lp min 1 1 1\n", "GLPK")];
     foreign.into_iter().for_each(|(text, name)| assert_problem(read_model(text), 0, name));
 }
 

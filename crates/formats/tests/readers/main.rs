@@ -3,9 +3,11 @@
 mod encodings;
 mod faithful;
 mod lp;
+mod mof;
 mod mp_solver;
 mod mps;
 mod mps_round_trip;
+mod nl;
 mod protobuf;
 mod solutions;
 mod writers;
