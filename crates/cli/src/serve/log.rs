@@ -115,7 +115,10 @@ impl Log {
             let spans = tracing_opentelemetry::layer().with_tracer(tracer).with_location(false).with_threads(false);
             spans.with_tracked_inactivity(false).with_filter(Targets::new().with_target(SPAN_TARGET, LevelFilter::INFO))
         });
-        tracing_subscriber::registry().with(lines.with_filter(filter)).with(spans).init();
+        // With no exporter, spans are not even made.
+        let all =
+            filter.clone().with_target(SPAN_TARGET, if spans.is_some() { LevelFilter::INFO } else { LevelFilter::OFF });
+        tracing_subscriber::registry().with(lines.with_filter(filter)).with(spans).with(all).init();
         // A panic's message could quote the model, so only its place is logged.
         std::panic::set_hook(Box::new(|panic| {
             tracing::error!(location = panic.location().map(tracing::field::display), "panic")

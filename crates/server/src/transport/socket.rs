@@ -1,7 +1,8 @@
-//! The socket as tonic gets it: read in portions, with writes that time out, and cut on demand.
+//! The socket as tonic gets it: read in portions, written in batches that time out, and cut on demand.
 //!
 //! h2 reads for as long as there is data before it hands over one new call. A burst would pile up there, outside the
 //! budget. So reading pauses after each portion, until the calls in it have had their turn to be admitted or refused.
+//! Likewise h2 writes as soon as one call has answered, so a short write pauses, and the other ready calls join it.
 
 use std::{
     io,
@@ -29,6 +30,8 @@ use crate::call::Origin;
 pub(super) const PREFACE: &[u8] = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n";
 /// Small, since every connection can hold this much of calls that are not yet admitted.
 const PORTION_BYTES: usize = 32 << 10;
+/// A write of this length is worth its system call.
+const BATCH_BYTES: usize = 12 << 10;
 /// A call takes a frame to start, and one to be cancelled. A portion's last read may be as large as a frame.
 pub(super) const MAX_CALLS_IN_PORTION: usize = (256 << 10) / 18;
 
@@ -36,7 +39,7 @@ pub(super) const MAX_CALLS_IN_PORTION: usize = (256 << 10) / 18;
 #[derive(Default)]
 struct Pause {
     is_on: AtomicBool,
-    reader: AtomicWaker,
+    task: AtomicWaker,
 }
 
 impl Pause {
@@ -46,7 +49,7 @@ impl Pause {
     }
 
     fn poll_over(&self, cx: &Context<'_>) -> Poll<()> {
-        self.reader.register(cx.waker());
+        self.task.register(cx.waker());
         if self.is_on.load(Ordering::SeqCst) { Poll::Pending } else { Poll::Ready(()) }
     }
 }
@@ -54,7 +57,7 @@ impl Pause {
 impl Wake for Pause {
     fn wake(self: Arc<Self>) {
         self.is_on.store(false, Ordering::SeqCst);
-        self.reader.wake();
+        self.task.wake();
     }
 }
 
@@ -65,7 +68,10 @@ pub(super) struct Guarded {
     preface: &'static [u8],
     /// What is left of the current portion.
     portion: usize,
-    pause: Arc<Pause>,
+    read_pause: Arc<Pause>,
+    write_pause: Arc<Pause>,
+    /// Whether the batch that is being written has had its pause.
+    is_gathered: bool,
     write_timeout: Duration,
     stalled: Option<Pin<Box<Sleep>>>,
     cut: Pin<Box<WaitForCancellationFutureOwned>>,
@@ -73,8 +79,18 @@ pub(super) struct Guarded {
 
 impl Guarded {
     pub fn new(socket: Box<dyn Socket>, origin: Arc<Origin>, write_timeout: Duration, cut: CancellationToken) -> Self {
-        let (pause, cut) = (Arc::default(), Box::pin(cut.cancelled_owned()));
-        Self { socket, origin, preface: PREFACE, portion: PORTION_BYTES, pause, write_timeout, stalled: None, cut }
+        Self {
+            socket,
+            origin,
+            preface: PREFACE,
+            portion: PORTION_BYTES,
+            read_pause: Arc::default(),
+            write_pause: Arc::default(),
+            is_gathered: false,
+            write_timeout,
+            stalled: None,
+            cut: Box::pin(cut.cancelled_owned()),
+        }
     }
 
     /// What a wait for the socket becomes: an error if the connection has been cut.
@@ -117,7 +133,7 @@ impl AsyncRead for Guarded {
             if self.waiting::<()>(cx).is_ready() {
                 return self.waiting(cx);
             }
-            ready!(self.pause.poll_over(cx));
+            ready!(self.read_pause.poll_over(cx));
             self.portion = PORTION_BYTES;
         }
         let (before, progress) = (buffer.filled().len(), Pin::new(&mut self.socket).poll_read(cx, buffer));
@@ -129,7 +145,7 @@ impl AsyncRead for Guarded {
         }
         self.portion = self.portion.saturating_sub(buffer.filled().len() - before);
         if self.portion == 0 {
-            self.pause.begin();
+            self.read_pause.begin();
         }
         progress
     }
@@ -138,11 +154,18 @@ impl AsyncRead for Guarded {
 /// Not vectored. h2 then sends a response of up to 1 KiB in one write with its trailers, where 256 bytes would take two.
 impl AsyncWrite for Guarded {
     fn poll_write(mut self: Pin<&mut Self>, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
+        if bytes.len() < BATCH_BYTES {
+            if !std::mem::replace(&mut self.is_gathered, true) {
+                self.write_pause.begin();
+            }
+            ready!(self.write_pause.poll_over(cx));
+        }
         let progress = Pin::new(&mut self.socket).poll_write(cx, bytes);
         self.timed(cx, progress)
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.is_gathered = false;
         match Pin::new(&mut self.socket).poll_flush(cx) {
             Poll::Pending => self.timed(cx, Poll::Pending),
             flushed => flushed,
