@@ -1,5 +1,6 @@
 """Small problems, each with what a right answer to it must prove, for every library to build and solve."""
 
+import os
 from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
@@ -8,6 +9,7 @@ import optverify
 import pytest
 
 EXAMPLES = Path(__file__).resolve().parents[3] / "examples"
+RANDOM_MODELS = int(os.environ.get("RANDOM_MODELS", 20))
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,10 @@ def case(request):
     return request.param, PROBLEMS[request.param]
 
 
+def blamed(report):
+    return {one.entity.name for one in report.diagnostics if one.entity and one.severity is optverify.Severity.ERROR}
+
+
 def as_minimum(problem):
     """With no constant, as SciPy takes it."""
     sign = -1 if problem.maximize else 1
@@ -50,7 +56,7 @@ def assert_checks(name, problem, *given, has_duals=True, rays=()):
     report, proved = optverify.check(*given), optverify.check(*given, prove=True)
     kind = name.split()[0]
     if problem.optimum is not None:
-        expected = "OPTIMAL" if has_duals and name != "mip" else "FEASIBLE"
+        expected = "OPTIMAL" if has_duals and not any(problem.integers) else "FEASIBLE"
         assert (report.accepted, report.conclusion.name) == (True, expected), report
         assert not [one for one in report.diagnostics if one.severity is optverify.Severity.WARNING], str(report)
         assert report.objective_value == pytest.approx(problem.optimum)

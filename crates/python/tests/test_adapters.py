@@ -1,24 +1,20 @@
-"""The suite that every adapter passes. `RANDOM_MODELS` in the environment says how many random models each gets."""
+"""The suite that every adapter passes. `RANDOM_MODELS` in the environment says how many random models each gets.
 
-import os
+OR-Tools and highspy cannot share a process, so run it with `-k pywraplp` and with `-k "not pywraplp"`.
+"""
+
 import random
 from math import inf
 
 import optverify
 import pytest
-from conftest import PROBLEMS, Problem, assert_checks
-from libraries import LIBRARIES, NAMES, dot, with_highs
-
-RANDOM_MODELS = int(os.environ.get("RANDOM_MODELS", 20))
+from conftest import PROBLEMS, RANDOM_MODELS, Problem, assert_checks, blamed
+from libraries import LIBRARIES, NAMES, dot, with_scip
 
 
 @pytest.fixture(params=LIBRARIES)
 def library(request):
     return LIBRARIES[request.param]
-
-
-def blamed(report):
-    return {one.entity.name for one in report.diagnostics if one.entity and one.severity is optverify.Severity.ERROR}
 
 
 def random_problem(seed):
@@ -40,7 +36,7 @@ def random_problem(seed):
 
 
 def test_a_solved_model_checks_and_is_proven(library, case):
-    name, problem = case
+    name, problem = case[0], library.fitted(case[1])
     assert_checks(name, problem, *library.solve(problem), has_duals=library.has_duals, rays=library.rays)
 
 
@@ -50,8 +46,8 @@ def test_checking_changes_nothing(library):
 
 
 def test_values_go_by_name_in_any_order(library):
-    model = library.solve(PROBLEMS["min"])[0]
-    assert optverify.assert_accepted(model, {"x2": -1, "x0": 1, "x1": 2}).objective_value == 8.5
+    model = library.solve(problem := library.fitted(PROBLEMS["min"]))[0]
+    assert optverify.assert_accepted(model, {"x2": -1, "x0": 1, "x1": 2}).objective_value == 1 + problem.offset
     assert blamed(optverify.check(model, {"x2": 4, "x1": 7, "x0": 0})) == {"x1"}
     with pytest.raises(optverify.InputError, match="y7"):
         optverify.check(model, {"x0": 1, "x1": 2, "x2": -1, "y7": 0})
@@ -59,16 +55,16 @@ def test_values_go_by_name_in_any_order(library):
 
 @pytest.mark.filterwarnings("ignore:the answer's multipliers and basis are left out")
 def test_another_solvers_answer_goes_by_name(library):
-    model = library.solve(PROBLEMS["max"])[0]
-    assert optverify.assert_accepted(model, *with_highs(PROBLEMS["max"])).objective_value == 30.5
+    model = library.solve(problem := library.fitted(PROBLEMS["max"]))[0]
+    assert optverify.assert_accepted(model, *with_scip(problem)).objective_value == problem.optimum
 
 
 def test_random_models(library):
     for seed in range(RANDOM_MODELS):
-        problem = random_problem(seed)
+        problem = library.fitted(random_problem(seed))
         given = library.solve(problem)
         report = optverify.assert_accepted(*given)
-        assert report.objective_value == pytest.approx(with_highs(problem)[0].getObjectiveValue(), 1e-4, 1e-5), seed
+        assert report.objective_value == pytest.approx(with_scip(problem)[0].getObjVal(), 1e-4, 1e-5), seed
         assert report.conclusion.name == "OPTIMAL" or any(problem.integers) or not library.has_duals, (seed, report)
         lower, coefficients, upper = problem.rows[0]
         far = [(1000 if upper < inf else -1000) * (1 if a > 0 else -1) for a in coefficients]

@@ -1,7 +1,10 @@
 """OR-Tools MathOpt's objects, and their messages from either package."""
 
 import optverify
-from conftest import assert_checks
+import pytest
+from conftest import PROBLEMS, assert_checks
+from libraries import with_pywraplp
+from ortools.linear_solver import linear_solver_pb2
 from ortools.math_opt.python import mathopt
 from ortools.service.v1.mathopt import model_pb2, result_pb2
 
@@ -36,3 +39,17 @@ def test_objects_and_messages(case):
         assert optverify.check(model, result.solutions[0].primal_solution).accepted
         result.solutions[0].primal_solution.variable_values[x[0]] += 100
         assert optverify.check(model, result).verdict is optverify.Verdict.REJECTED
+
+
+def test_mpsolvers_messages_and_a_solver_that_has_been_changed():
+    [solver] = with_pywraplp(PROBLEMS["max"])
+    solver.ExportModelToProto(model := linear_solver_pb2.MPModelProto())
+    solver.FillSolutionResponseProto(response := linear_solver_pb2.MPSolutionResponse())
+    assert optverify.assert_accepted(model, response).conclusion.name == "OPTIMAL"
+    size = model.general_constraint.add(name="size").abs_constraint
+    size.var_index, size.resultant_var_index = 2, 0
+    [found] = optverify.check(model, [3, 0, -1]).diagnostics
+    assert (found.entity.name.split(" ")[0], found.violation) == ("size", 2)
+    solver.variables()[0].SetUb(1)
+    with pytest.raises(optverify.InputError, match="changed"):
+        optverify.check(solver)

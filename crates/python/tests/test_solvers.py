@@ -1,5 +1,6 @@
 """What is particular to one solver. OR-Tools has a file of its own, since it cannot share a process."""
 
+import re
 from dataclasses import replace
 from math import inf
 
@@ -13,7 +14,7 @@ import pyscipopt
 import pytest
 import scipy.optimize
 import scipy.sparse
-from conftest import PROBLEMS, Problem, as_minimum, assert_checks
+from conftest import EXAMPLES, PROBLEMS, Problem, as_minimum, assert_checks
 from libraries import finite
 
 
@@ -116,3 +117,10 @@ def test_a_quadratic_objective_of_highs():
 def test_an_unsolved_object_has_no_answer(unsolved):
     with pytest.raises(optverify.InputError, match="has no answer"):
         optverify.check(unsolved())
+
+
+@pytest.mark.parametrize("page", ["README.md", "crates/python/README.md"])
+def test_the_readmes_example_prints_what_it_says(page, capsys):
+    [example] = re.findall(r"```python\n(.*?)```", (EXAMPLES.parent / page).read_text(), re.S)
+    exec(example, {})
+    assert capsys.readouterr().out == example.rpartition("# ")[2]

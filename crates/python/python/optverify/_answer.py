@@ -1,5 +1,6 @@
 """An answer as an adapter gathers it. The native part hands it to the assembly that reads files."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from types import SimpleNamespace
@@ -9,12 +10,26 @@ from ._buffers import doubles
 
 # As `BasisStatusProto` numbers them.
 FREE, AT_LOWER, AT_UPPER, BASIC = 1, 2, 3, 5
+# The statuses that claim something.
+CLAIMS = "optimal", "infeasible", "unbounded", "infeasible_or_unbounded"
+# It passes its values in a file, with this many significant digits.
+CBC = "CBC", 8
 # A name, an id, or None for a value that is left out. With no keys, values are in the model's order.
 Keys = Sequence[str | int | None] | None
 
 
 def nonbasic(lower: float, upper: float, infinity: float) -> int:
     return AT_LOWER if lower > -infinity else AT_UPPER if upper < infinity else FREE
+
+
+def resting(lower: float, upper: float, is_integer: bool = False, value: float | None = None) -> float:
+    """For a variable that is in no row, and may have been given no value: the nearest that it can take."""
+    if is_integer:
+        lower, upper = (
+            rounded(side) if math.isfinite(side) else side
+            for rounded, side in ((math.ceil, lower), (math.floor, upper))
+        )
+    return min(max(round(value or 0) if is_integer else value or 0, lower), upper)
 
 
 class Keying(NamedTuple):
@@ -27,7 +42,7 @@ class Keying(NamedTuple):
 class Answer:
     """Each vector is in the order of its draft, and has MathOpt's signs."""
 
-    # "optimal", "infeasible", "unbounded", "infeasible_or_unbounded", or "limit" for any that claims nothing.
+    # One of `CLAIMS`, or "limit" for any that claims nothing.
     status: str | None = None
     point: Any = None
     # The library's own, for that point.

@@ -122,11 +122,25 @@ def _of_values(given: Any, model: Loaded, kind: str | None) -> object:
 def _is_plain(model: Loaded) -> bool:
     """Whether each name stands for one variable, as in a file."""
     draft = model.draft
-    return draft is None or not (model.repeated_names - {""} or draft.completion or draft.has_arrays)
+    return draft is None or not (model.repeated_names - {""} or draft.completion or draft.has_arrays or draft.defaults)
 
 
 def _completed(answer: Answer, keying: Keying, model: Loaded) -> object:
-    """Gives the model's helpers their values."""
+    """Gives values to the model's helpers, and to the variables that no solver sees."""
+    if model.draft and model.draft.defaults and keying.variables is not None and answer.point is not None:
+        given, names = {*keying.variables}, model.draft.names
+        added = {at: value for at, value in model.draft.defaults.items() if given.isdisjoint((at, names[at]))}
+        point = [*answer.point, *added.values()]
+        answer = Answer(
+            answer.status,
+            point,
+            answer.objective,
+            answer.is_claimed,
+            answer.bound,
+            duals=answer.duals,
+            is_dual_claimed=False,
+        )
+        keying = keying._replace(variables=[*keying.variables, *added])
     if not model.draft or not model.draft.completion or answer.point is None:
         return answer.to_native(keying)
     import numpy

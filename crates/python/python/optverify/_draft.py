@@ -3,6 +3,7 @@
 import math
 from array import array
 from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 from types import SimpleNamespace
 from typing import Any, Literal, NamedTuple
 
@@ -16,6 +17,9 @@ Buffers = tuple["array[Any]", ...]
 OBJECTIVE = -1
 # A column's kind. One that is semi-continuous may be zero as well as within its bounds.
 CONTINUOUS, INTEGER, SEMI_CONTINUOUS, SEMI_INTEGER = range(4)
+# By the letters that CPLEX, Gurobi and python-mip have for them.
+TYPE_CODES = {"C": CONTINUOUS, "B": INTEGER, "I": INTEGER, "S": SEMI_CONTINUOUS, "N": SEMI_INTEGER}
+Implication = Literal["if", "only if", "both"]
 
 
 class Indicator(NamedTuple):
@@ -57,6 +61,13 @@ def sides(sense: str, side: float) -> tuple[float, float]:
     return -math.inf if sense[0] in "<L" else side, math.inf if sense[0] in ">G" else side
 
 
+def less(bound: float, constant: float) -> float:
+    """Their difference as the decimals that they stand for, rounded once."""
+    if not constant or not math.isfinite(bound - constant):
+        return bound - constant
+    return float(Decimal(repr(float(bound))) - Decimal(repr(float(constant))))
+
+
 def or_infinite(lower: float | None, upper: float | None) -> tuple[float, float]:
     return -math.inf if lower is None else lower, math.inf if upper is None else upper
 
@@ -86,12 +97,14 @@ class Draft:
         self.listed: list[int | None] | None = None
         # Where the last columns are helpers: how many columns come before them, and the whole point from those.
         self.completion: tuple[int, Callable[[Any], Any]] | None = None
+        # By column, the values of variables that no solver sees, and that an answer by name need not have.
+        self.defaults: dict[int, float] = {}
         # The model as a serialized `MPModelProto`, in place of all that follows.
         self.message: bytes | None = None
+        self._columns: Buffers = array("d"), array("d"), array("q")
         self._clear()
 
     def _clear(self) -> None:
-        self._columns: Buffers = array("d"), array("d"), array("q")
         self._rows: Buffers = array("d"), array("d")
         self._entries: Buffers = array("q"), array("q"), array("d")
         self._products: Buffers = array("q"), array("q"), array("q"), array("d"), array("q")
@@ -112,6 +125,15 @@ class Draft:
         self.names += names
         for buffer, values in zip(self._columns, (lower, upper, kinds), strict=True):
             extend(buffer, values, len(names))
+
+    def has_integers(self) -> bool:
+        return any(self._columns[2])
+
+    def at_rest(self, point: Any) -> Any:
+        """A NumPy point, with the bound nearest to zero in place of each NaN."""
+        import numpy
+
+        return numpy.where(numpy.isnan(point), numpy.clip(0, self._columns[0], self._columns[1]), point)
 
     def add_row(self, name: str, lower: float, upper: float, terms: Terms = ()) -> int:
         self.row_names.append(name)
@@ -149,15 +171,13 @@ class Draft:
         listed = list(products)
         self.add_product_arrays(row, *(zip(*listed, strict=True) if listed else ((), (), ())))
 
-    def add_product_arrays(self, row: int, firsts: Any, seconds: Any, values: Any, is_halved: Any = 0) -> None:
-        if row != OBJECTIVE:
-            self._quadratic_rows.append(row)
+    def add_product_arrays(self, row: Any, firsts: Any, seconds: Any, values: Any, is_halved: Any = 0) -> None:
+        """`row` is one for all, or an array."""
+        self._quadratic_rows += {*row.tolist()} if hasattr(row, "__len__") else {row} - {OBJECTIVE}
         for buffer, given in zip(self._products, (row, firsts, seconds, values, is_halved), strict=True):
             extend(buffer, given, len(values))
 
-    def add_indicator(
-        self, row: int, column: int, on_zero: bool, implication: Literal["if", "only if", "both"] = "if"
-    ) -> None:
+    def add_indicator(self, row: int, column: int, on_zero: bool, implication: Implication = "if") -> None:
         """The row holds if the indicator is on, or only if, or both. It no longer counts among the linear ones."""
         self._indicators.append(Indicator(row, column, on_zero, implication))
 
@@ -178,7 +198,7 @@ class Draft:
         self._generals.append(General(name, function, result, list(arguments), constant))
 
     def take(self) -> object:
-        """As the native part takes it. Only the names and the library's objects are left."""
+        """As the native part takes it. Only the columns, the names and the library's objects are left."""
         if self.message is not None:
             return (self.message,)
         buffers = {"columns": self._columns, "rows": self._rows, "entries": self._entries, "products": self._products}

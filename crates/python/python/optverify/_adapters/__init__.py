@@ -2,7 +2,8 @@
 
 An adapter has `model(source) -> Draft`, which takes what it knows and refuses the rest, and `answer(source, draft) ->
 Answer`. Where the library returns a result of its own, it has `result(result, source, draft) -> Answer` too, and
-`model_of(result)` if such a result knows its model. No adapter changes the objects that it is given.
+`model_of(result)` if such a result knows its model; or `alone(result)` if it has its values by position.
+No adapter changes the objects that it is given.
 """
 
 import importlib
@@ -30,14 +31,29 @@ class Library:
         return importlib.import_module(f"{__name__}.{self.adapter}")
 
 
+OLDEST_ORTOOLS = "9.12"
 LIBRARIES = (
+    Library("cobra", "cobra", "0.29", ("cobra.Model",), ("cobra.Solution",)),
+    Library("cplex", "cplex", "22.1", ("cplex.Cplex",)),
+    Library("cvxpy", "cvxpy", "1.7", ("cvxpy.Problem",)),
+    Library("docplex", "docplex", "2.29", ("docplex.Model",), ("docplex.SolveSolution",)),
     Library("gurobi", "gurobipy", "13.0", ("gurobipy.Model",)),
     Library("highs", "highspy", "1.12", ("highspy.Highs", "highspy._Highs")),
+    Library("linopy", "linopy", "0.5", ("linopy.Model",)),
+    Library("mip", "mip", "1.17", ("mip.Model",)),
     Library("pulp", "pulp", "2.8", ("pulp.LpProblem",), ("pulp.LpSolveStats",)),
+    Library("pyomo", "pyomo", "6.8", ("pyomo.BlockData", "pyomo._BlockData"), ("pyomo.SolverResults", "pyomo.Results")),
+    Library(
+        "pywraplp",
+        "ortools",
+        OLDEST_ORTOOLS,
+        ("ortools.Solver", "ortools.MPModelProto"),
+        ("ortools.MPSolutionResponse",),
+    ),
+    Library("qpsolvers", "qpsolvers", "4.0", ("qpsolvers.Problem",), ("qpsolvers.Solution",)),
     Library("scip", "pyscipopt", "6.0", ("pyscipopt.Model",)),
     Library("scipy", "scipy", "1.11", (), ("scipy.OptimizeResult",)),
 )
-OLDEST_ORTOOLS = "9.12"
 
 
 def _release(version: str) -> list[int]:

@@ -8,21 +8,9 @@ from gurobipy import GRB
 
 from .. import _native
 from .._answer import AT_UPPER, BASIC, Answer, nonbasic
-from .._draft import (
-    CONTINUOUS,
-    INTEGER,
-    OBJECTIVE,
-    SEMI_CONTINUOUS,
-    SEMI_INTEGER,
-    Draft,
-    Products,
-    Terms,
-    sides,
-    unsupported,
-)
+from .._draft import OBJECTIVE, TYPE_CODES, Draft, Products, Terms, sides, unsupported
 from .._errors import InputError, NoAnswerError, warn
 
-_KINDS = {"C": CONTINUOUS, "B": INTEGER, "I": INTEGER, "S": SEMI_CONTINUOUS, "N": SEMI_INTEGER}
 _FUNCTIONS = {
     GRB.GENCONSTR_ABS: "Abs",
     GRB.GENCONSTR_MIN: "Min",
@@ -89,10 +77,10 @@ def model(solver: Any) -> Draft:
     draft.variables, draft.constraints, draft.offset = solver.getVars(), solver.getConstrs(), solver.ObjCon
     draft.index_of = lambda x: getattr(x, "index", None)
     for x in draft.variables:
-        if x.VType not in _KINDS:
+        if x.VType not in TYPE_CODES:
             raise unsupported(f"the variable of type {x.VType}", x.VarName)
         lower, upper = (max(x.LB, 0), min(x.UB, 1)) if x.VType == "B" else (x.LB, x.UB)
-        draft.add_column(x.VarName, lower, upper, _KINDS[x.VType])
+        draft.add_column(x.VarName, lower, upper, TYPE_CODES[x.VType])
     draft.add_costs(solver.getAttr("Obj", draft.variables))
     if solver.NumQNZs:
         draft.add_products(OBJECTIVE, _products(solver.getObjective()))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._answer import Answer
+from .._answer import CBC, Answer, resting
 from .._draft import CONTINUOUS, INTEGER, OBJECTIVE, Draft, or_infinite, sides
 from .._errors import InputError, NoAnswerError
 
@@ -12,7 +12,6 @@ _SENSES = {-1: "<", 0: "=", 1: ">"}
 _INTEGER_FEASIBLE = 2
 # The gap within which the checker lets a bare claim of optimality stand.
 _USUAL_GAP = 1e-4
-_CBC_DIGITS = 8
 
 
 def _rows(problem: Any) -> list[tuple[str, Any]]:
@@ -64,13 +63,11 @@ def _gather(problem: Any, draft: Draft, status: str, is_claimed: bool) -> Answer
     is_loose = status == "optimal" and problem.isMIP() and max(gaps) > _USUAL_GAP
     found = Answer("limit" if is_loose else status, is_claimed=is_claimed)
     if any(kind.__name__ == "COIN_CMD" for kind in type(problem.solver).__mro__):
-        found.printed = "CBC", _CBC_DIGITS
+        found.printed = CBC
     if is_claimed or (status == "limit" and any(x.varValue is not None for x in draft.variables)):
-        # A variable that is in no row may get no value. Its place is the bound nearest to zero.
-        bounds = (or_infinite(x.lowBound, x.upBound) for x in draft.variables)
-        resting = (min(max(0, lower), upper) for lower, upper in bounds)
         found.point = [
-            rest if x.varValue is None else x.varValue for x, rest in zip(draft.variables, resting, strict=True)
+            resting(*or_infinite(x.lowBound, x.upBound), x.cat == "Integer") if x.varValue is None else x.varValue
+            for x in draft.variables
         ]
         found.objective = None if problem.objective is None else problem.objective.value()
         if not problem.isMIP() and all(row.pi is not None for row in draft.constraints):
