@@ -20,6 +20,9 @@ enum Format {
 }
 
 #[derive(Debug, clap::Args)]
+#[command(
+    after_help = "Examples:\n  optverify convert model.mps -o model.pb\n  optverify convert answer.sol --model model.mps"
+)]
 pub struct Args {
     /// A model, an answer or a request, in any format that `check` reads
     file: PathBuf,

@@ -13,12 +13,19 @@ mod serve;
 
 use std::ffi::OsString;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use exit::Exit;
+
+const EXAMPLES: &str = "\
+Examples:
+  optverify check model.mps answer.sol
+  optverify check model.lp --claim infeasible --prove
+  optverify explain DUAL_SIGN
+  optverify serve --listen 127.0.0.1:50051";
 
 /// Checks an optimization solver's answer without trusting the solver.
 #[derive(Debug, Parser)]
-#[command(version, max_term_width = 110)]
+#[command(version, max_term_width = 110, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -37,6 +44,9 @@ enum Command {
     Convert(convert::Args),
     /// Ask a server whether it is serving: exit 0 if so, and 1 if not
     Health(health::Args),
+    /// Print the script that completes commands and flags in a shell
+    #[command(after_help = "Example:\n  source <(optverify completions bash)")]
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Gives the exit code. The first argument is the program's name. `release_memory` makes the allocator return what is
@@ -49,6 +59,13 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>, release_memory: Option
         Command::Explain(args) => explain::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Health(args) => health::run(&args),
+        Command::Completions { shell } => print_completions(shell),
     };
     outcome.inspect_err(print::print_error).unwrap_or(Exit::Invalid).into()
+}
+
+fn print_completions(shell: clap_complete::Shell) -> anyhow::Result<Exit> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "optverify", &mut script);
+    print::print(&String::from_utf8(script)?).map(|()| Exit::Success)
 }

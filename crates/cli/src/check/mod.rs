@@ -26,13 +26,20 @@ use crate::{
 
 const CONNECT_PATIENCE: Duration = Duration::from_secs(3);
 
+const AFTER_HELP: &str = "\
+Exit codes: 0 accepted, 1 rejected, 2 invalid or unreadable input or bad usage, 3 inconclusive.
+With several answers it is the worst, in the order 2, 1, 3, 0.
+
+Examples:
+  optverify check model.mps answer.sol                  Is the answer right?
+  optverify check model.mps answer.sol --prove          Is it optimal, exactly?
+  optverify check model.lp --claim infeasible --prove   Is the model infeasible, and why?
+  optverify check model.mps *.sol --server host:50051   Many answers, through a server";
+
 #[derive(Debug, clap::Args)]
-#[command(
-    after_help = "Exit codes: 0 accepted, 1 rejected, 2 invalid or unreadable input or bad usage, 3 inconclusive.\n\
-                        With several answers it is the worst, in the order 2, 1, 3, 0."
-)]
+#[command(after_help = AFTER_HELP)]
 pub struct Args {
-    /// MPS, LP, a ModelProto or an MPModelProto; or, with no ANSWER, a whole VerifyRequest. Any file may be gzipped, or `-` for standard input
+    /// MPS, LP, NL, MathOptFormat, a ModelProto or an MPModelProto; or, with no ANSWER, a whole VerifyRequest. Any file may be gzipped, or `-` for standard input
     model: PathBuf,
     /// A solver's solution file, a list of names and values, a MathOpt solution, result or ray, or a VIPR certificate
     #[arg(value_name = "ANSWER")]

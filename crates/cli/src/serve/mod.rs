@@ -17,6 +17,9 @@ use crate::{
 };
 
 #[derive(Debug, clap::Args)]
+#[command(
+    after_help = "Examples:\n  optverify serve --memory-budget 2GiB --admin-listen 127.0.0.1:9090\n  optverify serve --listen unix:/run/optverify.sock"
+)]
 pub struct Args {
     /// HOST:PORT or unix:PATH
     #[arg(long, value_name = "ADDR", env = "OPTVERIFY_LISTEN", default_value = "127.0.0.1:50051")]

@@ -89,3 +89,13 @@ fn convert_refuses_a_name_that_promises_another_format() {
     assert_eq!(run(&["convert", "examples/staffing.lp", "-o", output.to_str().unwrap()]).code, 2);
     assert!(!output.exists());
 }
+
+#[test]
+fn completions_know_the_flags_and_the_help_has_examples() {
+    for shell in ["bash", "zsh", "fish"] {
+        assert!(run(&["completions", shell]).stdout.contains("write-certificate"), "{shell}");
+    }
+    for command in ["check", "convert", "serve"] {
+        assert!(run(&[command, "--help"]).stdout.contains(&format!("Examples:\n  optverify {command} ")), "{command}");
+    }
+}
