@@ -42,7 +42,7 @@ LIBRARIES = (
     Library("linopy", "linopy", "0.5", ("linopy.Model",)),
     Library("mip", "mip", "1.17", ("mip.Model",)),
     Library("pulp", "pulp", "2.8", ("pulp.LpProblem",), ("pulp.LpSolveStats",)),
-    Library("pyomo", "pyomo", "6.8", ("pyomo.BlockData", "pyomo._BlockData"), ("pyomo.SolverResults", "pyomo.Results")),
+    Library("pyomo", "pyomo", "6.9", ("pyomo.BlockData", "pyomo._BlockData"), ("pyomo.SolverResults", "pyomo.Results")),
     Library(
         "pywraplp",
         "ortools",
@@ -52,7 +52,7 @@ LIBRARIES = (
     ),
     Library("qpsolvers", "qpsolvers", "4.0", ("qpsolvers.Problem",), ("qpsolvers.Solution",)),
     Library("scip", "pyscipopt", "6.0", ("pyscipopt.Model",)),
-    Library("scipy", "scipy", "1.11", (), ("scipy.OptimizeResult",)),
+    Library("scipy", "scipy", "1.13", (), ("scipy.OptimizeResult",)),
 )
 
 
