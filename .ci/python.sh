@@ -4,8 +4,8 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 source .ci/common.sh
 checkout=$PWD
-# Both builds share the dependencies that they compile.
-export CARGO_TARGET_DIR=$checkout/target/install
+# Both builds are unoptimized, and share the dependencies that the tests have compiled.
+export CARGO_TARGET_DIR=$checkout/target MATURIN_PEP517_ARGS="--profile dev --strip"
 
 # Installs the given requirement alone, and uses it outside the checkout.
 try_alone() {
@@ -30,8 +30,9 @@ PYTHON
 }
 
 step "The wheel"
-maturin build --quiet --release --manifest-path crates/python/Cargo.toml --out "$scratch/wheels"
-wheel=$(echo "$scratch"/wheels/optverify-*-abi3-*.whl)
+maturin build --quiet --strip --manifest-path crates/python/Cargo.toml --out "$scratch/wheels"
+wheel=$(echo "$scratch"/wheels/optverify-*-abi3-manylinux*.whl)
+python -m zipfile --list "$wheel" | grep licenses/LICENSE
 try_alone "$wheel"
 
 step "The package from git"
@@ -44,9 +45,9 @@ environment() {
   "target/$1/bin/pip" install -q --force-reinstall "$wheel"
 }
 
-# Runs tests in the given environment. OR-Tools and highspy each bring a HiGHS, so each file gets a process.
+# Runs the tests that match, in the given environment. OR-Tools and highspy each bring a HiGHS, so they get processes of their own.
 run_tests() {
-  for topic in "${@:2}"; do "target/$1/bin/pytest" -q -p no:cacheprovider "crates/python/tests/test_$topic.py"; done
+  for topic in "${@:3}"; do "target/$1/bin/pytest" -q -p no:cacheprovider -k "$2" "crates/python/tests/test_$topic.py"; done
 }
 
 step "The package's types"
@@ -56,18 +57,20 @@ mypy --config-file crates/python/mypy.ini crates/python/python/optverify
 
 step "The package with each library"
 environment newest python3
-run_tests py package mathopt
-run_tests newest adapters names refusals solvers
+run_tests py "" package mathopt
+run_tests py pywraplp adapters
+run_tests newest "not pywraplp" adapters modellers names refusals solvers
 if [ -d ../shared/libraries ]; then
-  python ../shared/tools/libraries.py target/newest/bin/python target/py/bin/python --only '^faithful/'
+  python ../shared/tools/libraries.py target/newest/bin/python target/py/bin/python --only '^(faithful|modellers)/'
 fi
 
 step "The package with the oldest version of each library"
 environment oldest python3
-run_tests oldest adapters names refusals solvers mathopt
+run_tests oldest "not pywraplp" adapters modellers names refusals solvers
+run_tests oldest "pywraplp or mathopt" adapters mathopt
 
 step "PuLP 4, which needs Python 3.12"
 python312=$(find "${PYENV_ROOT:-$HOME/.pyenv}"/versions/3.12*/bin /usr/bin -name python3.12 -print -quit 2>/dev/null || true)
 [ -n "$python312" ] || { uv python install --quiet 3.12 && python312=$(uv python find 3.12); }
 environment pulp4 "$python312"
-PYTEST_ADDOPTS="-k pulp" run_tests pulp4 adapters
+run_tests pulp4 pulp adapters
