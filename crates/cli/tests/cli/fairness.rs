@@ -37,12 +37,13 @@ async fn a_flood_stays_within_the_budget_on_a_fixed_number_of_threads() {
 
 #[tokio::test]
 async fn an_unread_response_does_not_lock_out_a_request_that_wants_the_whole_budget() {
-    for method in ["Verify", "VerifyStream"] {
+    for (method, counted) in [("Verify", "Verify"), ("VerifyStream", "VerifyStreamItem")] {
         let server = Server::start(&["--memory-budget", "32MiB", "--stall-timeout", "1h"]);
         let mut unread = Connection::with_window(&server.address, 0).await.start(method, &[]);
         unread.send(if method == "Verify" { frame(false, &inline(1).encode_to_vec()) } else { item(inline(1)) });
         unread.close();
-        server.until("memory_reserved_bytes", |bytes| (1..1000).contains(&bytes)).await;
+        server.until(&format!(r#"requests_total{{rpc="{counted}",status="OK""#), |count| count == 1).await;
+        server.until("memory_reserved_bytes", |bytes| bytes < 1000).await;
         server.client().model(&unit_box("cached", 200_000)).register().await.unwrap();
         // An unknown field makes the request long, but not costly.
         let padding = [optverify_proto::wire::field_header(99, 22 << 20), vec![0; 22 << 20]].concat();

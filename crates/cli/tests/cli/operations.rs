@@ -43,7 +43,8 @@ async fn every_flag_and_metric_is_documented() {
     server.client().verify(&inline(1)).await.unwrap();
     let alerts = include_str!("../../../../deploy/alerts/rules.yaml")
         .split(|letter: char| !letter.is_alphabetic() && letter != '_');
-    for metric in alerts.filter(|word| word.starts_with("optverify_")) {
+    // The certificate's metric exists only with TLS, whose tests read it.
+    for metric in alerts.filter(|word| word.starts_with("optverify_") && !word.starts_with("optverify_tls_")) {
         assert!(server.get("/metrics").contains(&format!("\n{metric}")), "{metric}");
     }
     for line in server.get("/metrics").lines().filter_map(|line| line.strip_prefix("# TYPE ")) {
