@@ -128,7 +128,8 @@ def with_cvxpy(problem):
     import cvxpy as cp
 
     x = [
-        cp.Variable(name=NAMES[j], integer=whole, bounds=problem.bounds[j]) for j, whole in enumerate(problem.integers)
+        cp.Variable(name=NAMES[j], integer=whole, bounds=list(problem.bounds[j]))
+        for j, whole in enumerate(problem.integers)
     ]
     rows = [row.set_label(name) for row, name in inequalities(problem, x)]
     costs = sum(a * one for a, one in zip(problem.costs, x, strict=True)) + problem.offset

@@ -124,7 +124,7 @@ def test_linopys_masks_coordinates_and_other_parts():
     m = linopy.Model()
     is_built = xarray.DataArray([[True, True], [True, False]], coords=[bus, hour])
     p = m.add_variables(0, 8, coords=[bus, hour], name="p", mask=is_built)
-    m.add_constraints(p.fillna(0).sum("bus") == pd.Series([9, 7], hour), name="balance")
+    m.add_constraints(p.to_linexpr().fillna(0).sum("bus") == pd.Series([9, 7], hour), name="balance")
     m.add_objective((p * p + 2 * p).sum())
     m.solve("highs", output_flag=False)
     assert assert_accepted(m, dual=1e-5).conclusion.name == "OPTIMAL"

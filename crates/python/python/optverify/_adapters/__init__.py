@@ -35,7 +35,7 @@ OLDEST_ORTOOLS = "9.12"
 LIBRARIES = (
     Library("cobra", "cobra", "0.29", ("cobra.Model",), ("cobra.Solution",)),
     Library("cplex", "cplex", "22.1", ("cplex.Cplex",)),
-    Library("cvxpy", "cvxpy", "1.7", ("cvxpy.Problem",)),
+    Library("cvxpy", "cvxpy", "1.8", ("cvxpy.Problem",)),
     Library("docplex", "docplex", "2.29", ("docplex.Model",), ("docplex.SolveSolution",)),
     Library("gurobi", "gurobipy", "13.0", ("gurobipy.Model",)),
     Library("highs", "highspy", "1.12", ("highspy.Highs", "highspy._Highs")),
