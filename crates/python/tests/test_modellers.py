@@ -131,6 +131,8 @@ def test_linopys_masks_coordinates_and_other_parts():
     assert assert_accepted(m, m.solution.transpose().sortby("bus", ascending=False)).accepted
     assert blamed(check(m, {"p": [[4, 9], [5, 0]]})) == {"balance[hour=1]", "p[bus=a, hour=1]"}
 
+    if not hasattr(m, "add_indicator_constraints"):
+        return  # The other parts came with later versions of linopy.
     on = m.add_variables(binary=True, name="on")
     m.add_variables(2, 5, name="semi", semi_continuous=True)
     m.add_indicator_constraints(on, 1, p.sel(bus="a") <= 6, name="cap")
