@@ -68,6 +68,8 @@ step "The package with the oldest version of each library"
 environment oldest python3
 run_tests oldest "not pywraplp" adapters modellers names refusals solvers
 run_tests oldest "pywraplp or mathopt" adapters mathopt
+target/oldest/bin/pip install -q --no-warn-conflicts 'scipy==1.11.*'
+run_tests oldest "linprog or milp or scipy" solvers
 
 step "PuLP 4, which needs Python 3.12"
 python312=$(find "${PYENV_ROOT:-$HOME/.pyenv}"/versions/3.12*/bin /usr/bin -name python3.12 -print -quit 2>/dev/null || true)

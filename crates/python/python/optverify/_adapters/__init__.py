@@ -52,7 +52,7 @@ LIBRARIES = (
     ),
     Library("qpsolvers", "qpsolvers", "4.0", ("qpsolvers.Problem",), ("qpsolvers.Solution",)),
     Library("scip", "pyscipopt", "6.0", ("pyscipopt.Model",)),
-    Library("scipy", "scipy", "1.13", (), ("scipy.OptimizeResult",)),
+    Library("scipy", "scipy", "1.11", (), ("scipy.OptimizeResult",)),
 )
 
 
