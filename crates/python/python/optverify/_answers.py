@@ -147,16 +147,16 @@ def _completed(answer: Answer, keying: Keying, model: Loaded) -> object:
 
     count, complete = model.draft.completion
     if keying.variables is None:
-        point = numpy.asarray(answer.point, float).ravel()
-        if len(point) != count:
-            raise InputError(f"the answer has {len(point)} values, one for each variable, but the model has {count}")
+        values = numpy.asarray(answer.point, float).ravel()
+        if len(values) != count:
+            raise InputError(f"the answer has {len(values)} values, one for each variable, but the model has {count}")
     else:
-        point, places = numpy.full(count, numpy.nan), {name: at for at, name in enumerate(model.draft.names[:count])}
+        values, places = numpy.full(count, numpy.nan), {name: at for at, name in enumerate(model.draft.names[:count])}
         for key, value in zip(keying.variables, answer.point, strict=True):
             if (place := places.get(key) if isinstance(key, str) else key) is None or not 0 <= place < count:
                 raise InputError(f"the model has no variable {key!r}")
-            point[place] = value
-        if numpy.isnan(point).any():
-            raise InputError(f"the answer has no value for {model.draft.names[int(numpy.isnan(point).argmax())]!r}")
-    answer.point = complete(point)
+            values[place] = value
+        if numpy.isnan(values).any():
+            raise InputError(f"the answer has no value for {model.draft.names[int(numpy.isnan(values).argmax())]!r}")
+    answer.point = complete(values)
     return answer.to_native(Keying())

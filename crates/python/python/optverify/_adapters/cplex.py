@@ -53,9 +53,8 @@ def model(solver: Any) -> Draft:
     if rows.get_num():
         parts = _names(rows), rows.get_senses(), rows.get_rhs(), rows.get_range_values(), rows.get_rows()
         for name, sense, side, width, pair in zip(*parts, strict=True):
-            draft.add_row(
-                name, *(sorted((side, less(side, -width))) if sense == "R" else sides(sense, side)), _terms(pair)
-            )
+            lower, upper = sorted((side, less(side, -width))) if sense == "R" else sides(sense, side)
+            draft.add_row(name, lower, upper, _terms(pair))
     _add_others(solver, draft)
     if rows.advanced.get_num_lazy_constraints():
         draft.gaps.append("it has lazy constraints, which CPLEX does not give back")

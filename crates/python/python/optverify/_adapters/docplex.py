@@ -42,8 +42,8 @@ class _Reader:
         if kinds & {"LinearConstraint", "QuadraticConstraint"}:
             self.add_comparison(name, row)
         elif "RangeConstraint" in kinds:
-            bounds = (less(side, row.expr.get_constant()) for side in (row.lb, row.ub))
-            self.add_terms(self.draft.add_row(name, *bounds), row.expr)
+            lower, upper = (less(side, row.expr.get_constant()) for side in (row.lb, row.ub))
+            self.add_terms(self.draft.add_row(name, lower, upper), row.expr)
         elif kinds & {"IndicatorConstraint", "EquivalenceConstraint"}:
             index, switch = self.add_comparison(name, row.linear_constraint), self.places[row.binary_var.index]
             self.draft.add_indicator(

@@ -87,7 +87,8 @@ def _add_objective(objective: Any, columns: Any, draft: Draft) -> None:
     counts = numpy.where(numpy.isnan(values), 0, (factors != _MASKED).sum(axis=0))
     draft.add_entries(OBJECTIVE, columns[factors.max(axis=0)[counts == 1]], values[counts == 1])
     if (counts == 2).any():
-        draft.add_product_arrays(OBJECTIVE, *columns[factors[:, counts == 2]], values[counts == 2])
+        firsts, seconds = columns[factors[:, counts == 2]]
+        draft.add_product_arrays(OBJECTIVE, firsts, seconds, values[counts == 2])
     draft.offset = float(numpy.nan_to_num(objective.const))
 
 

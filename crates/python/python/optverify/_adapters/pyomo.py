@@ -65,9 +65,9 @@ class _Reader:
         is_integer = not x.fixed and not x.is_continuous()
         if is_integer and not x.is_integer():
             raise unsupported(f"the variable over {x.domain}", name)
-        bounds = (x.value, x.value) if x.fixed else or_infinite(*x.bounds)
+        lower, upper = (x.value, x.value) if x.fixed else or_infinite(*x.bounds)
         self.draft.variables.append(x)
-        self.places[id(x)] = self.draft.add_column(name, *bounds, INTEGER if is_integer else CONTINUOUS)
+        self.places[id(x)] = self.draft.add_column(name, lower, upper, INTEGER if is_integer else CONTINUOUS)
         return self.places[id(x)]
 
     def column(self, x: Any) -> int:
@@ -110,7 +110,8 @@ def model(block: Any) -> Draft:
     for name, row in _named(block, pyo.Constraint):
         lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
         constant, is_linear = reader.add_terms(len(draft.row_names), body, name)
-        draft.add_row(name, *(less(side, constant) for side in or_infinite(lower, upper)))
+        lower, upper = or_infinite(lower, upper)
+        draft.add_row(name, less(lower, constant), less(upper, constant))
         draft.constraints[not is_linear].append(row)
     for name, members in _named(block, pyo.SOSConstraint):
         draft.add_set(name, members.level, [(reader.column(x), pyo.value(weight)) for x, weight in members.get_items()])

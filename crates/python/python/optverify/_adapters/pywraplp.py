@@ -56,7 +56,7 @@ def answer(solver: Any, draft: Draft) -> Answer:
 
 def _is_changed(solver: Any) -> bool:
     """It then tells zero for every value, and refuses to compute the activities of its rows."""
-    return len(solver.ComputeConstraintActivities()) != solver.NumConstraints()
+    return len(solver.ComputeConstraintActivities()) != int(solver.NumConstraints())
 
 
 def alone(response: Any) -> tuple[Answer, None]:
