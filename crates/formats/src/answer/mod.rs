@@ -14,7 +14,7 @@ pub(crate) use completion::value_of;
 pub(crate) use file::File;
 pub(crate) use message::as_field;
 pub use message::{Answer, AnswerKind, Content};
-pub(crate) use named::{GUROBI_RANGE_PREFIX, Named};
+pub(crate) use named::{Named, is_added_column};
 pub use stated::{Point, Stated};
 pub use statuses::BasisRows;
 pub(crate) use statuses::{RowStatus, Statuses};

@@ -11,6 +11,13 @@ use crate::{
 /// Gurobi adds a column of this name for each ranged row that it reads from MPS. Its value follows from the others.
 pub(crate) const GUROBI_RANGE_PREFIX: &str = "MPS_Rg";
 
+/// Whether the text starts with the name of a column that only some files of a model have: Gurobi's for a range, or
+/// Pyomo's for the objective's constant.
+pub(crate) fn is_added_column(text: &str) -> bool {
+    let ends_name = |rest: &str| !rest.starts_with(|next: char| next.is_alphanumeric() || "_([".contains(next));
+    text.starts_with(GUROBI_RANGE_PREFIX) || text.strip_prefix("ONE_VAR_CONSTANT").is_some_and(ends_name)
+}
+
 pub(crate) struct Named<'a, T> {
     text: &'a Text<'a>,
     pub directory: &'a Directory,
@@ -38,7 +45,7 @@ impl<'a, T: Copy> Named<'a, T> {
     /// `place` is a slice of the file.
     pub fn set_named(&mut self, name: &str, place: &'a str, value: T) -> Result<(), Problem> {
         let Some(index) = self.find(name).or_else(|| self.directory.find_rewritten(name, None)) else {
-            let is_added = !self.directory.is_of_rows() && name.starts_with(GUROBI_RANGE_PREFIX);
+            let is_added = !self.directory.is_of_rows() && is_added_column(name);
             return if is_added { Ok(()) } else { Err(self.text.problem(place, self.directory.unknown(name))) };
         };
         self.has_joined_halves |= self.directory.is_split_row(index, name);

@@ -1,6 +1,6 @@
 //! The ids that an answer's values belong to, for answers that come from no file.
 
-use super::named::GUROBI_RANGE_PREFIX;
+use super::named::is_added_column;
 use crate::{Model, model::Directory};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,16 +38,14 @@ impl Subject {
         Ok(directory.in_order(count)?.into_iter().map(|index| directory.ids[index]).collect())
     }
 
-    /// `position` is where the name is likely to be. None for a column that Gurobi added, and that the model lacks.
+    /// `position` is where the name is likely to be. None for a column that a writer added, and that the model lacks.
     pub fn id_of(self, model: &Model, name: &str, position: usize) -> Result<Option<i64>, String> {
         let directory = self.of(model);
         let is_unnamed = name.is_empty() && directory.names.get(position).is_some_and(String::is_empty);
         let found = is_unnamed.then_some(position).or_else(|| directory.find(name, position));
         match found.or_else(|| directory.find_rewritten(name, None)) {
             Some(index) => Ok(Some(directory.ids[index])),
-            None if self == Self::Variables && (name.starts_with("Rg") || name.starts_with(GUROBI_RANGE_PREFIX)) => {
-                Ok(None)
-            }
+            None if self == Self::Variables && (name.starts_with("Rg") || is_added_column(name)) => Ok(None),
             None => Err(directory.unknown(name)),
         }
     }

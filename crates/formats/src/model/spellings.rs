@@ -66,7 +66,8 @@ pub(super) fn forms(name: &str) -> Vec<String> {
     let docplex = translated(&plain, " +-/", "_pm_");
     let docplex = if docplex.starts_with(['e', 'E']) { format!("_{docplex}") } else { docplex };
     let gurobi = translated(&plain, " :", "__");
-    let mut all = vec![name.into(), of_cplex(&plain), docplex, gurobi, plain];
+    let pyomo = translated(&plain, "[]", "()");
+    let mut all = vec![name.into(), of_cplex(&plain), docplex, gurobi, pyomo, plain];
     all.sort_unstable();
     all.dedup();
     all

@@ -32,6 +32,19 @@ fn expressions_are_multiplied_out_and_names_come_from_beside_the_file() {
 }
 
 #[test]
+fn comments_name_the_variables_only_if_each_has_its_own() {
+    let names = |last: &str| {
+        let bounds = format!("b # 3 bounds\n0 -4 4\t#v[n]\n3\t#v[x]\n2 0{last}\n");
+        let text = nl(SQUARE, 0, "").replace("b\n0 -4 4\n3\n2 0\n", &bounds);
+        read_model(text).unwrap().0.variables.unwrap().names
+    };
+    assert_eq!(names("\t#b"), ["v[n]", "v[x]", "b"]);
+    for last in ["", "\t#v[x]"] {
+        assert_eq!(names(last), ["_svar[1]", "_svar[2]", "_svar[3]"]);
+    }
+}
+
+#[test]
 fn sets_indicators_and_any_depth() {
     let more = "S0 2 sosno\n0 -1\n1 -1\nS4 1 ref\n0 5\nL0\no72\no24\nv2\nn1\no23\nv1\nn3\nn1\n";
     let model = read_model(nl(&format!("{}v0", "o16 ".repeat(100_000)), 1, more)).unwrap().0;

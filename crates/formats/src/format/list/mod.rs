@@ -9,7 +9,7 @@ use claims::{Claims, Dialect, Key};
 use optverify_proto::mathopt::SolutionStatusProto;
 
 use crate::{
-    answer::{File, GUROBI_RANGE_PREFIX, Named, Point, Stated, Status},
+    answer::{File, Named, Point, Stated, Status, is_added_column},
     text::{Json, Opening, Problem, after, number, quoted, split_last},
 };
 
@@ -92,7 +92,7 @@ pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
     let (table, entries) = list.skip_preamble(&rest);
     for &line in entries {
         let is_scips = claims.dialect == Dialect::Scip && SCIP_HELPERS.iter().any(|helper| line.starts_with(helper));
-        if !(is_scips || line.starts_with(GUROBI_RANGE_PREFIX)) || list.split(line).is_some() {
+        if !(is_scips || is_added_column(line)) || list.split(line).is_some() {
             list.entry(line, table)?;
         }
     }

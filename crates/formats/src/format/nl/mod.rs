@@ -25,6 +25,6 @@ pub(crate) fn recognizes(opening: &Opening<'_>) -> bool {
 pub(crate) fn read<'a>(text: &'a Text<'a>, setting: Setting<'_>) -> Result<(Model, Vec<Problem>), Problem> {
     let mut lines = Lines::new(text);
     let header = Header::read(&mut lines)?;
-    let names = Names::read(&header, setting)?;
+    let names = Names::read(&text.content, &header, setting)?;
     Segments::read(lines, header, names, setting)?.into_model()
 }
