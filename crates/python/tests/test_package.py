@@ -76,7 +76,7 @@ def test_html_is_escaped_and_shows_the_contradiction(tmp_path):
     report = optverify.check(written(tmp_path, "min\n x\nst\n a&b: x <= -1\nend"), claim="infeasible", prove=True)
     assert {premise.entity.name for premise in report.contradiction.premises} == {"a&b", "x"}
     assert report.contradiction.irreducible
-    assert "a&amp;b &lt;= -1" in report._repr_html_()
+    assert "`a&amp;b` &lt;= -1" in report._repr_html_()
 
 
 def test_unreadable_input_raises_with_its_place(tmp_path):
@@ -109,7 +109,7 @@ def assert_tells_progress(check, model):
 
 def test_progress_and_the_memory_limit(tmp_path):
     assert_tells_progress(optverify.check, model := market_split(tmp_path))
-    assert model.check(time_limit=600, memory_limit=1 << 20).proof.limit == "memory"
+    assert model.check(time_limit=30, memory_limit=1 << 17).proof.limit == "memory"
 
 
 def test_a_search_releases_the_gil_and_ends_at_ctrl_c(tmp_path):
