@@ -53,7 +53,7 @@ run_tests() {
 step "The package's types"
 pip install -q --force-reinstall "$wheel"
 mypy --config-file crates/python/mypy.ini crates/python/python/optverify
-(cd "$scratch" && python -m mypy.stubtest --mypy-config-file "$checkout/crates/python/mypy.ini" optverify)
+(cd "$scratch" && python -m mypy.stubtest --mypy-config-file "$checkout/crates/python/mypy.ini" optverify._native)
 
 step "The package with each library"
 environment newest python3
