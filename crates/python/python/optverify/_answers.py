@@ -70,8 +70,7 @@ def _of_result(adapter: Any, result: Any, model: Loaded) -> Given:
         draft = adapter.model(source)
         return _of_library(adapter.result(result, source, draft), draft, model)
     if hasattr(adapter, "alone"):
-        answer, names = adapter.alone(result)
-        return Given(_completed(answer, Keying(names) if names else Keying(), model))
+        return Given(_completed(adapter.alone(result), Keying(), model))
     if adapter is not model.adapter or model.draft is None:
         raise InputError(f"a {type(result).__name__} has no values of its own: check it with the model that was solved")
     return _of_library(adapter.result(result, model.source, model.draft), model.draft, model)

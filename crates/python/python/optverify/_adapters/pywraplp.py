@@ -59,5 +59,5 @@ def _is_changed(solver: Any) -> bool:
     return len(solver.ComputeConstraintActivities()) != int(solver.NumConstraints())
 
 
-def alone(response: Any) -> tuple[Answer, None]:
-    return _of_response(response, None), None
+def alone(response: Any) -> Answer:
+    return _of_response(response, None)

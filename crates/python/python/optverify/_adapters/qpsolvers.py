@@ -28,12 +28,12 @@ def answer(problem: Any, draft: Draft) -> Answer:
     raise NoAnswerError("a qpsolvers Problem has no answer: give its Solution too")
 
 
-def alone(solution: Any) -> tuple[Answer, None]:
+def alone(solution: Any) -> Answer:
     """Its multipliers make `Px + q + G'z + A'y + z_box` zero, so they are MathOpt's negated."""
     if not solution.found:
-        return Answer("limit"), None
+        return Answer("limit")
     found, problem = Answer("optimal", solution.x, solution.obj), solution.problem
     parts = [duals for duals, side in ((solution.z, problem.h), (solution.y, problem.b)) if side is not None]
     if all(duals is not None for duals in parts):
         found.duals, found.is_dual_claimed = -numpy.concatenate([[], *parts]), False
-    return found, None
+    return found

@@ -134,13 +134,13 @@ def _has_linprog_bounds(bounds: Any, result: Any) -> bool:
     raise InputError("these bounds mean one thing to linprog and another to milp: use Model.from_linprog or from_milp")
 
 
-def alone(result: Any) -> tuple[Answer, None]:
+def alone(result: Any) -> Answer:
     """A result has its values by position, and no names."""
     import numpy
 
     if "slack" not in result and "mip_gap" not in result:
         # Each of SciPy's other functions numbers its statuses in its own way, and proves nothing.
-        return Answer("limit", result.get("x"), result.get("fun"), bool(result.get("success"))), None
+        return Answer("limit", result.get("x"), result.get("fun"), bool(result.get("success")))
     is_either = "unbounded or infeasible" in result.get("message", "")
     found = Answer("infeasible_or_unbounded" if is_either else _STATUSES.get(result.status, "limit"))
     is_mip = result.get("mip_dual_bound") is not None and bool(
@@ -154,4 +154,4 @@ def alone(result: Any) -> tuple[Answer, None]:
     if found.status == "optimal" and not is_mip and all(part is not None for part in parts):
         # A MIP's result has these too, as zeros, so they claim nothing.
         found.duals, found.is_dual_claimed = numpy.concatenate(parts[:2]), False
-    return found, None
+    return found
