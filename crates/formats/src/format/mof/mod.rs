@@ -49,7 +49,7 @@ pub(crate) fn read<'a>(text: &'a Text<'a>, setting: Setting<'_>) -> Result<(Mode
         other => return Err(sense.problem(format!("the sense {} is none of min, max and feasibility", quoted(other)))),
     }
     for constraint in whole.get(&["constraints"]).map_or(Ok(Vec::new()), Json::elements)? {
-        (setting.progress)(constraint.raw.as_ptr() as usize - text.content.as_ptr() as usize);
+        (setting.progress)(text.offset(constraint.raw));
         let parts = constraint.record()?;
         let name = parts.get(&["name"]).map_or(Ok(String::new()), Json::string)?;
         let function = parts.need("function")?;

@@ -69,7 +69,7 @@ impl<'a> Segments<'a> {
             model,
         };
         while let Some(line) = all.lines.next() {
-            (setting.progress)(line.as_ptr() as usize - text.content.as_ptr() as usize);
+            (setting.progress)(text.offset(line));
             all.segment(line)?;
         }
         Ok(all)
