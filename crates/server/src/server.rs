@@ -20,7 +20,7 @@ use tonic_health::{ServingStatus, server::HealthReporter};
 use crate::{
     Config, Listen, Service, StartError, Tls, admin,
     reload::{self, Reloaded},
-    rpc::{add_auxiliary, proof_service, set_health, verifier_service},
+    rpc::{Router, add_auxiliary, proof_service, set_health, verifier_service},
     state::State,
     transport::{Connections, Listener, tls},
 };
@@ -57,8 +57,7 @@ impl Server {
         if let Some(tls) = &tls {
             tokio::spawn(reload::follow(Arc::downgrade(tls), state.metrics.stale_secrets.clone(), watch_expiry(state)));
         }
-        let (routes, health) =
-            add_auxiliary(Routes::new(verifier_service(state)).add_service(proof_service(state))).await;
+        let (routes, health) = add_auxiliary(Routes::new(proof_service(state))).await;
 
         let listener = Listener::bind(&config.listen).await?;
         let admin = match &config.admin_listen {
@@ -83,7 +82,9 @@ impl Server {
     /// Serves until `shutdown` ends. Then reports itself not ready, and finishes the calls in flight within the
     /// shutdown timeout.
     pub async fn run(self, shutdown: impl Future<Output = ()>) {
-        let (state, service) = (self.service.stack.state.clone(), self.service.stack.around(self.routes.clone()));
+        let state = self.service.stack.state.clone();
+        let router = Router { busiest: verifier_service(&state), others: self.routes.clone() };
+        let service = self.service.stack.around(router);
         let connections = Connections { state: state.clone(), tls: self.tls.clone() };
         tracing::info!(
             address = %self.address(),

@@ -10,7 +10,7 @@ use std::{
 
 use bytes::{Buf, Bytes};
 use futures_util::{FutureExt, TryStreamExt, stream};
-use http::{HeaderValue, Request};
+use http::{HeaderName, HeaderValue, Request, Response};
 use http_body::Frame;
 use http_body_util::StreamBody;
 use tokio::time::{Instant, sleep, sleep_until};
@@ -18,7 +18,7 @@ use tonic::body::Body;
 
 use super::{
     incoming::Incoming,
-    policy::{Next, Policy, Responding, at_once},
+    policy::{Next, Policy, Responding, at_once, own, pass},
 };
 use crate::{
     call::Rpc,
@@ -37,30 +37,30 @@ const CLOSING_GRACE: Duration = Duration::from_secs(1);
 pub(super) struct Admission(pub Arc<State>);
 
 impl Policy for Admission {
-    fn apply(&self, mut request: Request<Body>, next: &mut impl Next) -> Responding {
+    fn apply<N: Next>(&self, mut request: Request<Body>, next: &mut N) -> Responding<N> {
         let record = Record::of(request.extensions()).clone();
         // Health checks stand outside the budget.
         if record.call.rpc == Rpc::Other {
-            return next.respond(request).boxed();
+            return pass(request, next);
         }
-        let responding = match Encoding::take_from(request.headers_mut()) {
-            Err(failure) => at_once(record.refuse(&failure)),
-            Ok(encoding) => {
-                let (state, tickets) = (self.0.clone(), Tickets::default());
-                request.extensions_mut().insert(tickets.clone());
-                let admitted = request.map(|body| {
-                    let incoming = Incoming::new(body, record.call.origin.clone(), state.limits.stall_timeout);
-                    let messages = Messages { state, record, tickets, incoming, encoding, at: At::Start, closes: None };
-                    messages.into_body()
-                });
-                next.respond(admitted).boxed()
-            }
+        let encoding = match Encoding::take_from(request.headers_mut()) {
+            Ok(encoding) => encoding,
+            Err(failure) => return at_once::<N>(with_accepted_encodings(record.refuse(&failure))),
         };
-        Box::pin(responding.map(|mut response| {
-            response.headers_mut().insert("grpc-accept-encoding", HeaderValue::from_static(ACCEPTED));
-            response
-        }))
+        let (state, tickets) = (self.0.clone(), Tickets::default());
+        request.extensions_mut().insert(tickets.clone());
+        let admitted = request.map(|body| {
+            let incoming = Incoming::new(body, record.call.origin.clone(), state.limits.stall_timeout);
+            Messages { state, record, tickets, incoming, encoding, at: At::Start, closes: None }.into_body()
+        });
+        own::<N>(next.respond(admitted).map(with_accepted_encodings))
     }
+}
+
+fn with_accepted_encodings(mut response: Response<Body>) -> Response<Body> {
+    const NAME: HeaderName = HeaderName::from_static("grpc-accept-encoding");
+    response.headers_mut().insert(NAME, const { HeaderValue::from_static(ACCEPTED) });
+    response
 }
 
 enum At {
@@ -100,7 +100,8 @@ impl Messages {
         loop {
             match &mut self.at {
                 At::Start if is_stream => {
-                    return if self.has_item().await? { self.admit().await.map(Some) } else { Ok(None) };
+                    // Boxed, as is the wait for memory, since each call's state is copied with room for its waits.
+                    return if Box::pin(self.has_item()).await? { self.admit().await.map(Some) } else { Ok(None) };
                 }
                 At::Start if self.incoming.has_more_soon().await? => return self.admit().await.map(Some),
                 At::Start => return Err(Failure::Cardinality("none")),
@@ -147,9 +148,11 @@ impl Messages {
     /// Reads a message's prefix, waits for its memory, and gives the prefix that tonic is to see.
     async fn admit(&mut self) -> Result<Bytes, Failure> {
         self.incoming.restart_clock();
-        let mut prefix = Vec::with_capacity(PREFIX_BYTES);
-        while prefix.len() < PREFIX_BYTES {
-            prefix.extend(self.incoming.piece(PREFIX_BYTES - prefix.len()).await?);
+        let (mut prefix, mut filled) = ([0; PREFIX_BYTES], 0);
+        while filled < PREFIX_BYTES {
+            let piece = self.incoming.piece(PREFIX_BYTES - filled).await?;
+            prefix[filled..filled + piece.len()].copy_from_slice(&piece);
+            filled += piece.len();
         }
         let (encoding, length) = (Encoding::of_flag(prefix[0], self.encoding)?, (&prefix[1..]).get_u32() as usize);
         let is_item = self.record.call.rpc == Rpc::VerifyStream;

@@ -8,7 +8,7 @@ use tonic::body::Body;
 
 use super::{
     ending::unless,
-    policy::{Next, Policy, Responding, at_once},
+    policy::{Next, Policy, Responding, at_once, own, pass},
 };
 use crate::{failure::Failure, record::Record, reload::Reloaded, tokens::Tokens};
 
@@ -19,19 +19,19 @@ const OPEN_PREFIX: &str = "/grpc.health.v1.Health/";
 pub(super) struct Authentication(pub Option<Arc<Reloaded<Tokens>>>);
 
 impl Policy for Authentication {
-    fn apply(&self, request: Request<Body>, next: &mut impl Next) -> Responding {
+    fn apply<N: Next>(&self, request: Request<Body>, next: &mut N) -> Responding<N> {
         let Some(tokens) = self.0.as_ref().filter(|_| !request.uri().path().starts_with(OPEN_PREFIX)) else {
-            return next.respond(request).boxed();
+            return pass(request, next);
         };
         let record = Record::of(request.extensions()).clone();
         let Some(token) = tokens.current().admit(request.headers()).cloned() else {
-            return at_once(record.refuse(&Failure::Unauthenticated));
+            return at_once::<N>(record.refuse(&Failure::Unauthenticated));
         };
         record.token.get_or_init(|| token.log_name.clone());
         if !record.call.rpc.may_stream() {
-            return next.respond(request).boxed();
+            return pass(request, next);
         }
         let withdrawn = tokens.until(move |tokens| !tokens.contains(&token)).map(|()| Failure::Withdrawn);
-        unless(withdrawn, record, next.respond(request))
+        own::<N>(unless(withdrawn, record, next.respond(request)))
     }
 }

@@ -7,7 +7,7 @@ use tonic::body::Body;
 
 use super::{
     ending::unless,
-    policy::{Next, Policy, Responding},
+    policy::{Next, Policy, Responding, own, pass},
 };
 use crate::{failure::Failure, record::Record};
 
@@ -15,13 +15,10 @@ use crate::{failure::Failure, record::Record};
 pub(super) struct Deadline;
 
 impl Policy for Deadline {
-    fn apply(&self, request: Request<Body>, next: &mut impl Next) -> Responding {
-        let record = Record::of(request.extensions()).clone();
-        match record.call.deadline {
-            Some(deadline) => {
-                unless(sleep_until(deadline).map(|()| Failure::DeadlineExceeded), record, next.respond(request))
-            }
-            None => next.respond(request).boxed(),
-        }
+    fn apply<N: Next>(&self, request: Request<Body>, next: &mut N) -> Responding<N> {
+        let record = Record::of(request.extensions());
+        let Some(deadline) = record.call.deadline else { return pass(request, next) };
+        let (record, passed) = (record.clone(), sleep_until(deadline).map(|()| Failure::DeadlineExceeded));
+        own::<N>(unless(passed, record, next.respond(request)))
     }
 }

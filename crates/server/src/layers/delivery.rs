@@ -20,7 +20,7 @@ use tokio::{
 };
 use tonic::{Status, body::Body};
 
-use super::policy::{Next, Policy, Responding};
+use super::policy::{Next, Policy, Responding, own};
 use crate::{patience::Patience, record::Record, resources::Reservation};
 
 /// The time between two sweeps.
@@ -78,7 +78,7 @@ impl Delivery {
 }
 
 impl Policy for Delivery {
-    fn apply(&self, request: Request<Body>, next: &mut impl Next) -> Responding {
+    fn apply<N: Next>(&self, request: Request<Body>, next: &mut N) -> Responding<N> {
         let (delivery, record) = (self.clone(), Record::of(request.extensions()).clone());
         let delivered = next.respond(request).map(move |mut response| {
             if response.body().is_end_stream() {
@@ -92,7 +92,7 @@ impl Policy for Delivery {
                 Body::new(Pieces(slot))
             })
         });
-        delivered.boxed()
+        own::<N>(delivered)
     }
 }
 

@@ -12,27 +12,24 @@ use http::{HeaderMap, Response};
 use http_body::{Body as _, Frame};
 use tonic::{Status, body::Body};
 
-use super::policy::Responding;
 use crate::{failure::Failure, record::Record};
 
 /// Once `end` gives its failure, that is the call's status. The response is dropped, which cancels the work behind it.
-pub(super) fn unless(
+pub(super) async fn unless(
     end: impl Future<Output = Failure> + Send + 'static,
     record: Arc<Record>,
-    response: impl Future<Output = Response<Body>> + Send + 'static,
-) -> Responding {
-    Box::pin(async move {
-        let mut end = end.boxed();
-        let response = tokio::select! {
-            biased;
-            response = response => response,
-            failure = &mut end => return record.refuse(&failure),
-        };
-        if !record.call.rpc.may_stream() || response.body().is_end_stream() {
-            return response;
-        }
-        response.map(|body| Body::new(Endable { open: Some((body, end)), record }))
-    })
+    response: impl Future<Output = Response<Body>>,
+) -> Response<Body> {
+    let mut end = end.boxed();
+    let response = tokio::select! {
+        biased;
+        response = response => response,
+        failure = &mut end => return record.refuse(&failure),
+    };
+    if !record.call.rpc.may_stream() || response.body().is_end_stream() {
+        return response;
+    }
+    response.map(|body| Body::new(Endable { open: Some((body, end)), record }))
 }
 
 /// tonic's frames hold whole messages, so a status may follow any of them.

@@ -5,7 +5,10 @@ use std::{
     task::{Context, Poll},
 };
 
-use futures_util::{FutureExt, future::BoxFuture};
+use futures_util::{
+    FutureExt,
+    future::{BoxFuture, Either},
+};
 use http::{Request, Response};
 use tonic::body::Body;
 use tower::{Layer, Service};
@@ -32,11 +35,13 @@ impl<S> Next for S where
 {
 }
 
-pub(super) type Responding = BoxFuture<'static, Response<Body>>;
+/// The rest of the stack's own future where a rule has nothing to add, which costs no allocation.
+pub(super) type Responding<N> =
+    Either<<N as Service<Request<Body>>>::Future, BoxFuture<'static, Result<Response<Body>, Infallible>>>;
 
 pub(super) trait Policy: Clone + Send + Sync + 'static {
     /// `next` is ready.
-    fn apply(&self, request: Request<Body>, next: &mut impl Next) -> Responding;
+    fn apply<N: Next>(&self, request: Request<Body>, next: &mut N) -> Responding<N>;
 }
 
 #[derive(Clone)]
@@ -56,23 +61,31 @@ impl<P: Policy, S> Layer<S> for PolicyLayer<P> {
     }
 }
 
-type Infallibly = fn(Response<Body>) -> Result<Response<Body>, Infallible>;
-
 impl<P: Policy, S: Next> Service<Request<Body>> for Policed<P, S> {
     type Response = Response<Body>;
     type Error = Infallible;
-    type Future = futures_util::future::Map<Responding, Infallibly>;
+    type Future = Responding<S>;
 
     fn poll_ready(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), Infallible>> {
         self.next.poll_ready(cx)
     }
 
     fn call(&mut self, request: Request<Body>) -> Self::Future {
-        self.policy.apply(request, &mut self.next).map(Ok)
+        self.policy.apply(request, &mut self.next)
     }
 }
 
+/// Hands the call on as it is.
+pub(super) fn pass<N: Next>(request: Request<Body>, next: &mut N) -> Responding<N> {
+    Either::Left(next.call(request))
+}
+
+/// A response that the rule has a part in.
+pub(super) fn own<N: Next>(response: impl Future<Output = Response<Body>> + Send + 'static) -> Responding<N> {
+    Either::Right(response.map(Ok).boxed())
+}
+
 /// A response that is known at once.
-pub(super) fn at_once(response: Response<Body>) -> Responding {
-    std::future::ready(response).boxed()
+pub(super) fn at_once<N: Next>(response: Response<Body>) -> Responding<N> {
+    own::<N>(std::future::ready(response))
 }

@@ -1,10 +1,9 @@
 //! Refuses what is not a gRPC call of a sensible size.
 
-use futures_util::FutureExt;
 use http::{HeaderMap, Method, Request, Response, StatusCode, header::CONTENT_TYPE};
 use tonic::{Status, body::Body};
 
-use super::policy::{Next, Policy, Responding, at_once};
+use super::policy::{Next, Policy, Responding, at_once, pass};
 use crate::{
     call::{MAX_METADATA_BYTES, OVERSIZE_HEADER},
     failure::Failure,
@@ -15,15 +14,15 @@ use crate::{
 pub(super) struct Protocol;
 
 impl Policy for Protocol {
-    fn apply(&self, request: Request<Body>, next: &mut impl Next) -> Responding {
-        at_once(if is_oversize(request.headers()) {
+    fn apply<N: Next>(&self, request: Request<Body>, next: &mut N) -> Responding<N> {
+        at_once::<N>(if is_oversize(request.headers()) {
             Record::of(request.extensions()).refuse(&Failure::TooMuchMetadata(MAX_METADATA_BYTES))
         } else if !is_grpc(request.headers()) {
             not_grpc(StatusCode::UNSUPPORTED_MEDIA_TYPE, "this is a gRPC server: content-type must be application/grpc")
         } else if request.method() != Method::POST {
             not_grpc(StatusCode::METHOD_NOT_ALLOWED, "a gRPC call is a POST")
         } else {
-            return next.respond(request).boxed();
+            return pass(request, next);
         })
     }
 }

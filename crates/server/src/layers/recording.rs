@@ -6,14 +6,14 @@ use futures_util::FutureExt;
 use http::Request;
 use tonic::{Code, Status, body::Body};
 
-use super::policy::{Next, Policy, Responding};
+use super::policy::{Next, Policy, Responding, own};
 use crate::{call::Rpc, record::Record, state::State};
 
 #[derive(Clone)]
 pub(super) struct Recording(pub Arc<State>);
 
 impl Policy for Recording {
-    fn apply(&self, mut request: Request<Body>, next: &mut impl Next) -> Responding {
+    fn apply<N: Next>(&self, mut request: Request<Body>, next: &mut N) -> Responding<N> {
         let record = Arc::new(Record::start(&self.0, &request));
         request.extensions_mut().insert(record.clone());
         let recorded = next.respond(request).inspect(move |response| {
@@ -21,6 +21,6 @@ impl Policy for Recording {
                 record.end(Err(Code::from_bytes(code.as_bytes())));
             }
         });
-        recorded.boxed()
+        own::<N>(recorded)
     }
 }

@@ -104,10 +104,10 @@ impl Memory {
         let is_next = wanted <= SMALL || self.turnstile.try_lock().is_ok();
         if !(is_next && self.try_take(&mut memory, needed, wanted)) {
             let _place = self.place()?;
-            self.wait_for(async {
+            Box::pin(self.wait_for(async {
                 let _turn = if wanted > SMALL { Some(self.turnstile.lock().await) } else { None };
                 self.take(&mut memory, needed, wanted).await;
-            })
+            }))
             .await?;
         }
         Ok(memory)
@@ -125,7 +125,7 @@ impl Memory {
         }
         self.budget.could_ever_grant(bytes)?;
         let _blocked = Blocked::new(&self.budget, memory.bytes(), bytes + self.cache.figures().bytes)?;
-        self.wait_for(self.take(memory, bytes, bytes)).await
+        Box::pin(self.wait_for(self.take(memory, bytes, bytes))).await
     }
 }
 

@@ -6,6 +6,7 @@ mod codec;
 mod generated;
 mod prove;
 mod reply;
+mod router;
 mod stream;
 mod verifier;
 mod wrapped;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 
 pub(crate) use auxiliary::{add_auxiliary, set_health};
 use generated::{proof_service_server::ProofServiceServer, verifier_service_server::VerifierServiceServer};
+pub(crate) use router::Router;
 use tonic::codec::CompressionEncoding;
 use verifier::Verifier;
 
