@@ -24,6 +24,13 @@ def test_labelled_values(form):
     assert optverify.assert_accepted(*with_highs(PROBLEMS["min"]), LABELLED[form]).objective_value == 8.5
 
 
+def test_only_the_range_column_of_a_row_is_passed_over():
+    [solver] = with_highs(PROBLEMS["min"])
+    assert optverify.check(solver, POINT | {"Rgr0": 1}).accepted
+    with pytest.raises(optverify.InputError, match="Rgas"):
+        optverify.check(solver, POINT | {"Rgas": 1})
+
+
 def test_a_table_of_several_points_is_refused():
     with pytest.raises(optverify.InputError, match="2 rows and 3 columns"):
         optverify.check(*with_highs(PROBLEMS["min"]), pd.DataFrame([POINT, POINT]))

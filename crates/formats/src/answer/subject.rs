@@ -43,9 +43,10 @@ impl Subject {
         let directory = self.of(model);
         let is_unnamed = name.is_empty() && directory.names.get(position).is_some_and(String::is_empty);
         let found = is_unnamed.then_some(position).or_else(|| directory.find(name, position));
+        let is_range = || name.strip_prefix("Rg").is_some_and(|row| Self::Rows.has(model, row));
         match found.or_else(|| directory.find_rewritten(name, None)) {
             Some(index) => Ok(Some(directory.ids[index])),
-            None if self == Self::Variables && (name.starts_with("Rg") || is_added_column(name)) => Ok(None),
+            None if self == Self::Variables && (is_range() || is_added_column(name)) => Ok(None),
             None => Err(directory.unknown(name)),
         }
     }

@@ -55,6 +55,14 @@ fn sets_indicators_and_any_depth() {
 }
 
 #[test]
+fn a_suffix_that_is_no_mere_hint_is_warned_of() {
+    for (name, count) in [("priority", 0), ("sos", 1), ("sosref", 1), ("other", 1)] {
+        let (_, warnings) = read_model(nl(SQUARE, 0, &format!("S0 1 {name}\n0 1\n"))).unwrap();
+        assert_eq!(warnings.iter().filter(|warning| warning.cause().contains(name)).count(), count, "{name}");
+    }
+}
+
+#[test]
 fn the_rest_is_refused_with_its_line_and_so_is_each_truncation() {
     for (body, cause) in
         [("o44 v0", "`exp`"), ("o5 v0 n3", "a power"), ("v9", "no variable 9"), ("f0", "imported function")]

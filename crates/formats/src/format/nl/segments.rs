@@ -11,8 +11,7 @@ use crate::{
 };
 
 /// Suffixes that guide a solver and are no part of the model.
-const HINTS: [&str; 9] =
-    ["priority", "direction", "sstatus", "scaling_factor", "lazy", "ipopt_zL_in", "ipopt_zU_in", "sos", "sosref"];
+const HINTS: [&str; 7] = ["priority", "direction", "sstatus", "scaling_factor", "lazy", "ipopt_zL_in", "ipopt_zU_in"];
 
 /// A constraint or the objective: its expression, with the place of that, and its linear terms.
 #[derive(Clone, Default)]
