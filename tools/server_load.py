@@ -58,7 +58,9 @@ def flood(budget: int, request: bytes) -> tuple[int, int, float]:
     connections = min(in_flight, MAX_CONNECTIONS, max(32, math.ceil(in_flight / MAX_STREAMS)))
     streams = math.ceil(in_flight / connections)
     raised = ("--max-streams", str(streams)) if streams > MAX_STREAMS else ()
-    with harness.server("--memory-budget", str(budget), "--threads", "1", *raised) as server:
+    # h2load has one thread, and with the most calls in flight it can leave an upload waiting for the default 20 s.
+    flags = "--memory-budget", str(budget), "--threads", "1", "--stall-timeout", "120s"
+    with harness.server(*flags, *raised) as server:
         client, filler = contract.Client(server.address), harness.workload(100_000 if budget < 2**30 else 1_000_000)
         model, number = (filler / "model.pb").read_bytes(), 0
         while not server.metrics()["model_cache_evictions_total"]:
