@@ -25,10 +25,15 @@ def test_labelled_values(form):
 
 
 def test_only_the_range_column_of_a_row_is_passed_over():
-    [solver] = with_highs(PROBLEMS["min"])
-    assert optverify.check(solver, POINT | {"Rgr0": 1}).accepted
+    def check_with(name):
+        [solver] = with_gurobi(PROBLEMS["min"])
+        solver.addVar(name=name)
+        solver.optimize()
+        return optverify.check(*with_highs(PROBLEMS["min"]), solver)
+
+    assert check_with("Rgr0").accepted
     with pytest.raises(optverify.InputError, match="Rgas"):
-        optverify.check(solver, POINT | {"Rgas": 1})
+        check_with("Rgas")
 
 
 def test_a_table_of_several_points_is_refused():
