@@ -13,6 +13,7 @@ mod lu;
 mod matrix;
 mod meter;
 mod queue;
+mod singletons;
 mod symmetric;
 
 pub use blocks::{Block, Deficient, diagonal_blocks};
@@ -20,4 +21,5 @@ pub use field::{Field, Real};
 pub use lu::{Lu, Pivot};
 pub use matrix::{Line, Sparse, accumulate};
 pub use meter::{Meter, Stopped, Unmetered};
+pub use singletons::Singletons;
 pub use symmetric::{has_cholesky, is_semidefinite};

@@ -55,8 +55,32 @@ impl<V> Sparse<V> {
         self.end_line();
     }
 
+    /// Keeps this many lines.
+    pub fn truncate(&mut self, lines: usize) {
+        let end = self.starts[lines] as usize;
+        self.starts.truncate(lines + 1);
+        self.indices.truncate(end);
+        self.coefficients.truncate(end);
+    }
+
     pub fn memory(&self) -> usize {
         4 * (self.starts.capacity() + self.indices.capacity()) + size_of::<V>() * self.coefficients.capacity()
+    }
+}
+
+impl<V: Clone> Sparse<V> {
+    /// These lines at these indices, each numbered by its place in its list. `width` is above every index.
+    pub fn part(&self, lines: &[usize], indices: &[usize], width: usize) -> Self {
+        let mut places = vec![u32::MAX; width];
+        for (place, &index) in indices.iter().enumerate() {
+            places[index] = place as u32;
+        }
+        let mut part = Self::default();
+        for &line in lines {
+            let kept = self.line(line).entries().filter(|&(index, _)| places[index] != u32::MAX);
+            part.push_line(kept.map(|(index, value)| (places[index] as usize, value.clone())));
+        }
+        part
     }
 }
 
@@ -113,6 +137,21 @@ impl<'a, V> Line<'a, V> {
 
     pub fn part(self, span: std::ops::Range<usize>) -> Self {
         Self { indices: &self.indices[span.clone()], coefficients: &self.coefficients[span] }
+    }
+}
+
+impl Line<'_> {
+    #[inline(always)]
+    pub fn times(self, dense: &[f64]) -> f64 {
+        self.iter().map(|(index, value)| value * dense[index]).sum()
+    }
+
+    /// Adds a multiple of it to a dense vector.
+    #[inline(always)]
+    pub fn add_to(self, dense: &mut [f64], factor: f64) {
+        for (index, value) in self.iter() {
+            dense[index] += factor * value;
+        }
     }
 }
 
