@@ -1,5 +1,7 @@
 //! The four things that can be proven of a model: a point, a ray, a bound, and that it is infeasible.
 
+use std::cmp::Ordering;
+
 use dashu_base::Signed;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
@@ -8,6 +10,7 @@ use crate::{
     constraint::Sense,
     fact::Fact,
     fault::Fault,
+    fraction::{Fraction, Values},
     guard::words,
     kernel::Kernel,
     proven::{Conflict, Point},
@@ -16,36 +19,34 @@ use crate::{
 };
 
 impl Kernel<'_> {
-    /// Holds a vector against each side of each line, and gives its cost. For a ray, each finite side counts as zero.
-    fn evaluate(&self, x: &Vector, is_ray: bool) -> Result<RBig, Fault> {
-        if !x.fits(self.model.variables()) {
+    /// Holds values against each side of each line, and gives their cost. For a ray, each finite side counts as zero.
+    fn evaluate(&self, x: &Values, is_ray: bool) -> Result<RBig, Fault> {
+        if x.0.len() != self.model.variables() {
             return Err(Fault::OutOfRange);
         }
-        let length = x.longest();
         self.guard.reserve(1, x.words())?;
-        let numerators = x.spread(self.model.variables());
+        let zero = RBig::ZERO;
         for (position, line) in self.model.lines.iter().enumerate() {
-            self.guard.spend(line.terms.entries().len() as u64 + 1, length)?;
-            let activity = line.terms.dot(&numerators);
+            let activity = Fraction::guarded_combination(x.terms(&line.terms), self.guard)?;
             for (side, sense) in [(&line.lower, Sense::AtLeast), (&line.upper, Sense::AtMost)] {
                 let Some(side) = side else { continue };
-                let limit =
-                    if is_ray { IBig::ZERO } else { side.numerator() * line.terms.denominator() * x.denominator() };
-                if !sense.holds(&(&activity * side.denominator()), &limit) {
+                let order = activity.compare(if is_ray { &zero } else { side }, line.terms.denominator());
+                if !sense.holds(&order, &Ordering::Equal) {
                     return Err(Fault::Violated(position));
                 }
             }
         }
-        Ok(RBig::from_parts(self.model.cost.dot(&numerators), self.model.cost.denominator() * x.denominator()))
+        let cost = Fraction::guarded_combination(x.terms(&self.model.cost), self.guard)?;
+        Ok(cost.over(self.model.cost.denominator()).to_ratio())
     }
 
     /// Gives the point's cost, and keeps the point if it is the best so far.
-    pub fn admit_point(&mut self, values: Vector) -> Result<RBig, Fault> {
+    pub fn admit_point(&mut self, values: Values) -> Result<RBig, Fault> {
         let cost = self.evaluate(&values, false)?;
-        for (index, numerator) in values.entries().iter().filter(|(index, _)| self.model.is_integer[*index as usize]) {
-            self.guard.spend(words(numerator), words(values.denominator()))?;
-            if !(numerator % values.denominator()).is_zero() {
-                return Err(Fault::Fractional(*index));
+        for (index, value) in values.nonzeros().filter(|(index, _)| self.model.is_integer[*index as usize]) {
+            self.guard.spend(words(&value.numerator), words(value.denominator()))?;
+            if !(&value.numerator % value.denominator()).is_zero() {
+                return Err(Fault::Fractional(index));
             }
         }
         if self.proven.point.as_ref().is_none_or(|best| cost < best.cost) {
@@ -54,7 +55,7 @@ impl Kernel<'_> {
         Ok(cost)
     }
 
-    pub fn admit_ray(&mut self, direction: Vector) -> Result<(), Fault> {
+    pub fn admit_ray(&mut self, direction: Values) -> Result<(), Fault> {
         if self.evaluate(&direction, true)? >= RBig::ZERO {
             return Err(Fault::NotImproving);
         }

@@ -45,6 +45,10 @@ impl Fact {
     pub fn has_assumptions(&self) -> bool {
         !self.0.grounds.assumptions.is_empty()
     }
+
+    pub fn rests_on(&self, assumption: &Self) -> bool {
+        self.0.grounds.assumptions.binary_search(&assumption.0.number).is_ok()
+    }
 }
 
 impl Deref for Fact {

@@ -11,12 +11,14 @@
 mod constraint;
 mod fact;
 mod fault;
+mod fraction;
 mod guard;
 mod model;
 mod sum;
 mod vector;
 
 mod admission;
+mod identity;
 mod kernel;
 mod proven;
 mod rules;
@@ -28,6 +30,7 @@ pub mod vipr;
 pub use constraint::{Constraint, Sense};
 pub use fact::Fact;
 pub use fault::{Fault, MAX_BITS};
+pub use fraction::{Fraction, Values};
 pub use kernel::{Finished, Kernel};
 pub use model::{Line, Model, Premise};
 pub use proven::{Conflict, Point, Proven};

@@ -10,7 +10,7 @@ use crate::vector::Vector;
 
 /// Writes fractions that share a denominator.
 pub(crate) struct Fractions<'a> {
-    denominator: &'a UBig,
+    pub denominator: &'a UBig,
     /// The last factor that a long fraction was reduced by, and the text of what it left of the denominator.
     last: Option<(UBig, Vec<u8>)>,
 }

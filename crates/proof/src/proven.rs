@@ -2,13 +2,13 @@
 
 use dashu_ratio::RBig;
 
-use crate::{model::Premise, vector::Vector};
+use crate::{fraction::Values, model::Premise, vector::Vector};
 
 /// A feasible point.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Point {
-    pub values: Vector,
+    pub values: Values,
     pub cost: RBig,
 }
 
@@ -24,7 +24,7 @@ pub struct Conflict {
 #[derive(Clone, Debug, Default)]
 pub struct Proven {
     pub(crate) point: Option<Point>,
-    pub(crate) ray: Option<Vector>,
+    pub(crate) ray: Option<Values>,
     pub(crate) bound: Option<RBig>,
     pub(crate) conflict: Option<Conflict>,
 }
@@ -37,7 +37,7 @@ impl Proven {
 
     /// A direction that no bound or row resists, and along which the cost falls. With a point, the model is unbounded:
     /// some multiple of the ray has whole integers.
-    pub fn ray(&self) -> Option<&Vector> {
+    pub fn ray(&self) -> Option<&Values> {
         self.ray.as_ref()
     }
 

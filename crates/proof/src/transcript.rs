@@ -2,12 +2,13 @@
 
 use std::{borrow::Cow, io::Write, rc::Rc};
 
-use dashu_int::IBig;
+use dashu_int::{IBig, UBig};
 
 use crate::{
     constraint::{Constraint, Sense},
     fact::Fact,
     fault::Fault,
+    fraction::Fraction,
     guard::{Guard, words},
     model::Model,
     numerals::{Fractions, write_digits, write_index, write_number, write_vector},
@@ -25,6 +26,7 @@ pub(crate) enum Reason<'a> {
     Assumption,
     Linear(&'a Sum),
     Rounding(&'a Sum),
+    Identity(&'a [(Fact, Fraction)]),
     Unsplit([(&'a Fact, &'a Fact); 2]),
     /// A rule that only the reading of a certificate uses.
     Unwritable,
@@ -42,6 +44,21 @@ fn merged(parts: &[(Fact, IBig)]) -> Vec<(&Fact, Cow<'_, IBig>)> {
         is_repeat
     });
     all
+}
+
+/// The same for weights with denominators of their own.
+fn merged_fractions(parts: &[(Fact, Fraction)]) -> Result<Vec<(&Fact, Cow<'_, Fraction>)>, Fault> {
+    let mut all: Vec<_> = parts.iter().collect();
+    all.sort_unstable_by_key(|(fact, _)| fact.0.number);
+    let (one, mut merged) = (IBig::ONE, Vec::new());
+    for same in all.chunk_by(|a, b| a.0.0.number == b.0.0.number) {
+        let total = match same {
+            [(_, weight)] => Cow::Borrowed(weight),
+            _ => Cow::Owned(Fraction::combination(same.iter().map(|(_, weight)| (&one, weight)))?),
+        };
+        merged.push((&same[0].0, total));
+    }
+    Ok(merged)
 }
 
 #[derive(Debug)]
@@ -99,6 +116,25 @@ impl Transcript {
         }
     }
 
+    /// One part of the sum that gives `fact`, if there is room and time.
+    fn write_part(
+        &mut self,
+        text: &mut Vec<u8>,
+        (fact, part): (&Fact, &Fact),
+        (weight, fractions): (&IBig, &mut Fractions<'_>),
+        guard: &Guard<'_>,
+    ) {
+        let length = words(weight) + words(fractions.denominator);
+        self.is_whole = self.is_whole
+            && text.len() < self.max_bytes
+            && guard.reserve(1, COPIES * DIGITS_PER_WORD * length / 8).is_ok()
+            && guard.spend(length, length).is_ok();
+        if self.is_whole {
+            write_index(text, part.0.number);
+            fractions.write(text, weight, self.is_negated(fact) != self.is_negated(part));
+        }
+    }
+
     pub(crate) fn step(&mut self, fact: &Fact, reason: Reason<'_>, guard: &Guard<'_>) {
         self.is_whole &= self.bytes_left() > 0 && !matches!(reason, Reason::Unwritable);
         if !self.is_whole {
@@ -112,17 +148,21 @@ impl Transcript {
                 let parts = merged(&sum.parts);
                 write_index(&mut text, parts.len() as u64);
                 let mut fractions = Fractions::over(&sum.denominator);
-                let is_negated = self.is_negated(fact);
                 for (part, weight) in &parts {
-                    let length = words(&**weight) + words(&sum.denominator);
-                    self.is_whole = self.is_whole
-                        && text.len() < self.max_bytes
-                        && guard.reserve(1, COPIES * DIGITS_PER_WORD * length / 8).is_ok()
-                        && guard.spend(length, length).is_ok();
-                    if self.is_whole {
-                        write_index(&mut text, part.0.number);
-                        fractions.write(&mut text, weight, is_negated != self.is_negated(part));
+                    self.write_part(&mut text, (fact, part), (weight, &mut fractions), guard);
+                }
+            }
+            Reason::Identity(parts) => {
+                text.extend_from_slice(b" { lin");
+                let parts = merged_fractions(parts).inspect_err(|_| self.is_whole = false).unwrap_or_default();
+                write_index(&mut text, parts.len() as u64);
+                let one = UBig::ONE;
+                let mut fractions = Fractions::over(&one);
+                for (part, weight) in &parts {
+                    if fractions.denominator != weight.denominator() {
+                        fractions = Fractions::over(weight.denominator());
                     }
+                    self.write_part(&mut text, (fact, part), (&weight.numerator, &mut fractions), guard);
                 }
             }
             Reason::Unsplit(cases) => {
@@ -217,7 +257,7 @@ impl Transcript {
         }
         let Some((point, values)) = point else { return text.extend_from_slice(b"\nSOL 0\n") };
         let _ = write!(text, "\nSOL 1\nbest {}", values.len());
-        for ((index, _), value) in point.values.entries().iter().zip(values) {
+        for ((index, _), value) in point.values.nonzeros().zip(values) {
             let _ = write!(text, " {index} {value}");
         }
         text.push(b'\n');

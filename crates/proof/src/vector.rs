@@ -77,11 +77,6 @@ impl Vector {
         self.entries.iter().map(|(_, numerator)| words(numerator)).sum()
     }
 
-    /// Those of its longest number.
-    pub(crate) fn longest(&self) -> u64 {
-        self.entries.iter().map(|(_, numerator)| words(numerator)).fold(words(&self.denominator), u64::max)
-    }
-
     /// Whether every index is below `count`.
     pub fn fits(&self, count: usize) -> bool {
         self.entries.last().is_none_or(|&(index, _)| (index as usize) < count)
@@ -118,12 +113,6 @@ impl Vector {
         let mut all = vec![IBig::ZERO; length];
         self.entries.iter().for_each(|(index, numerator)| all[*index as usize] = numerator.clone());
         all
-    }
-
-    /// The product of the numerators with these.
-    pub fn dot(&self, others: &[IBig]) -> IBig {
-        let terms = self.entries.iter().filter(|(index, _)| !others[*index as usize].is_zero());
-        terms.fold(IBig::ZERO, |sum, (index, numerator)| sum + numerator * &others[*index as usize])
     }
 
     /// Whether `self * own == other * others`, by the numerators alone.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use optverify_proof::{
-    Constraint, Fault, Kernel, Line, Model, Premise, Proven, Sense, Vector,
+    Constraint, Fault, Fraction, Kernel, Line, Model, Premise, Proven, Sense, Values, Vector,
     vipr::{self, Error, Trouble},
 };
 
@@ -222,8 +222,10 @@ fn a_kernel_takes_no_fact_of_another_and_no_ray_that_fails() {
         let beyond = Constraint { terms: Rc::new(vector(&[0, 0, 1])), sense: Sense::AtLeast, side: RBig::ZERO };
         assert_eq!(kernel.assume(beyond).unwrap_err(), Fault::OutOfRange);
     });
-    let admit =
-        |model: &Model, ray| Kernel::run(model, &|_| true, None, |kernel| kernel.admit_ray(vector(ray))).outcome;
+    let admit = |model: &Model, ray| {
+        Kernel::run(model, &|_| true, None, |kernel| kernel.admit_ray(Values::of(&vector(ray), model.variables())))
+            .outcome
+    };
     assert_eq!(admit(&model, &[-1, 0]), Err(Fault::Violated(0)));
     assert_eq!(admit(&model, &[0, 0]), Err(Fault::NotImproving));
     assert_eq!(admit(&open, &[1, 0]), Err(Fault::Violated(0)));
@@ -267,4 +269,26 @@ fn a_written_step_names_each_fact_once() {
     });
     let text = finished.transcript.unwrap().into_certificate(&model, &finished.proven, &[], None);
     assert!(String::from_utf8(text).unwrap().contains("G 1/2 1 0 1 { lin 1 4 1/2 }"));
+}
+
+#[test]
+fn an_identity_adds_up_to_its_target_with_all_parts_one_way() {
+    let model = model(&[1, 1]);
+    let identity = |parts: &[(u32, bool, i32, u32)]| {
+        let derive = |kernel: &mut Kernel<'_>| {
+            let part = |&(line, is_upper, above, below): &(u32, bool, i32, u32)| {
+                let fact = kernel.premise(Premise { line, is_upper }).unwrap().clone();
+                (fact, Fraction::from(IBig::from(above)).over(&below.into()))
+            };
+            let parts = parts.iter().map(part).collect();
+            kernel.identity(parts, &model.cost).map(|fact| (fact.sense, fact.side.to_string()))
+        };
+        Kernel::run(&model, &|_| true, None, derive).outcome
+    };
+    let third = [(2, false, 1, 3), (0, false, 1, 3), (3, false, 3, 6)];
+    assert_eq!(identity(&third), Ok((Sense::AtLeast, "5/6".into())));
+    assert_eq!(identity(&third[1..]), Err(Fault::OtherTerms));
+    assert_eq!(identity(&[(2, false, 1, 2)]), Err(Fault::OtherTerms));
+    assert_eq!(identity(&[(2, false, 1, 2), (1, true, 1, 1)]), Err(Fault::MixedSenses));
+    assert_eq!(identity(&[(2, false, 1, 1), (0, false, -1, 1), (3, false, 1, 2)]), Err(Fault::MixedSenses));
 }

@@ -13,6 +13,7 @@ use crate::{
     constraint::{Constraint, Sense},
     fact::Fact,
     fault::Fault,
+    fraction::Values,
     guard,
     kernel::Kernel,
     vector::{Vector, over_one_denominator},
@@ -231,7 +232,7 @@ impl Problem {
         for _ in 0..words.count()? {
             let (name, values) = (format!("point {}", shown(words.name()?)), self.values(words)?);
             let line = |line| describe(names, self.columns.len(), line);
-            kernel.admit_point(Rc::unwrap_or_clone(values)).map_err(|fault| match fault {
+            kernel.admit_point(Values::of(&values, self.columns.len())).map_err(|fault| match fault {
                 Fault::Violated(position) => {
                     words.error(Trouble::Step, format!("{name} violates {} of the model", line(position)))
                 }
