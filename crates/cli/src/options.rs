@@ -41,6 +41,9 @@ pub struct OptionArgs {
     /// Count this code's warnings and notes as errors. May be repeated
     #[arg(long, value_name = "CODE", value_parser = code, value_delimiter = ',')]
     deny: Vec<Code>,
+    /// Add the count and the time of each phase of a proof to the report
+    #[arg(long)]
+    stats: bool,
 }
 
 impl OptionArgs {
@@ -51,7 +54,7 @@ impl OptionArgs {
             Tolerances { feasibility, relative, integrality, nonzero, dual, objective, gap, ray, perturbation };
         let tolerances = Some(tolerances).filter(|given| *given != Tolerances::default());
         let deny = self.deny.iter().map(|&code| code.into()).collect();
-        Some(Options { tolerances, max_diagnostics: self.max_diagnostics, deny, prove })
+        Some(Options { tolerances, max_diagnostics: self.max_diagnostics, deny, prove, include_statistics: self.stats })
             .filter(|given| *given != Options::default())
     }
 }

@@ -31,6 +31,11 @@ pub trait Supervisor: Sync {
         let _ = progress;
     }
 
+    /// How many threads a proof may use from now on. The default is the size of the current rayon pool.
+    fn proof_threads(&self) -> usize {
+        rayon::current_num_threads()
+    }
+
     /// Told of work that a request's size does not bound, as it is done. About 1e10 operations take a second.
     /// A host may block here until it is the work's turn.
     fn spend(&self, operations: u64) {

@@ -49,7 +49,10 @@ impl Model {
             check.rays();
             check.points();
             match check.judge(proved.as_ref()) {
-                Some(report) => return Report { proof: proved.map(|proved| proved.proof), ..report },
+                Some(report) => {
+                    let (proof, statistics) = proved.map(|proved| (proved.proof, proved.statistics)).unzip();
+                    return Report { proof, statistics: statistics.unwrap_or_default(), ..report };
+                }
                 None => cx.is_thorough = true,
             }
         }

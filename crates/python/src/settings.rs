@@ -42,6 +42,7 @@ pub(crate) struct Settings {
     prove: bool,
     time_limit: Option<f64>,
     include_evidence: bool,
+    stats: bool,
     certificate: Option<TextOrPath>,
     gaps: Vec<String>,
     tolerance_remark: Option<String>,
@@ -157,6 +158,7 @@ impl Settings {
             tolerances: Some(tolerances),
             max_diagnostics: self.max_diagnostics,
             deny: self.deny.clone(),
+            include_statistics: self.stats,
             prove: self.prove.then_some(ProofOptions { time_limit, include_evidence: self.include_evidence }),
         })
     }

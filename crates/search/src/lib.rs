@@ -8,14 +8,20 @@
 
 // From the bottom up.
 mod number;
+mod statistics;
 mod watch;
 
 mod simplex;
 
-mod relaxation;
+mod presolve;
+mod program;
 
+mod domain;
 mod exact;
+mod relaxation;
+mod residuals;
 mod start;
+mod trail;
 
 mod cuts;
 mod independence;
@@ -27,10 +33,14 @@ mod strategy;
 
 mod margin;
 
+#[cfg(test)]
+mod testing;
+
 pub use independence::is_irreducible;
 pub use margin::margin;
 pub use number::ratio;
 pub use simplex::Status;
 pub use start::Hint;
+pub use statistics::{Count, Phase, Statistics};
 pub use strategy::{Ending, search};
 pub use watch::{Host, Limit, Standing, Watch};

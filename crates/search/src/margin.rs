@@ -19,11 +19,9 @@ pub fn margin(model: &Model, conflict: &Conflict, tolerance: &RBig, watch: &Watc
     let allow = |bytes| watch.allows_checker(bytes);
     let finished = Kernel::run(&loosened, &allow, None, |kernel| search(kernel, &Hint::default(), 0.0, watch));
     let point = &finished.proven.point()?.values;
-    let numerators = point.spread(model.variables());
     let miss = |&premise: &Premise| {
         let constraint = model.constraint(premise)?;
-        let denominator = constraint.terms.denominator() * point.denominator();
-        let excess = RBig::from_parts(constraint.terms.dot(&numerators), denominator) - constraint.side;
+        let excess = point.value_of(&constraint.terms).ok()? - constraint.side;
         Some(if premise.is_upper { excess } else { -excess })
     };
     conflict.premises.iter().filter_map(miss).max()

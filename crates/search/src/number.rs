@@ -3,7 +3,7 @@
 use dashu_base::{BitTest, Signed, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
-use optverify_proof::Vector;
+use optverify_proof::{Fraction, Vector};
 
 /// Close to the quotient, however large its two parts are.
 pub fn ratio(numerator: &IBig, denominator: &UBig) -> f64 {
@@ -23,6 +23,16 @@ pub(crate) fn approximate(number: &RBig) -> f64 {
     ratio(number.numerator(), number.denominator())
 }
 
+pub(crate) fn approximate_fraction(number: &Fraction) -> f64 {
+    ratio(&number.numerator, number.denominator())
+}
+
+/// A vector's entry at an index.
+pub(crate) fn approximate_entry(vector: &Vector, index: u32) -> f64 {
+    let found = vector.entries().binary_search_by_key(&index, |entry| entry.0);
+    found.map_or(0.0, |place| ratio(&vector.entries()[place].1, vector.denominator()))
+}
+
 pub(crate) fn approximate_terms(vector: &Vector) -> impl Iterator<Item = (usize, f64)> {
     vector.entries().iter().map(|(index, numerator)| (*index as usize, ratio(numerator, vector.denominator())))
 }
@@ -36,19 +46,16 @@ pub(crate) fn whole(value: f64) -> IBig {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Grid {
     decimals: i32,
+    factor: f64,
 }
 
 impl Grid {
     /// It keeps this many digits of the largest value.
     pub fn new(values: impl Iterator<Item = f64>, digits: i32) -> Self {
         let largest = values.fold(0.0, |largest: f64, value| largest.max(value.abs()));
-        Self {
-            decimals: if largest > 0.0 {
-                digits.saturating_sub(largest.log10().ceil() as i32).clamp(0, 300)
-            } else {
-                0
-            },
-        }
+        let decimals =
+            if largest > 0.0 { digits.saturating_sub(largest.log10().ceil() as i32).clamp(0, 300) } else { 0 };
+        Self { decimals, factor: 10f64.powi(decimals) }
     }
 
     pub fn denominator(self) -> UBig {
@@ -57,6 +64,6 @@ impl Grid {
 
     /// The value times the denominator.
     pub fn scaled(self, value: f64) -> f64 {
-        value * 10f64.powi(self.decimals)
+        value * self.factor
     }
 }

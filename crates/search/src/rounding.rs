@@ -1,58 +1,39 @@
 //! The best exact point that has given values for the integers.
 
-use dashu_int::{IBig, UBig};
-use optverify_proof::{Constraint, Fault, Kernel, Sense, Vector};
+use dashu_ratio::RBig;
+use optverify_proof::{Fault, Fraction, Kernel, Values};
 
 use crate::{
     exact::{self, Solved},
     number::whole,
-    relaxation::Relaxation,
-    watch::{Holder, Limit, Watch},
+    presolve,
+    program::Program,
+    statistics::Phase,
+    watch::{Limit, Watch},
 };
 
 /// Rounds the integers of `x`, solves for the rest, and has the checker admit the point. False if there is none.
-pub(crate) fn complete(
-    kernel: &mut Kernel<'_>,
-    lp: &mut Relaxation,
-    x: &[f64],
-    watch: &Watch<'_>,
-) -> Result<bool, Limit> {
+pub(crate) fn complete(kernel: &mut Kernel<'_>, x: &[f64], watch: &Watch<'_>) -> Result<bool, Limit> {
     let model = kernel.model();
-    let rounded: Vec<(u32, IBig)> =
-        (0..).zip(x).filter(|&(j, _)| model.is_integer[j as usize]).map(|(j, &value)| (j, whole(value))).collect();
-    if rounded.len() == model.variables() {
-        return match Vector::new(rounded, UBig::ONE).and_then(|point| kernel.admit_point(point)) {
-            Ok(_) => Ok(true),
-            Err(Fault::Violated(_)) => Ok(false),
-            Err(fault) => Err(watch.blame(&fault)),
-        };
-    }
-    // Only the point is wanted, so the assumptions go to a checker of their own, and into no certificate.
-    let allow = |bytes| watch.hold(Holder::SideChecker, bytes).is_ok();
-    let point = Kernel::run(model, &allow, None, |scratch| best_with(scratch, lp, rounded, watch)).outcome?;
-    point.map_or(Ok(false), |point| kernel.admit_point(point).map(|_| true).map_err(|fault| watch.blame(&fault)))
-}
-
-/// The best point that gives these variables these values, found from the basis of `lp`.
-fn best_with(
-    scratch: &mut Kernel<'_>,
-    lp: &Relaxation,
-    values: Vec<(u32, IBig)>,
-    watch: &Watch<'_>,
-) -> Result<Option<Vector>, Limit> {
-    let mut fixed = Relaxation::of_model(scratch, lp.cost.clone());
-    fixed.simplex.set_statuses(&lp.simplex.statuses()[..scratch.model().lines.len()]);
-    for (j, value) in values {
-        for (is_upper, sense) in [(false, Sense::AtLeast), (true, Sense::AtMost)] {
-            let fixing = Constraint { terms: fixed.terms[j as usize].clone(), sense, side: value.clone().into() };
-            if fixed.side(j as usize, is_upper).is_none_or(|bound| (bound.side > fixing.side) == is_upper) {
-                let assumed = scratch.assume(fixing).map_err(|fault| watch.blame(&fault))?;
-                fixed.set_side(j as usize, is_upper, Some(assumed));
-            }
+    let point = if model.is_integer.contains(&false) {
+        let mut lines = model.lines.clone();
+        for (j, line) in lines.iter_mut().enumerate().take(model.variables()).filter(|&(j, _)| model.is_integer[j]) {
+            let value = RBig::from(whole(x[j]));
+            line.lower = line.lower.take().max(Some(value.clone()));
+            line.upper = line.upper.take().into_iter().chain([value]).min();
         }
+        let mut fixed = Program::new(model.variables(), model.cost.clone(), lines);
+        presolve::find_basis(&mut fixed, watch)?;
+        match exact::solve(&mut fixed, watch)? {
+            Solved::Optimal { point, .. } | Solved::Unbounded { point, .. } => point,
+            Solved::Infeasible(_) => return Ok(false),
+        }
+    } else {
+        Values(x.iter().map(|&value| Fraction::from(whole(value))).collect())
+    };
+    let _phase = watch.enter(Phase::Checking);
+    match kernel.admit_point(point) {
+        Err(Fault::Violated(_)) if !model.is_integer.contains(&false) => Ok(false),
+        admitted => watch.need(admitted).map(|_| true),
     }
-    Ok(match exact::solve(scratch, &mut fixed, watch)? {
-        Solved::Optimal { point, .. } | Solved::Unbounded { point, .. } => Some(point),
-        Solved::Infeasible(_) => None,
-    })
 }

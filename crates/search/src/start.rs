@@ -2,10 +2,15 @@
 
 use dashu_ratio::RBig;
 
-use crate::{relaxation::Relaxation, simplex::Status};
+use crate::{
+    presolve,
+    program::Program,
+    simplex::{Status, Weights},
+    watch::{Limit, Watch},
+};
 
-/// Nearer than this to a bound, a value counts as on it, and a multiplier as zero.
-const NEAR: f64 = 1e-7;
+/// Up to this, a reduced cost counts as zero.
+const NEGLIGIBLE: f64 = 1e-14;
 
 /// What a solver found. None of it is trusted, and any of it may be missing.
 #[derive(Clone, Debug, Default)]
@@ -22,56 +27,32 @@ pub struct Hint {
 }
 
 impl Hint {
-    /// Basic are the lines that lie between their bounds, and failing those, the ones whose reduced cost is zero.
-    pub(crate) fn statuses(&self, lp: &Relaxation) -> Option<Vec<Status>> {
-        if self.basis.is_some() || (self.point.is_none() && self.multipliers.is_none()) {
-            return self.basis.clone();
-        }
-        let activities = |x: &Vec<f64>| {
-            x.iter()
-                .copied()
-                .chain((0..lp.rows.lines()).map(|row| lp.rows.line(row).iter().map(|(j, a)| a * x[j]).sum()))
-                .collect()
-        };
-        let values: Option<Vec<f64>> = self.point.as_ref().map(activities);
-        let reduced = self.multipliers.as_ref().map(|y| {
-            let mut reduced: Vec<f64> =
-                (0..lp.width)
-                    .map(|j| {
-                        if self.is_ray { 0.0 } else { lp.simplex.cost[j] * lp.simplex.cost_scale / lp.simplex.scale[j] }
-                    })
-                    .collect();
-            y.iter().enumerate().for_each(|(row, y)| lp.rows.line(row).iter().for_each(|(j, a)| reduced[j] -= y * a));
-            [reduced, y.clone()].concat()
-        });
-        let status = |line: usize| {
-            let (lower, upper) = lp.simplex.bounds(line);
-            let placed = values.as_ref().map(|values| match (values[line] - lower, upper - values[line]) {
-                (below, above) if below.min(above) > NEAR * (1.0 + values[line].abs()) => {
-                    (Status::Basic, below.min(above))
-                }
-                (below, above) => (if above < below { Status::Upper } else { Status::Lower }, 0.0),
-            });
-            match (placed, reduced.as_ref().map(|reduced| reduced[line])) {
-                (Some((Status::Basic, room)), Some(cost)) if cost.abs() > room => {
-                    if cost > 0.0 {
-                        Status::Lower
-                    } else {
-                        Status::Upper
-                    }
-                }
-                (Some((status, _)), None) | (Some((status @ Status::Basic, _)), _) => status,
-                (_, Some(cost)) if cost.abs() <= NEAR * NEAR && (line < lp.width || lower < upper) => Status::Basic,
-                (Some((status, _)), _) => status,
-                (None, cost) => {
-                    if cost > Some(0.0) {
-                        Status::Lower
-                    } else {
-                        Status::Upper
-                    }
-                }
+    pub(crate) fn weights(&self) -> Option<Weights> {
+        let rows = self.multipliers.as_ref()?.iter().copied().enumerate().filter(|(_, weight)| weight.is_normal());
+        Some(Weights { rows: rows.collect(), is_ray: self.is_ray })
+    }
+
+    /// Gives the program's simplex a basis to start from. The point of an integer program says little of its relaxation.
+    pub(crate) fn start(&self, program: &mut Program, has_integers: bool, watch: &Watch<'_>) -> Result<(), Limit> {
+        let costs = if self.is_ray { vec![0.0; program.width] } else { program.costs.clone() };
+        let reduced = self.multipliers.as_ref().map(|multipliers| program.reduced_costs(costs, multipliers));
+        match (&self.basis, self.point.as_ref().filter(|_| !has_integers && !self.is_ray), reduced) {
+            (Some(basis), ..) => program.simplex.set_statuses(basis),
+            (None, Some(point), reduced) => {
+                let (values, reduced) =
+                    (program.activities(point), reduced.unwrap_or_else(|| vec![0.0; program.lines()]));
+                program.simplex.cross_over(&values, &reduced, watch)?;
             }
-        };
-        Some((0..lp.lines()).map(status).collect())
+            (None, None, Some(reduced)) => {
+                let status = |(line, &cost): (usize, &f64)| {
+                    let is_basic = cost.abs() <= NEGLIGIBLE && (line < program.width || !program.is_fixed(line));
+                    if is_basic { Status::Basic } else { Status::at(cost <= 0.0) }
+                };
+                let statuses: Vec<_> = reduced.iter().enumerate().map(status).collect();
+                program.simplex.set_statuses(&statuses);
+            }
+            (None, None, None) => presolve::find_basis(program, watch)?,
+        }
+        Ok(())
     }
 }

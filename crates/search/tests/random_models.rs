@@ -8,8 +8,8 @@ use std::{
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use fastrand::Rng;
-use optverify_proof::{Finished, Kernel, Line, Model, Proven, Vector, vipr};
-use optverify_search::{Hint, Limit, Status, Watch, is_irreducible, search};
+use optverify_proof::{Finished, Kernel, Line, Model, Proven, Values, Vector, vipr};
+use optverify_search::{Count, Hint, Limit, Status, Watch, is_irreducible, search};
 
 const RANGE: i64 = 3;
 
@@ -57,13 +57,13 @@ fn prove(model: &Model, hint: &Hint) -> (Proven, String) {
     let watch = Watch::new(Instant::now() + Duration::from_secs(600), &|_| Ok(()));
     let Finished { outcome, proven, transcript } =
         Kernel::run(model, &|_| true, Some(usize::MAX), |kernel| search(kernel, hint, 0.0, &watch));
-    assert_eq!(outcome.limit, None, "{model:?}");
+    assert_eq!((outcome.limit, watch.statistics().count(Count::Refusals)), (None, 0), "{model:?}");
     assert!(
         proven.conflict().is_none_or(|conflict| conflict.sum.is_none() || is_irreducible(model, conflict, &watch)),
         "{model:?}"
     );
     let values: Option<Vec<_>> =
-        proven.point().map(|point| point.values.fractions().map(|(_, value)| value.to_string()).collect());
+        proven.point().map(|point| point.values.nonzeros().map(|(_, value)| value.to_ratio().to_string()).collect());
     let text = transcript.unwrap().into_certificate(model, &proven, &[], values.as_deref());
     (proven, String::from_utf8(text).unwrap())
 }
@@ -188,7 +188,7 @@ fn no_damage_proves_a_falsehood() {
             );
             survivors += usize::from(holds);
         }
-        let ray = Rc::unwrap_or_clone(vector(&mut random, 3, 0));
+        let ray = Values::of(&vector(&mut random, 3, 0), 3);
         assert!(Kernel::run(&model, &|_| true, None, |kernel| kernel.admit_ray(ray)).outcome.is_err());
     }
     assert!(survivors > 50, "{survivors}: most damage must reach the rules, and some be harmless");

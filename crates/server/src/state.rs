@@ -20,6 +20,7 @@ const QUEUED_PER_PROOF: usize = 4;
 #[derive(Debug)]
 pub(crate) struct State {
     pub limits: Limits,
+    pub threads: usize,
     pub memory: Memory,
     pub scheduler: Scheduler,
     pub proofs: Proofs,
@@ -45,6 +46,7 @@ impl State {
         Ok(Self {
             limits: config.limits.clone(),
             proofs: Proofs::new(max_proofs, max_queued, memory.budget.general),
+            threads: cores,
             memory,
             proofs_end: OnceLock::new(),
             scheduler: Scheduler::new(cores).map_err(|cause| StartError::setting("--threads", cause))?,

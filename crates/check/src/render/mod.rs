@@ -4,6 +4,7 @@
 mod contradiction;
 mod diagnostic;
 mod parts;
+mod statistics;
 mod style;
 
 use anstyle::Style;
@@ -81,5 +82,6 @@ pub fn report(report: &Report) -> String {
     }
     blocks.extend(report.contradiction.as_ref().map(|found| contradiction::render(found, report.proof.as_ref())));
     blocks.push(parts::render(report));
+    blocks.extend((!report.statistics.is_empty()).then(|| statistics::render(&report.statistics)));
     blocks.join("\n")
 }

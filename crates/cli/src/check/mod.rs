@@ -50,7 +50,7 @@ pub struct Args {
     /// With several answers, each gets one line in either format
     #[arg(long, default_value = "text")]
     format: Format,
-    /// Threads for a large check in this process [default: one for each core]
+    /// Threads for reading, a large check or a proof in this process [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
     /// For reading and checking in this process. A proof that reaches it ends with what it has [default: 3/4 of the cgroup's limit, or else of the host's memory]

@@ -27,7 +27,7 @@ pub struct Args {
     /// Serve /metrics, /healthz and /readyz here, over plain HTTP [default: off]
     #[arg(long, value_name = "ADDR", env = "OPTVERIFY_ADMIN_LISTEN")]
     admin_listen: Option<Listen>,
-    /// Threads for costly checks [default: one for each core]
+    /// Threads for costly checks, and for the proofs that run to share [default: one for each core]
     #[arg(long, value_name = "N", env = "OPTVERIFY_THREADS")]
     threads: Option<NonZeroUsize>,
     /// Logs go to standard error [default: text on a terminal, and else json]

@@ -165,3 +165,17 @@ async fn ctrl_c_prints_what_is_proven_so_far() {
     assert_eq!(report["proof"]["limit"], "time before the interrupt");
     assert_eq!(report["proof"]["conclusion"], Conclusion::Bounded.as_str_name());
 }
+
+#[test]
+fn stats_count_and_time_each_phase_here_and_through_a_server() {
+    let server = Server::start(&[]);
+    for place in [&[][..], &["--server", &server.address]] {
+        let check = |flags: &[&str]| {
+            run_with_input(&[&["check", "-", "--prove"], place, flags].concat(), decaying_store(9).as_bytes()).stdout
+        };
+        let (shown, plain) = (check(&["--stats"]), check(&[]));
+        let timed = |phase| shown.lines().any(|line| line.trim().starts_with(phase) && line.ends_with(" s"));
+        assert!(timed("exact solves") && timed("exact checking") && !shown.contains("refused"), "{shown}");
+        assert!(!plain.contains("statistics"), "{plain}");
+    }
+}

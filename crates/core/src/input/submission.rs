@@ -77,6 +77,7 @@ pub struct Submission {
     pub(crate) witnesses: Vec<PrimalSolutionProto>,
     pub(crate) tolerances: Tolerances,
     pub(crate) deny: Vec<Code>,
+    pub(crate) include_statistics: bool,
     max_diagnostics: u32,
 }
 
@@ -111,6 +112,7 @@ impl Submission {
             witnesses: Vec::new(),
             tolerances,
             deny,
+            include_statistics: options.include_statistics,
             max_diagnostics,
         })
     }

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use optverify_proof::{Model as ExactModel, Proven, Transcript, Vector};
+use optverify_proof::{Model as ExactModel, Proven, Transcript, Values};
 use optverify_proto::v1::ExactVector;
 use optverify_search::{Host, Limit};
 
@@ -42,15 +42,15 @@ impl<'a> Writer<'a> {
         self.host.allow(COPIES * (self.written + bytes) as u64)
     }
 
-    fn fractions(&mut self, values: &Vector) -> Result<Vec<String>, Limit> {
+    fn fractions(&mut self, values: &Values) -> Result<Vec<String>, Limit> {
         let (mut fractions, mut bytes) = (Vec::new(), 0);
-        for (_, value) in values.fractions() {
-            let text = value.to_string();
+        for (_, value) in values.nonzeros() {
+            let text = value.to_ratio().to_string();
             bytes += ENTRY_BYTES + text.len();
             if bytes > self.max_bytes {
                 return Err(Limit::CertificateSize);
             }
-            if text.len() > LONG_BYTES || values.denominator().as_words().len() > LONG_BYTES / 8 {
+            if text.len() > LONG_BYTES || value.denominator().as_words().len() > LONG_BYTES / 8 {
                 self.reserve(bytes)?;
                 if self.host.interruption().is_some() {
                     self.deadline = self.deadline.min(Instant::now() + OVERTIME);
@@ -70,10 +70,10 @@ impl<'a> Writer<'a> {
         outcome.inspect_err(|&limit| self.omitted = self.omitted.or(Some((part, limit)))).ok()
     }
 
-    pub fn vector(&mut self, part: &'static str, values: &Vector) -> Option<ExactVector> {
+    pub fn vector(&mut self, part: &'static str, values: &Values) -> Option<ExactVector> {
         let fractions = self.fractions(values);
         let fractions = self.unless_omitted(part, fractions)?;
-        let ids = values.entries().iter().map(|(index, _)| self.model.variables.labels.ids.id(*index as usize));
+        let ids = values.nonzeros().map(|(index, _)| self.model.variables.labels.ids.id(index as usize));
         Some(ExactVector { ids: ids.collect(), fractions })
     }
 

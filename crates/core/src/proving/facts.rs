@@ -1,7 +1,7 @@
 //! The strongest of what a certificate and a search have proven.
 
 use dashu_ratio::RBig;
-use optverify_proof::{Conflict, Model as ExactModel, Point, Proven, Vector};
+use optverify_proof::{Conflict, Model as ExactModel, Point, Proven, Values};
 use optverify_proto::v1::Conclusion;
 
 use crate::arithmetic::{exact::Exact, gap::Gap};
@@ -9,7 +9,7 @@ use crate::arithmetic::{exact::Exact, gap::Gap};
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Facts<'a> {
     pub point: Option<&'a Point>,
-    pub ray: Option<&'a Vector>,
+    pub ray: Option<&'a Values>,
     pub bound: Option<&'a RBig>,
     pub conflict: Option<&'a Conflict>,
 }

@@ -52,6 +52,10 @@ impl Host for Supervised<'_> {
         self.supervisor.interruption().map(Limit::Interrupted)
     }
 
+    fn threads(&self) -> usize {
+        self.supervisor.proof_threads()
+    }
+
     /// A later phase never takes back what an earlier one has proven.
     fn observe(&self, standing: Standing) {
         let ((last, when), now) = (self.told.get(), Instant::now());

@@ -1,10 +1,12 @@
 //! What the checker has proven, as the report's messages.
 
+use std::time::Duration;
+
 use dashu_base::{Abs, Signed};
 use dashu_ratio::RBig;
 use optverify_proof::Conflict;
-use optverify_proto::v1::{Contradiction, ExactNumber, Premise};
-use optverify_search::ratio;
+use optverify_proto::v1::{Contradiction, ExactNumber, Premise, Statistic};
+use optverify_search::{Statistics, ratio};
 
 use crate::{
     Model,
@@ -13,6 +15,15 @@ use crate::{
 
 pub(super) fn number(value: &RBig) -> ExactNumber {
     ExactNumber { fraction: value.to_string(), nearest: value.to_f64().value() }
+}
+
+pub(super) fn statistics(statistics: &Statistics) -> Vec<Statistic> {
+    let message = |(name, count, time): (&str, _, Option<Duration>)| Statistic {
+        name: name.into(),
+        count,
+        time: time.and_then(|time| time.try_into().ok()),
+    };
+    statistics.entries().map(message).collect()
 }
 
 pub(super) fn contradiction(model: &Model, conflict: &Conflict, irreducible: bool, max_listed: usize) -> Contradiction {

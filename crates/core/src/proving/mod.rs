@@ -16,8 +16,8 @@ use evidence::Writer;
 use facts::Facts;
 use host::Supervised;
 use optverify_proof::{Conflict, Finished, Kernel, Model as ExactModel, Proven, Transcript};
-use optverify_proto::v1::{Code, Conclusion, Contradiction, Proof, Severity};
-use optverify_search::{Ending, Hint, Limit, Watch, is_irreducible, margin, search};
+use optverify_proto::v1::{Code, Conclusion, Contradiction, Proof, Severity, Statistic};
+use optverify_search::{Ending, Hint, Limit, Phase, Watch, is_irreducible, margin, search};
 
 use crate::{
     Model, Submission, Supervisor,
@@ -43,6 +43,7 @@ pub(crate) struct Proved {
     /// Whether there is a certificate that was not checked, and whose claim is not proven.
     pub has_open_claim: bool,
     pub proof: Proof,
+    pub statistics: Vec<Statistic>,
 }
 
 /// Loosening each premise of the contradiction by this amount closes it.
@@ -104,7 +105,9 @@ impl Prover<'_> {
             self.host.enter("certificate");
         }
         let given = match certificate {
-            Some(certificate) => certificate::check((self.model, &exact), certificate, &watch, findings)?,
+            Some(certificate) => watch.timed(Phase::Certificate, || {
+                certificate::check((self.model, &exact), certificate, &watch, findings)
+            })?,
             None => Given::default(),
         };
         let mut found = Finished::<Ending>::default();
@@ -112,7 +115,7 @@ impl Prover<'_> {
         let shown = Facts::of(&given.proven, &found.proven).conclusion(&exact, tolerances.gap);
         if time_limit.is_some() && !matches!(shown, Conclusion::Optimal | Conclusion::Infeasible) {
             if certificate.is_some() {
-                watch = Watch::new(proof_limits.deadline(time_limit), &self.host);
+                watch = watch.restarted(proof_limits.deadline(time_limit));
             }
             found = self.search(&exact, &given, &watch);
         }
@@ -125,7 +128,9 @@ impl Prover<'_> {
         let mut limit = found.outcome.limit;
         if self.wants_evidence() {
             let proven = [&given.proven, &found.proven];
-            let omitted = self.add_evidence(&mut proved.proof, (&exact, proven), found.transcript, &watch);
+            let omitted = watch.timed(Phase::Writing, || {
+                self.add_evidence(&mut proved.proof, (&exact, proven), found.transcript, &watch)
+            });
             if let Some((part, cause)) = omitted {
                 let message =
                     format!("the exact {part} is proven, but left out: writing it reached the limit of {cause}");
@@ -135,6 +140,9 @@ impl Prover<'_> {
             }
         }
         proved.proof.limit = limit.map_or(String::new(), |limit| limit.to_string());
+        if self.submission.include_statistics {
+            proved.statistics = messages::statistics(&watch.statistics());
+        }
         Ok(proved)
     }
 

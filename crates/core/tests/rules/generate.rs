@@ -188,6 +188,6 @@ pub fn full_request(random: &mut Rng) -> VerifyRequest {
     whole.dual_rays =
         vec![DualRayProto { dual_values: vector(&y), reduced_costs: vector(&r).filter(|_| random.bool()) }];
     let tolerances = Some(Tolerances { relative: Some(1e-12), ray: Some(1e-7), ..Default::default() });
-    let options = Some(Options { tolerances, max_diagnostics: Some(3), deny: vec![209, 603], prove: None });
+    let options = Some(Options { tolerances, max_diagnostics: Some(3), deny: vec![209, 603], ..Options::default() });
     VerifyRequest { options, witnesses: vec![primal(&r), primal(&x)], ..request(model, Answer::Result(whole)) }
 }

@@ -41,6 +41,7 @@ class Options(TypedDict, total=False):
     prove: bool
     time_limit: float
     include_evidence: bool
+    stats: bool
     certificate: FilePath | bytes
     memory_limit: int
     progress: Callable[[Progress], object]
@@ -95,5 +96,6 @@ def settings(given: dict[str, Any], model: Loaded, answer: _answers.Given | None
         witnesses=[_answers.read(witness, model, None).native for witness in witnesses],
         duals=_duals(given.get("duals")),
         include_evidence=bool(given.get("include_evidence")),
+        stats=bool(given.get("stats")),
         gaps=list(dict.fromkeys(gaps)),
     )

@@ -1,194 +1,182 @@
-//! Gomory's mixed-integer cut from any combination of rows, and its derivation as a split.
+//! The mixed-integer rounding cut of a sum that is zero, and its derivation as a split.
 //!
-//! With `t >= 0` the distances of the lines from their nearer bounds, a combination says `a't = b`. Round the `a` of the
-//! integral lines to `p`, so that `p't <= floor(b)` or `p't >= ceil(b)`. With `f` the fraction of `b`, the first gives
-//! `(a - p)'t / f >= 1` and the second `(p - a)'t / (1 - f) >= 1`. The cut takes the larger coefficient of the two.
+//! In the distances `t >= 0` of its lines from their bounds, the sum says `a't = b`. Let `f` be the fraction of `b`, and
+//! round each integral line's `a` to `p`: down if its fraction is at most `f`, and else up. The others have `p = 0`.
+//! Whether `p't <= floor(b)` or `p't >= ceil(b)`, it follows that `(p + min(0, a - p) / (1 - f))'t <= floor(b)`.
 
 use std::{collections::BTreeMap, rc::Rc};
 
-use dashu_int::{IBig, UBig};
-use optverify_proof::{Constraint, Fact, Fault, Kernel, Sense, Vector};
+use dashu_int::UBig;
+use dashu_ratio::RBig;
+use optverify_proof::{Constraint, Fact, Fault, Kernel, Sense, Sum, Vector};
 
+use super::{
+    cut::{Cut, Derivation, Term},
+    site::{Site, Sums},
+};
 use crate::{
     number::{Grid, approximate_terms, whole},
-    relaxation::Relaxation,
+    program::Program,
+    relaxation::{Relaxation, Sides},
+    trail::split,
 };
 
-const LEAST_FRACTION: f64 = 0.02;
-const LEAST_DEPTH: f64 = 1e-4;
-const CUT_DIGITS: i32 = 7;
-const WEIGHT_DIGITS: i32 = 13;
+/// The fraction stays this far from 0, and this far from 1, which a big M comes close to.
+const LEAST_FRACTION: f64 = 0.005;
+const LEAST_COMPLEMENT: f64 = 1e-4;
+const LARGEST_SIDE: f64 = 1e7;
+const CUT_DIGITS: i32 = 9;
+const WEIGHT_DIGITS: i32 = 14;
 
-/// A line of a combination.
+/// The two parts of `b`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Term {
-    line: usize,
-    /// 1 from a lower bound, and -1 from an upper one.
-    direction: f64,
-    bound: f64,
-    pub coefficient: f64,
-    pub distance: f64,
-    pub is_integral: bool,
-    is_fixed: bool,
+pub(super) struct Rounding {
+    pub floor: f64,
+    fraction: f64,
+    /// `1 / (1 - f)`.
+    pub steepness: f64,
 }
 
-impl Term {
-    /// From a line's coefficient in a sum that is zero. None if it has no bound.
-    pub fn new(lp: &Relaxation, line: usize, coefficient: f64, is_integral: bool) -> Option<Self> {
-        let ((lower, upper), value) = (lp.simplex.bounds(line), lp.simplex.value(line));
-        let (direction, bound) = if upper - value < value - lower { (-1.0, upper) } else { (1.0, lower) };
-        let (distance, is_fixed) = ((direction * (value - bound)).max(0.0), lower == upper);
-        let is_integral = is_integral && bound.fract() == 0.0 && !is_fixed;
-        bound.is_finite().then_some(Self {
-            line,
-            direction,
-            bound,
-            coefficient: direction * coefficient,
-            distance,
-            is_integral,
-            is_fixed,
-        })
+/// As `f64::floor`, which without SSE4 is a call.
+#[inline(always)]
+fn floor(value: f64) -> f64 {
+    let truncated = (value as i64) as f64;
+    if truncated > value { truncated - 1.0 } else { truncated }
+}
+
+impl Rounding {
+    /// None where it would not be accurate.
+    pub fn new(side: f64) -> Option<Self> {
+        let fraction = side - floor(side);
+        let is_sound = (LEAST_FRACTION..1.0 - LEAST_COMPLEMENT).contains(&fraction) && side.abs() < LARGEST_SIDE;
+        is_sound.then(|| Self { floor: floor(side), fraction, steepness: 1.0 / (1.0 - fraction) })
     }
 
-    /// Its `p`, its coefficients in the two cases, and that in the cut.
-    fn rounded(&self, scale: f64, fraction: f64) -> (f64, [f64; 2], f64) {
-        let a = scale * self.coefficient;
-        let p = if !self.is_integral {
-            0.0
-        } else if a - a.floor() <= fraction {
-            a.floor()
+    #[inline(always)]
+    fn whole_part(&self, a: f64) -> f64 {
+        let down = floor(a);
+        if a - down <= self.fraction { down } else { down + 1.0 }
+    }
+
+    /// The cut's coefficient for an integral line.
+    #[inline(always)]
+    pub fn of_integer(&self, a: f64) -> f64 {
+        let down = floor(a);
+        let excess = a - down - self.fraction;
+        if excess > 0.0 { down + excess * self.steepness } else { down }
+    }
+
+    /// A term's `p`, and `(a - p) / (1 - f)`.
+    fn parts(&self, term: &Term) -> (f64, f64) {
+        let p = if term.is_integral { self.whole_part(term.coefficient) } else { 0.0 };
+        (p, (term.coefficient - p) * self.steepness)
+    }
+}
+
+/// The `b` of these terms.
+pub(super) fn right_side(terms: &[Term]) -> f64 {
+    -terms.iter().map(|term| term.coefficient * term.direction * term.bound).sum::<f64>()
+}
+
+/// A weighted sum of distances, in the variables, and its constant.
+fn expand(program: &Program, weights: impl Iterator<Item = (Term, f64)>, sums: &mut Sums) -> (Vec<(usize, f64)>, f64) {
+    let mut constant = 0.0;
+    for (term, weight) in weights.filter(|&(_, weight)| weight != 0.0) {
+        let weight = term.direction * weight;
+        constant -= weight * term.bound;
+        match term.line.checked_sub(program.width) {
+            Some(row) => program.rows.line(row).iter().for_each(|(j, value)| sums.add(j, weight * value)),
+            None => sums.add(term.line, weight),
+        }
+    }
+    (sums.take(1e-11), constant)
+}
+
+/// None if it is too shallow.
+pub(super) fn cut((program, site): (&Program, &Site), terms: Vec<Term>, sums: &mut Sums) -> Option<Cut> {
+    let rounding = Rounding::new(right_side(&terms))?;
+    let negated = terms.iter().filter(|term| !term.is_fixed).map(|term| {
+        let (p, rest) = rounding.parts(term);
+        (*term, -p - rest.min(0.0))
+    });
+    let (mut coefficients, constant) = expand(program, negated, sums);
+    let mut side = -rounding.floor - constant;
+    // A term that can hardly vary is replaced by its greatest value.
+    let largest = coefficients.iter().map(|(_, value)| value.abs()).fold(0.0, f64::max);
+    coefficients.retain(|&(j, value)| {
+        let (lower, upper) = site.bounds[j];
+        let is_kept = lower < upper && (value.abs() > 1e-7 * largest || value.abs() * (upper - lower) > 1e-5);
+        side -= if is_kept { 0.0 } else { (value * lower).max(value * upper) };
+        is_kept
+    });
+    Cut::new(coefficients, side, &site.values, || Derivation::Rounding(terms))
+}
+
+/// `coefficients` are those that the cut is to have, up to roundoff.
+pub(super) fn derive(
+    kernel: &mut Kernel<'_>,
+    lp: &Relaxation,
+    (terms, coefficients): (&[Term], &[(usize, f64)]),
+    sums: &mut Sums,
+) -> Result<Option<Fact>, Fault> {
+    let Some(rounding) = Rounding::new(right_side(terms)) else { return Ok(None) };
+    let (whole_terms, constant) = expand(&lp.program, terms.iter().map(|term| (*term, rounding.parts(term).0)), sums);
+    let whole_terms =
+        Vector::new(whole_terms.into_iter().map(|(j, value)| (j as u32, whole(value))).collect(), UBig::ONE)?;
+    let [down, up] = split(kernel, &Rc::new(whole_terms), whole(rounding.floor - constant))?;
+
+    // Each case is its assumption, and what each row's coefficient there lacks of that in the cut.
+    let rows = terms.iter().filter(|term| term.line >= lp.program.width).map(|term| (term, rounding.parts(term).1));
+    let below = rows
+        .clone()
+        .filter(|(term, _)| !term.is_fixed)
+        .map(|(term, rest)| (term.line, -term.direction * rest.min(0.0)));
+    let above = rows.map(|(term, rest)| (term.line, term.direction * if term.is_fixed { rest } else { rest.max(0.0) }));
+    let cases = [
+        lp.rounded_sum(kernel, below, Some((&down, -1.0)), WEIGHT_DIGITS)?,
+        lp.rounded_sum(kernel, above, Some((&up, rounding.fraction * rounding.steepness)), WEIGHT_DIGITS)?,
+    ];
+    let common = Rc::new(common_terms(&lp.program, coefficients, &cases)?);
+    let [below, above] = cases.map(|sum| lp.cover(kernel, sum, &common));
+    let (below, above) = (below?, above?);
+    // On the grid of the terms, so that later sums keep small denominators.
+    let grid = common.denominator() * UBig::from(1000u16);
+    let side = RBig::from_parts(((&below.side).min(&above.side) * &grid).floor(), grid);
+    let (below, above) = (kernel.linear(&below, None)?, kernel.linear(&above, None)?);
+    let claim = Constraint { terms: common, sense: Sense::AtLeast, side };
+    let fact = kernel.unsplit([(&below, &down), (&above, &up)], claim)?;
+    if fact.side.is_int() || !fact.terms.is_integral(&kernel.model().is_integer) {
+        return Ok(Some(fact));
+    }
+    let sum = kernel.sum(vec![(fact, 1.into())], UBig::ONE)?;
+    kernel.round(&sum, None).map(Some)
+}
+
+/// Short coefficients near these. A variable with one bound gets one that both cases can reach by way of that bound.
+fn common_terms(program: &Program, coefficients: &[(usize, f64)], cases: &[Sum; 2]) -> Result<Vector, Fault> {
+    let grid = Grid::new(coefficients.iter().map(|&(_, value)| value), CUT_DIGITS);
+    let is_boxed = |j: usize| program.has_sides(j) == (true, true);
+    let (mut entries, mut unboxed) = (Vec::with_capacity(coefficients.len()), BTreeMap::<usize, [f64; 3]>::new());
+    for &(j, value) in coefficients {
+        if is_boxed(j) {
+            entries.push((j as u32, whole(grid.scaled(value))));
         } else {
-            a.ceil()
-        };
-        let cases = [(a - p) / fraction, (p - a) / (1.0 - fraction)];
-        (p, cases, if self.is_fixed { 0.0 } else { cases[0].max(cases[1]) })
-    }
-}
-
-fn right_side(terms: &[Term], scale: f64) -> f64 {
-    -scale * terms.iter().map(|term| term.coefficient * term.direction * term.bound).sum::<f64>()
-}
-
-/// How deeply the combination's cut, at this scale, passes the point, in the space of the distances.
-pub(super) fn rough_depth(terms: &[Term], scale: f64) -> f64 {
-    let side = right_side(terms, scale);
-    let fraction = side - side.floor();
-    if !(LEAST_FRACTION..1.0 - LEAST_FRACTION).contains(&fraction) || side.abs() > 1e8 {
-        return 0.0;
-    }
-    let (reached, norm) = terms.iter().fold((0.0, 1e-12), |(reached, norm), term| {
-        let (_, _, coefficient) = term.rounded(scale, fraction);
-        (reached + coefficient * term.distance, norm + coefficient * coefficient)
-    });
-    (1.0 - reached) / f64::sqrt(norm)
-}
-
-pub(super) struct Cut {
-    combination: Vec<Term>,
-    scale: f64,
-    /// In the variables, with norm 1.
-    pub terms: Vec<(usize, f64)>,
-    pub depth: f64,
-}
-
-/// A weighted sum of lines, in the variables.
-fn expand(lp: &Relaxation, weights: impl Iterator<Item = (usize, f64)>) -> Vec<(usize, f64)> {
-    let mut all = Vec::new();
-    for (line, weight) in weights.filter(|&(_, weight)| weight != 0.0) {
-        match line.checked_sub(lp.width) {
-            Some(row) => all.extend(lp.rows.line(row).iter().map(|(j, a)| (j, weight * a))),
-            None => all.push((line, weight)),
+            unboxed.entry(j).or_default()[2] = grid.scaled(value).round();
         }
     }
-    all.sort_by_key(|&(j, _)| j);
-    all.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|&(_, value)| value).sum())).collect()
-}
-
-impl Cut {
-    /// None if it is too shallow to be worth having.
-    pub fn new(lp: &Relaxation, combination: Vec<Term>, scale: f64) -> Option<Self> {
-        if !(rough_depth(&combination, scale) > 1e-9) {
-            return None;
+    for (place, case) in cases.iter().enumerate() {
+        for (j, value) in approximate_terms(&case.terms).filter(|&(j, _)| !is_boxed(j)) {
+            unboxed.entry(j).or_default()[place] = grid.scaled(value);
         }
-        let fraction = right_side(&combination, scale).rem_euclid(1.0);
-        let coefficient = |term: &Term| term.rounded(scale, fraction).2;
-        let mut terms = expand(lp, combination.iter().map(|term| (term.line, term.direction * coefficient(term))));
-        let norm = terms.iter().map(|(_, value)| value * value).sum::<f64>().sqrt().max(1e-12);
-        terms.retain_mut(|(_, value)| {
-            *value /= norm;
-            value.abs() > 1e-8
-        });
-        let depth = (1.0 - combination.iter().map(|term| coefficient(term) * term.distance).sum::<f64>()) / norm;
-        (depth > LEAST_DEPTH).then_some(Self { combination, scale, terms, depth })
     }
-
-    pub fn derive(&self, kernel: &mut Kernel<'_>, lp: &Relaxation) -> Result<Fact, Fault> {
-        let side = right_side(&self.combination, self.scale);
-        let fraction = side - side.floor();
-        let rounded: Vec<_> = self.combination.iter().map(|term| (term, term.rounded(self.scale, fraction))).collect();
-        let split = expand(lp, rounded.iter().map(|&(term, (p, ..))| (term.line, p * term.direction)));
-        let split =
-            Rc::new(Vector::new(split.into_iter().map(|(j, value)| (j as u32, whole(value))).collect(), UBig::ONE)?);
-        let down =
-            whole(side.floor() + rounded.iter().map(|&(term, (p, ..))| p * term.direction * term.bound).sum::<f64>());
-        let mut assume =
-            |sense, side: IBig| kernel.assume(Constraint { terms: split.clone(), sense, side: side.into() });
-        let assumptions = [assume(Sense::AtMost, down.clone())?, assume(Sense::AtLeast, down + IBig::ONE)?];
-
-        // Each case is its assumption, and what each row's coefficient there lacks of that in the cut.
-        let mut case = |k: usize, own: f64| {
-            let rows = rounded.iter().filter(|(term, _)| term.line >= lp.width);
-            let weights: Vec<_> =
-                rows.map(|&(term, (_, cases, cut))| (term.line, term.direction * (cut - cases[k]))).collect();
-            let grid = Grid::new(weights.iter().map(|&(_, weight)| weight).chain([own]), WEIGHT_DIGITS);
-            let mut parts = lp.parts(weights.into_iter().map(|(line, weight)| (line, whole(grid.scaled(weight)))));
-            parts.push((assumptions[k].clone(), whole(grid.scaled(own))));
-            kernel.sum(parts, grid.denominator())
+    for (j, [below, above, wanted]) in unboxed {
+        let safe = |value: f64| (value + 1e-14 * value.abs()).ceil();
+        let value = match program.has_sides(j) {
+            (true, _) => wanted.max(safe(below.max(above))),
+            (_, true) => wanted.min(-safe(-below.min(above))),
+            _ => wanted,
         };
-        let sums = [case(0, -1.0 / fraction)?, case(1, 1.0 / (1.0 - fraction))?];
-        let terms = Rc::new(common_terms(lp, [&sums[0].terms, &sums[1].terms])?);
-        let [down, up] = sums.map(|sum| lp.cover(kernel, sum, &terms));
-        let (down, up) = (down?, up?);
-        // On the grid of the terms, so that later sums keep small denominators.
-        let side = ((&down.side).min(&up.side) * terms.denominator() * UBig::from(1000u16)).floor();
-        let claim = Constraint {
-            side: dashu_ratio::RBig::from_parts(side, terms.denominator() * UBig::from(1000u16)),
-            terms,
-            sense: Sense::AtLeast,
-        };
-        let (down, up) = (kernel.linear(&down, None)?, kernel.linear(&up, None)?);
-        kernel.unsplit([(&down, &assumptions[0]), (&up, &assumptions[1])], claim)
+        entries.push((j as u32, whole(value)));
     }
-}
-
-/// Short coefficients that both cases can reach with the variables' bounds, by way of the nearer ones.
-fn common_terms(lp: &Relaxation, cases: [&Vector; 2]) -> Result<Vector, Fault> {
-    let mut both = BTreeMap::<usize, [f64; 2]>::new();
-    for (k, case) in cases.into_iter().enumerate() {
-        approximate_terms(case).for_each(|(j, value)| both.entry(j).or_default()[k] = value);
-    }
-    let chosen = both.into_iter().map(|(j, [a, b])| {
-        let ((lower, upper), value) = (lp.simplex.bounds(j), lp.simplex.value(j));
-        let direction = if upper - value < value - lower { -1.0 } else { 1.0 };
-        (
-            j,
-            direction,
-            if lower == upper { 0.0 } else { direction * (direction * a).max(direction * b) },
-            (upper - lower).is_finite(),
-        )
-    });
-    let chosen: Vec<_> = chosen.collect();
-    let grid = Grid::new(chosen.iter().map(|&(_, _, value, _)| value), CUT_DIGITS);
-    let on_grid = |(j, direction, value, is_boxed): (usize, f64, f64, bool)| {
-        let scaled = grid.scaled(value);
-        (
-            j as u32,
-            whole(if is_boxed {
-                scaled
-            } else {
-                direction * (direction * scaled + 1e-7 * scaled.abs().min(1.0)).ceil()
-            }),
-        )
-    };
-    Vector::new(chosen.into_iter().map(on_grid).collect(), grid.denominator())
+    Vector::new(entries, grid.denominator())
 }

@@ -8,15 +8,18 @@ use optverify_sparse::{Lu, Sparse};
 use super::{
     modular::{INVERSE, Modular, PRIME, entry, residue, small_residue},
     reconstruction::reconstruct,
+    seeds::Seeds,
 };
 use crate::watch::{Holder, Limit, Watch};
 
 /// With entries below this many bits, a residual stays below 120.
 const NARROW_BITS: usize = 90;
 
-pub(super) struct System {
+pub(super) struct Lifting {
     columns: Sparse<IBig>,
     pub lu: Lu<u64>,
+    /// Hadamard's bound on the bits of the determinant, and so of any denominator.
+    pub determinant_bits: usize,
 }
 
 enum Residual {
@@ -29,7 +32,7 @@ fn narrow(value: &IBig) -> Option<i128> {
     i128::try_from(value).ok().filter(|_| value.bit_len() < NARROW_BITS)
 }
 
-impl System {
+impl Lifting {
     pub fn new(columns: Sparse<IBig>, height: usize, mut watch: &Watch<'_>) -> Result<Self, Limit> {
         let mut residues = Sparse::default();
         (0..columns.lines()).for_each(|j| {
@@ -38,17 +41,22 @@ impl System {
             )
         });
         let lu = Lu::new(&Modular, &residues, height, &mut watch).map_err(|_| watch.reason())?;
-        Ok(Self { columns, lu })
+        let norm_bits = |j| {
+            let column = columns.line(j).coefficients;
+            column.iter().map(BitTest::bit_len).max().unwrap_or(0) + (column.len() + 1).ilog2().div_ceil(2) as usize + 1
+        };
+        Ok(Self { determinant_bits: (0..columns.lines()).map(norm_bits).sum(), columns, lu })
     }
 
     /// The numerators and the denominator of `A^-1 right`, or of `A^-T right`. The matrix is square and regular.
-    pub fn solve(&self, right: Vec<IBig>, is_transposed: bool, watch: &Watch<'_>) -> Result<(Vec<IBig>, UBig), Limit> {
+    pub fn solve(&self, right: &[IBig], is_transposed: bool, watch: &Watch<'_>) -> Result<(Vec<IBig>, UBig), Limit> {
         let size = right.len();
         if right.iter().all(IBig::is_zero) {
-            return Ok((right, UBig::ONE));
+            return Ok((right.to_vec(), UBig::ONE));
         }
-        let transposed = (!is_transposed).then(|| self.columns.transposed(size));
-        let rows = transposed.as_ref().unwrap_or(&self.columns);
+        let transposed = self.columns.transposed(size);
+        let (rows, uses) = if is_transposed { (&self.columns, &transposed) } else { (&transposed, &self.columns) };
+        let seeds = Seeds::of(rows, uses);
         let (mut small, mut is_narrow) = (Sparse::<i128>::default(), vec![true; size]);
         for (i, is_narrow) in is_narrow.iter_mut().enumerate() {
             *is_narrow = rows.line(i).coefficients.iter().all(|value| narrow(value).is_some());
@@ -57,11 +65,13 @@ impl System {
         let classify = |i: usize, value: IBig| {
             narrow(&value).filter(|_| is_narrow[i]).map_or(Residual::Wide(value), Residual::Narrow)
         };
-        let mut residuals: Vec<_> = right.into_iter().enumerate().map(|(i, value)| classify(i, value)).collect();
+        let mut residuals: Vec<_> = right.iter().enumerate().map(|(i, value)| classify(i, value.clone())).collect();
 
         let mut random = fastrand::Rng::with_seed(size as u64);
         let weights: Vec<u64> = (0..size).map(|_| random.u64(1..1 << 16)).collect();
-        let (mut digits, mut mixture, mut reduced, mut next_attempt) = (Vec::new(), Vec::new(), vec![0; size], 2);
+        let (mut digits, mut mixture, mut reduced) = (Vec::new(), Vec::new(), vec![0; size]);
+        // The numerators are seldom shorter than the right side.
+        let mut next_attempt = 2 + right.iter().map(BitTest::bit_len).max().unwrap_or(0) / 62;
         loop {
             for (reduced, residual) in reduced.iter_mut().zip(&residuals) {
                 *reduced = match residual {
@@ -92,12 +102,12 @@ impl System {
             }
             mixture
                 .push(digit.iter().zip(&weights).map(|(&digit, &weight)| u128::from(digit) * u128::from(weight)).sum());
-            digits.push(digit);
+            digits.push(seeds.unknowns.iter().map(|&unknown| digit[unknown]).collect());
             // The numerators and their products take about twice as much again.
             watch.hold(Holder::Digits, (24 * size * digits.len()) as u64)?;
             if digits.len() == next_attempt {
-                if let Some(solution) = reconstruct(&digits, &mixture, watch)? {
-                    return Ok(solution);
+                if let Some(solution) = reconstruct(&digits, &mixture, self.determinant_bits, watch)? {
+                    return seeds.substitute((rows, right), solution, watch);
                 }
                 if 62 * digits.len() > MAX_BITS {
                     return Err(Limit::NumberSize);

@@ -5,18 +5,21 @@ mod lifting;
 pub(crate) mod modular;
 mod reconstruction;
 mod refinement;
+mod seeds;
+mod system;
 mod vertex;
 
 use dashu_base::Signed;
-use dashu_int::{IBig, UBig};
+use dashu_int::IBig;
 use dashu_ratio::RBig;
-use optverify_proof::{Kernel, Sum, Vector};
+use optverify_proof::{Fraction, Premise, Values};
 use vertex::Vertex;
 
 use crate::{
-    number::ratio,
-    relaxation::Relaxation,
+    number::approximate_fraction,
+    program::{Program, side_of, sides_of},
     simplex::{Outcome, Status},
+    statistics::{Count, Phase},
     watch::{Limit, Watch},
 };
 
@@ -25,109 +28,185 @@ const MAX_REFINEMENTS: usize = 12;
 const GREEDY_PIVOTS: usize = 200;
 
 pub(crate) enum Solved {
-    Optimal { point: Vector, bound: Sum },
-    Infeasible(Sum),
-    Unbounded { point: Vector, ray: Vector },
+    /// The weights are by line, and add up to the cost.
+    Optimal {
+        point: Values,
+        weights: Vec<Fraction>,
+    },
+    Infeasible(Vec<(Premise, IBig)>),
+    Unbounded {
+        point: Values,
+        ray: Values,
+    },
 }
 
 /// Solves the program from its simplex's basis, and leaves the last basis there.
-pub(crate) fn solve(kernel: &mut Kernel<'_>, lp: &mut Relaxation, watch: &Watch<'_>) -> Result<Solved, Limit> {
-    for line in 0..lp.lines() {
-        if let Some((lower, upper)) =
-            lp.side(line, false).zip(lp.side(line, true)).filter(|(lower, upper)| lower.side > upper.side)
-        {
-            // An empty row needs only the side that zero is beyond.
-            let is_needed = |is_beyond: bool| IBig::from(!lp.terms[line].is_empty() || is_beyond);
-            let parts = vec![
-                (lower.clone(), is_needed(lower.side > RBig::ZERO)),
-                (upper.clone(), -is_needed(lower.side <= RBig::ZERO)),
-            ];
-            return kernel.sum(parts, UBig::ONE).map(Solved::Infeasible).map_err(|fault| watch.blame(&fault));
-        }
+pub(crate) fn solve(program: &mut Program, watch: &Watch<'_>) -> Result<Solved, Limit> {
+    let outcome = program.simplex.solve(watch)?;
+    finish(program, outcome, watch)
+}
+
+/// The same, where its simplex has just ended so.
+pub(crate) fn finish(program: &mut Program, outcome: Outcome, watch: &Watch<'_>) -> Result<Solved, Limit> {
+    if let Some(weights) = (0..program.lines()).find_map(|line| crossed_sides(program, line)) {
+        return Ok(Solved::Infeasible(weights));
     }
-    let outcome = lp.simplex.solve(watch)?;
-    let (solved, statuses) = finish(kernel, lp, outcome, watch)?;
-    lp.simplex.set_statuses(&statuses);
+    let _phase = watch.enter(Phase::ExactSolving);
+    let (solved, statuses) = Finish::default().run(program, outcome, watch)?;
+    program.simplex.set_statuses(&statuses);
     Ok(solved)
 }
 
-fn finish(
-    kernel: &mut Kernel<'_>,
-    lp: &Relaxation,
-    mut outcome: Outcome,
-    watch: &Watch<'_>,
-) -> Result<(Solved, Vec<Status>), Limit> {
-    let (mut statuses, mut refinements, mut pivots) = (lp.simplex.statuses().to_vec(), 0, 0);
-    // Costs for which the basis is dual feasible, for as long as it is not primal feasible.
-    let mut shifted: Option<Vec<IBig>> = None;
-    loop {
-        let mut vertex = Vertex::new(lp, statuses, watch)?;
-        if let Outcome::Infeasible { variable, is_above } = std::mem::replace(&mut outcome, Outcome::Unfinished)
-            && vertex.statuses[variable] == Status::Basic
-            && let Ok(sum) =
-                vertex.contradiction(kernel, (variable, is_above), vertex.excess_slopes(variable, is_above)?)
-        {
-            return Ok((Solved::Infeasible(sum), vertex.statuses));
+fn crossed_sides(program: &Program, line: usize) -> Option<Vec<(Premise, IBig)>> {
+    let [lower, upper] = sides_of(line);
+    let least = program.side(lower).filter(|&least| program.side(upper).is_some_and(|most| least > most))?;
+    // An empty row needs only the side that zero is beyond.
+    let is_needed = |is_beyond: bool| IBig::from(!program.terms(line).is_empty() || is_beyond);
+    Some(vec![(lower, is_needed(*least > RBig::ZERO)), (upper, -is_needed(*least <= RBig::ZERO))])
+}
+
+/// What a vertex's exact solves have shown.
+struct Standing {
+    values: Values,
+    violations: Vec<(Premise, Fraction)>,
+    costs: Vec<Fraction>,
+    improving: Vec<usize>,
+}
+
+enum Step {
+    Exchange { entering: usize, leaving: Premise },
+    End(Solved),
+}
+
+/// Refinement for as long as that helps, and then exact pivots: dual ones until it is feasible, and then primal ones.
+#[derive(Default)]
+struct Finish {
+    refinements: usize,
+    pivots: usize,
+    /// Costs for which the basis is dual feasible, for as long as it is not primal feasible.
+    shifted: Option<Vec<Fraction>>,
+}
+
+impl Finish {
+    fn run(
+        &mut self,
+        program: &Program,
+        mut outcome: Outcome,
+        watch: &Watch<'_>,
+    ) -> Result<(Solved, Vec<Status>), Limit> {
+        let mut statuses = program.simplex.statuses().to_vec();
+        loop {
+            let mut vertex = Vertex::new(program, statuses, watch)?;
+            if let Outcome::Infeasible { line, is_above } = std::mem::replace(&mut outcome, Outcome::Unfinished)
+                && vertex.statuses[line] == Status::Basic
+                && let side = side_of(line, is_above)
+                && let Some(weights) = vertex.contradiction(side, vertex.excess_slopes(side)?)
+            {
+                return Ok((Solved::Infeasible(weights), vertex.statuses));
+            }
+            let standing = self.examine(&vertex)?;
+            let errors = standing.violations.len() + standing.improving.len();
+            if errors == 0 {
+                let solved = Solved::Optimal {
+                    point: vertex.variables(standing.values),
+                    weights: vertex.weights(standing.costs),
+                };
+                return Ok((solved, vertex.statuses));
+            }
+            if errors > 1
+                && let Some(refined) = self.refine(&vertex, &standing, watch)?
+            {
+                (statuses, outcome) = refined;
+                continue;
+            }
+            self.pivots += 1;
+            watch.count(Count::ExactPivots, 1);
+            let step = if standing.violations.is_empty() {
+                self.primal_step(&vertex, standing)?
+            } else {
+                self.dual_step(&vertex, standing)?
+            };
+            match step {
+                Step::End(solved) => return Ok((solved, vertex.statuses)),
+                Step::Exchange { entering, leaving } => {
+                    vertex.statuses[entering] = Status::Basic;
+                    vertex.statuses[leaving.line as usize] = Status::at(leaving.is_upper);
+                }
+            }
+            statuses = vertex.statuses;
         }
+    }
+
+    fn examine(&mut self, vertex: &Vertex<'_>) -> Result<Standing, Limit> {
         let values = vertex.values()?;
         let violations = vertex.violations(&values);
-        shifted = shifted.filter(|_| !violations.is_empty());
-        let costs = match &shifted {
+        self.shifted.take_if(|_| violations.is_empty());
+        let costs = match &self.shifted {
             Some(costs) => vertex.basis.reduced(costs.clone())?,
             None => vertex.reduced_costs()?,
         };
-        let improving: Vec<usize> =
-            (0..lp.lines()).filter(|&line| vertex.can_descend(line, &costs.numerators[line])).collect();
-        if violations.is_empty() && improving.is_empty() {
-            let bound = vertex.bound(kernel, costs, &lp.cost).map_err(|fault| watch.blame(&fault))?;
-            return Ok((Solved::Optimal { point: vertex.variables(values), bound }, vertex.statuses));
-        }
-        if refinements < MAX_REFINEMENTS && violations.len() + improving.len() > 1 && shifted.is_none() {
-            let mut simplex = refinement::magnify(&vertex, &values, &violations, &costs);
-            outcome = simplex.solve(watch)?;
-            let has_helped = simplex.statuses() != vertex.statuses && outcome != Outcome::Unfinished;
-            refinements = if has_helped && outcome != Outcome::Unbounded { refinements + 1 } else { MAX_REFINEMENTS };
-            if has_helped {
-                statuses = simplex.statuses().to_vec();
-                continue;
-            }
-            outcome = Outcome::Unfinished;
-        }
+        let improving = (0..costs.len()).filter(|&line| vertex.can_descend(line, &costs[line])).collect();
+        Ok(Standing { values, violations, costs, improving })
+    }
 
-        pivots += 1;
-        let greedy = |size: f64, line: usize| if pivots < GREEDY_PIVOTS { size.abs() } else { -(line as f64) };
-        let worst = violations
-            .iter()
-            .map(|(line, is_above, (above, below))| (greedy(ratio(above, below), *line), *line, *is_above))
-            .max_by(|a, b| a.0.total_cmp(&b.0));
-        let (entering, (leaving, is_upper)) = if let Some((_, line, is_above)) = worst {
-            let mut costs = costs.numerators;
-            for &line in &improving {
-                costs[line] = if vertex.statuses[line] == Status::Zero { IBig::ZERO } else { -&costs[line] };
-            }
-            let slopes = vertex.excess_slopes(line, is_above)?;
-            let Some(entering) = vertex.entering(&slopes, &costs) else {
-                let sum =
-                    vertex.contradiction(kernel, (line, is_above), slopes).map_err(|fault| watch.blame(&fault))?;
-                return Ok((Solved::Infeasible(sum), vertex.statuses));
-            };
-            shifted = if improving.is_empty() { shifted } else { Some(costs) };
-            (entering, (line, is_above))
+    /// None once that is of no more use.
+    fn refine(
+        &mut self,
+        vertex: &Vertex<'_>,
+        standing: &Standing,
+        watch: &Watch<'_>,
+    ) -> Result<Option<(Vec<Status>, Outcome)>, Limit> {
+        if self.refinements >= MAX_REFINEMENTS || self.shifted.is_some() {
+            return Ok(None);
+        }
+        watch.count(Count::Refinements, 1);
+        let mut simplex = refinement::magnify(vertex, &standing.values, &standing.violations, &standing.costs);
+        let outcome = simplex.solve(watch)?;
+        let has_helped = simplex.statuses() != vertex.statuses && outcome != Outcome::Unfinished;
+        self.refinements =
+            if has_helped && outcome != Outcome::Unbounded { self.refinements + 1 } else { MAX_REFINEMENTS };
+        Ok(has_helped.then(|| (simplex.statuses().to_vec(), outcome)))
+    }
+
+    /// The one with the largest error, or by Bland's rule the first.
+    fn choose<'f, T>(&self, mut errors: impl Iterator<Item = (T, &'f Fraction)>) -> Result<T, Limit> {
+        let size = |error: &Fraction| approximate_fraction(error).abs();
+        let chosen = if self.pivots < GREEDY_PIVOTS {
+            errors.max_by(|a, b| size(a.1).total_cmp(&size(b.1)))
         } else {
-            let merit = |line: usize| greedy(ratio(&costs.numerators[line], &costs.denominator), line);
-            let entering =
-                improving.iter().copied().max_by(|&a, &b| merit(a).total_cmp(&merit(b))).ok_or(Limit::Stuck)?;
-            let direction = vertex.direction(entering, costs.numerators[entering].is_negative())?;
-            let Some(blocking) = vertex.blocking(&values, &direction) else {
-                return Ok((
-                    Solved::Unbounded { point: vertex.variables(values), ray: vertex.variables(direction) },
-                    vertex.statuses,
-                ));
-            };
-            (entering, blocking)
+            errors.next()
         };
-        vertex.statuses[entering] = Status::Basic;
-        vertex.statuses[leaving] = if is_upper { Status::Upper } else { Status::Lower };
-        statuses = vertex.statuses;
+        chosen.map(|(chosen, _)| chosen).ok_or(Limit::Stuck)
+    }
+
+    fn dual_step(&mut self, vertex: &Vertex<'_>, standing: Standing) -> Result<Step, Limit> {
+        let Standing { violations, mut costs, improving, .. } = standing;
+        let leaving = self.choose(violations.iter().map(|(side, room)| (*side, room)))?;
+        for &line in &improving {
+            costs[line].numerator *= if vertex.statuses[line] == Status::Zero { 0 } else { -1 };
+        }
+        let slopes = vertex.excess_slopes(leaving)?;
+        let Some(entering) = vertex.entering(&slopes, &costs) else {
+            return vertex
+                .contradiction(leaving, slopes)
+                .map(|weights| Step::End(Solved::Infeasible(weights)))
+                .ok_or(Limit::NumberSize);
+        };
+        if !improving.is_empty() {
+            self.shifted = Some(costs);
+        }
+        Ok(Step::Exchange { entering, leaving })
+    }
+
+    fn primal_step(&self, vertex: &Vertex<'_>, standing: Standing) -> Result<Step, Limit> {
+        let entering = self.choose(standing.improving.iter().map(|&line| (line, &standing.costs[line])))?;
+        let direction = vertex.direction(entering, standing.costs[entering].numerator.is_negative())?;
+        Ok(match vertex.blocking(&standing.values, &direction) {
+            Some(leaving) => Step::Exchange { entering, leaving },
+            None => Step::End(Solved::Unbounded {
+                point: vertex.variables(standing.values),
+                ray: vertex.variables(direction),
+            }),
+        })
     }
 }

@@ -27,9 +27,17 @@ fn from_digits(digits: impl DoubleEndedIterator<Item = u128>) -> UBig {
 }
 
 /// The magnitudes of the small fraction with this residue. Euclid's algorithm meets it just before a huge quotient.
-fn fraction(residue: UBig, modulus: &UBig, watch: &Watch<'_>) -> Result<Option<(UBig, UBig)>, Limit> {
+fn fraction(
+    residue: UBig,
+    modulus: &UBig,
+    denominator_bits: usize,
+    watch: &Watch<'_>,
+) -> Result<Option<(UBig, UBig)>, Limit> {
     let ((mut a, mut b), (mut s, mut t)) = ((modulus.clone(), residue), (UBig::ZERO, UBig::ONE));
     while !b.is_zero() && a.bit_len() - b.bit_len() <= MARGIN_BITS {
+        if t.bit_len() > denominator_bits {
+            return Ok(None);
+        }
         // Lehmer's shortcut: the steps that the leading bits decide, whose quotients are all small.
         let shift = a.bit_len().saturating_sub(62);
         let [mut x, mut y] = [&a, &b].map(|number| i64::try_from(number >> shift).unwrap_or(0));
@@ -59,12 +67,13 @@ fn fraction(residue: UBig, modulus: &UBig, watch: &Watch<'_>) -> Result<Option<(
 pub(super) fn reconstruct(
     digits: &[Vec<u64>],
     mixture: &[u128],
+    denominator_bits: usize,
     watch: &Watch<'_>,
 ) -> Result<Option<(Vec<IBig>, UBig)>, Limit> {
     let power = |count| UBig::from(PRIME).pow(count);
     let modulus = power(digits.len());
     let Some((numerator, mut denominator)) =
-        fraction(from_digits(mixture.iter().copied()) % &modulus, &modulus, watch)?
+        fraction(from_digits(mixture.iter().copied()) % &modulus, &modulus, denominator_bits, watch)?
     else {
         return Ok(None);
     };
@@ -77,7 +86,9 @@ pub(super) fn reconstruct(
         let residue = from_digits(digits[..count].iter().map(|digit| digit[j].into())) * &denominator % &divisor;
         let mut value = signed(residue.clone());
         if (&value).unsigned_abs().bit_len() + MARGIN_BITS >= modulus.bit_len() {
-            let Some((_, factor)) = fraction(residue.clone(), &modulus, watch)? else { return Ok(None) };
+            let Some((_, factor)) = fraction(residue.clone(), &modulus, denominator_bits, watch)? else {
+                return Ok(None);
+            };
             numerators.iter_mut().for_each(|numerator| *numerator *= &factor);
             (value, denominator) = (signed(residue * &factor % &divisor), denominator * factor);
         }

@@ -1,168 +1,150 @@
 //! One step of the simplex method in exact arithmetic, and the evidence that a last basis gives.
 
-use std::rc::Rc;
+use std::cmp::Ordering;
 
-use dashu_base::{Signed, UnsignedAbs};
-use dashu_int::{IBig, UBig};
-use optverify_proof::{Fault, Kernel, Sum, Vector, lcm};
+use dashu_base::{Abs, Signed, UnsignedAbs};
+use dashu_int::IBig;
+use optverify_proof::{Fraction, Premise, Values};
 
-use super::basis::{Basis, Dense};
+use super::{basis::Basis, system::over_one_denominator};
 use crate::{
-    number::ratio,
-    relaxation::Relaxation,
+    number::approximate_fraction,
+    program::{Program, side_of, sides_of},
     simplex::Status,
     watch::{Limit, Watch},
 };
 
-/// A numerator and a positive denominator.
-pub(super) type Fraction = (IBig, UBig);
-
 pub(super) struct Vertex<'a> {
-    pub lp: &'a Relaxation,
+    pub program: &'a Program,
     pub basis: Basis<'a>,
     pub statuses: Vec<Status>,
 }
 
 /// The first of those with the least fraction.
 fn least<T>(candidates: impl Iterator<Item = (T, Fraction)>) -> Option<T> {
-    let is_less = |(a, b): &Fraction, (c, d): &Fraction| {
-        let (own, other) = (ratio(a, b), ratio(c, d));
-        if (own - other).abs() > 1e-9 * own.abs().max(other.abs()).max(1e-290) { own < other } else { a * d < c * b }
+    let is_less = |a: &Fraction, b: &Fraction| {
+        let (own, other) = (approximate_fraction(a), approximate_fraction(b));
+        if (own - other).abs() > 1e-9 * own.abs().max(other.abs()).max(1e-290) {
+            return own < other;
+        }
+        &a.numerator * b.denominator() < &b.numerator * a.denominator()
     };
     candidates.reduce(|best, next| if is_less(&next.1, &best.1) { next } else { best }).map(|(found, _)| found)
 }
 
+/// `|a / b|`, where `b` is not zero.
+fn quotient(a: &Fraction, b: &Fraction) -> Fraction {
+    a.with_numerator((&a.numerator).abs() * b.denominator()).over(&(&b.numerator).unsigned_abs())
+}
+
 impl<'a> Vertex<'a> {
-    pub fn new(lp: &'a Relaxation, mut statuses: Vec<Status>, watch: &'a Watch<'a>) -> Result<Self, Limit> {
-        Ok(Self { lp, basis: Basis::new(lp, &mut statuses, watch)?, statuses })
+    pub fn new(program: &'a Program, mut statuses: Vec<Status>, watch: &'a Watch<'a>) -> Result<Self, Limit> {
+        Ok(Self { program, basis: Basis::new(program, &mut statuses, watch)?, statuses })
     }
 
-    fn unit(&self, line: usize, value: IBig) -> Vec<IBig> {
-        let mut all = vec![IBig::ZERO; self.lp.lines()];
-        all[line] = value;
+    fn unit(&self, line: usize, is_positive: bool) -> Vec<Fraction> {
+        let mut all = vec![Fraction::default(); self.program.lines()];
+        all[line].numerator = if is_positive { IBig::ONE } else { IBig::NEG_ONE };
         all
     }
 
-    pub fn values(&self) -> Result<Dense, Limit> {
-        let side = |line: usize| {
-            matches!(self.statuses[line], Status::Lower | Status::Upper)
-                .then(|| self.lp.side(line, self.statuses[line] == Status::Upper))
-                .flatten()
+    pub fn values(&self) -> Result<Values, Limit> {
+        let value = |(line, &status): (usize, &Status)| match self.program.side(side_of(line, status == Status::Upper))
+        {
+            Some(side) if status != Status::Basic && !side.is_zero() => {
+                Fraction::from(&(side * self.program.terms(line).denominator()))
+            }
+            _ => Fraction::default(),
         };
-        let mut denominator = UBig::ONE;
-        (0..self.lp.lines())
-            .filter_map(side)
-            .try_for_each(|fact| lcm(&mut denominator, fact.side.denominator()))
-            .map_err(|_| Limit::NumberSize)?;
-        let numerator = |line| {
-            side(line).map_or(IBig::ZERO, |fact| {
-                fact.side.numerator() * (&denominator / fact.side.denominator()) * self.lp.terms[line].denominator()
-            })
-        };
-        self.basis.values(Dense { numerators: (0..self.lp.lines()).map(numerator).collect(), denominator })
+        self.basis.values(self.statuses.iter().enumerate().map(value).collect())
     }
 
-    pub fn reduced_costs(&self) -> Result<Dense, Limit> {
-        let Dense { numerators, denominator } = self.basis.reduced(self.lp.cost.spread(self.lp.lines()))?;
-        Ok(Dense { numerators, denominator: denominator * self.lp.cost.denominator() })
+    pub fn reduced_costs(&self) -> Result<Vec<Fraction>, Limit> {
+        self.basis.reduced(Values::of(&self.program.cost, self.program.lines()).0)
     }
 
     /// How far a line can move towards one of its sides, in its true units. None if that side is infinite.
-    pub fn room(&self, values: &Dense, line: usize, is_upper: bool) -> Option<Fraction> {
-        let (side, below) =
-            (&self.lp.side(line, is_upper)?.side, &values.denominator * self.lp.terms[line].denominator());
-        let above = &values.numerators[line] * side.denominator() - side.numerator() * &below;
-        Some((if is_upper { -above } else { above }, below * side.denominator()))
+    pub fn room(&self, values: &Values, side: Premise) -> Option<Fraction> {
+        let (limit, value) = (self.program.side(side)?, &values.0[side.line as usize]);
+        let below = value.denominator() * self.program.terms(side.line as usize).denominator();
+        let above = &value.numerator * limit.denominator() - limit.numerator() * &below;
+        Some(Fraction::from(if side.is_upper { -above } else { above }).over(&(below * limit.denominator())))
     }
 
-    /// The basic lines that are beyond a side, with whether it is the upper one, and by how much.
-    pub fn violations(&self, values: &Dense) -> Vec<(usize, bool, Fraction)> {
-        let sides = (0..self.lp.lines())
-            .filter(|&line| self.statuses[line] == Status::Basic)
-            .flat_map(|line| [(line, false), (line, true)]);
-        sides
-            .filter_map(|(line, is_upper)| {
-                Some((line, is_upper, self.room(values, line, is_upper).filter(|(room, _)| room.is_negative())?))
-            })
-            .collect()
+    /// The sides that basic lines are beyond, each with its negative room.
+    pub fn violations(&self, values: &Values) -> Vec<(Premise, Fraction)> {
+        let is_beyond = |&side: &Premise| {
+            let (line, beyond) = (side.line as usize, if side.is_upper { Ordering::Greater } else { Ordering::Less });
+            self.program
+                .side(side)
+                .is_some_and(|limit| values.0[line].compare(limit, self.program.terms(line).denominator()) == beyond)
+        };
+        let sides = (0..self.program.lines()).filter(|&line| self.statuses[line] == Status::Basic).flat_map(sides_of);
+        sides.filter(is_beyond).filter_map(|side| Some((side, self.room(values, side)?))).collect()
     }
 
     /// Whether a line that is not basic can move against the sign of `slope`.
-    pub fn can_descend(&self, line: usize, slope: &IBig) -> bool {
-        let is_fixed = || {
-            self.lp
-                .side(line, false)
-                .zip(self.lp.side(line, true))
-                .is_some_and(|(lower, upper)| lower.side == upper.side)
-        };
+    pub fn can_descend(&self, line: usize, slope: &Fraction) -> bool {
         let is_open = match self.statuses[line] {
             Status::Basic => false,
-            Status::Lower => slope.is_negative(),
-            Status::Upper => *slope > IBig::ZERO,
+            Status::Lower => slope.numerator < IBig::ZERO,
+            Status::Upper => slope.numerator > IBig::ZERO,
             Status::Zero => !slope.is_zero(),
         };
-        is_open && !is_fixed()
+        is_open && !self.program.is_fixed(line)
     }
 
     /// The function that falls as a violated line comes back, in terms of the lines that are not basic.
-    pub fn excess_slopes(&self, line: usize, is_above: bool) -> Result<Dense, Limit> {
-        self.basis.reduced(self.unit(line, if is_above { IBig::ONE } else { IBig::NEG_ONE }))
+    pub fn excess_slopes(&self, violated: Premise) -> Result<Vec<Fraction>, Limit> {
+        self.basis.reduced(self.unit(violated.line as usize, violated.is_upper))
     }
 
     /// The dual ratio test. None if the excess cannot fall.
-    pub fn entering(&self, slopes: &Dense, costs: &[IBig]) -> Option<usize> {
-        let open = (0..self.lp.lines()).filter(|&line| self.can_descend(line, &slopes.numerators[line]));
-        least(
-            open.map(|line| (line, ((&costs[line]).unsigned_abs().into(), (&slopes.numerators[line]).unsigned_abs()))),
-        )
+    pub fn entering(&self, slopes: &[Fraction], costs: &[Fraction]) -> Option<usize> {
+        let open = (0..self.program.lines()).filter(|&line| self.can_descend(line, &slopes[line]));
+        least(open.map(|line| (line, quotient(&costs[line], &slopes[line]))))
     }
 
     /// How every line moves as this one leaves its side.
-    pub fn direction(&self, line: usize, is_rising: bool) -> Result<Dense, Limit> {
-        self.basis.values(Dense {
-            numerators: self.unit(line, if is_rising { IBig::ONE } else { IBig::NEG_ONE }),
-            denominator: UBig::ONE,
-        })
+    pub fn direction(&self, line: usize, is_rising: bool) -> Result<Values, Limit> {
+        self.basis.values(self.unit(line, is_rising))
     }
 
-    /// The primal ratio test: the first line to meet a side, and whether that is its upper one. None if none does.
-    pub fn blocking(&self, values: &Dense, direction: &Dense) -> Option<(usize, bool)> {
-        least(direction.numerators.iter().enumerate().filter(|(_, rate)| !rate.is_zero()).filter_map(|(line, rate)| {
-            let (above, below) = self.room(values, line, rate.is_positive())?;
-            Some((
-                (line, rate.is_positive()),
-                (above * self.lp.terms[line].denominator(), below / &values.denominator * rate.unsigned_abs()),
-            ))
+    /// The primal ratio test: the first side that a line meets. None if none does.
+    pub fn blocking(&self, values: &Values, direction: &Values) -> Option<Premise> {
+        least(direction.nonzeros().filter_map(|(line, rate)| {
+            let side = Premise { line, is_upper: rate.numerator.is_positive() };
+            let rate = rate.clone().over(self.program.terms(line as usize).denominator());
+            Some((side, quotient(&self.room(values, side)?, &rate)))
         }))
     }
 
-    pub fn variables(&self, mut values: Dense) -> Vector {
-        values.numerators.truncate(self.lp.width);
-        Vector::new((0..).zip(values.numerators).collect(), values.denominator).unwrap_or_default()
+    pub fn variables(&self, mut values: Values) -> Values {
+        values.0.truncate(self.program.width);
+        values
     }
 
-    /// The lower bound on `target` that reduced costs show.
-    pub fn bound(&self, kernel: &mut Kernel<'_>, reduced: Dense, target: &Rc<Vector>) -> Result<Sum, Fault> {
-        let rows = reduced
-            .numerators
-            .into_iter()
-            .zip(&self.lp.terms)
-            .skip(self.lp.width)
-            .map(|(weight, terms)| weight * terms.denominator());
-        self.lp.bound(kernel, rows.enumerate(), reduced.denominator, target)
+    /// From reduced costs to weights on the lines as they truly are.
+    pub fn weights(&self, mut reduced: Vec<Fraction>) -> Vec<Fraction> {
+        for (line, weight) in reduced.iter_mut().enumerate().skip(self.program.width) {
+            weight.numerator *= self.program.terms(line).denominator();
+        }
+        reduced
     }
 
-    /// The contradiction, if the slopes show that a line cannot come back. Its other lines are not basic, and so are
-    /// independent: that makes it irreducible.
-    pub fn contradiction(
-        &self,
-        kernel: &mut Kernel<'_>,
-        (line, is_above): (usize, bool),
-        mut slopes: Dense,
-    ) -> Result<Sum, Fault> {
-        let denominator = std::mem::replace(&mut slopes.denominator, UBig::ONE);
-        slopes.numerators[line] = if is_above { -IBig::from(denominator) } else { denominator.into() };
-        self.bound(kernel, slopes, &Rc::default())
-            .and_then(|sum| if sum.is_absurd() { Ok(sum) } else { Err(Fault::NotAbsurd) })
+    /// The weights of a contradiction, if the slopes show that a line cannot come back. Its other lines are not basic,
+    /// and so are independent: that makes it irreducible.
+    pub fn contradiction(&self, violated: Premise, mut slopes: Vec<Fraction>) -> Option<Vec<(Premise, IBig)>> {
+        slopes[violated.line as usize] = if violated.is_upper { IBig::NEG_ONE } else { IBig::ONE }.into();
+        let (mut sides, mut limits, mut weights) = (Vec::new(), Vec::new(), Vec::new());
+        for (line, weight) in self.weights(slopes).into_iter().enumerate().filter(|(_, weight)| !weight.is_zero()) {
+            let side = side_of(line, weight.numerator.is_negative());
+            limits.push(Fraction::from(self.program.side(side)?));
+            sides.push(side);
+            weights.push(weight);
+        }
+        let (weights, _) = over_one_denominator(&weights).ok()?;
+        let gain = Fraction::combination(weights.iter().zip(&limits)).ok()?;
+        (gain.numerator > IBig::ZERO).then(|| sides.into_iter().zip(weights).collect())
     }
 }

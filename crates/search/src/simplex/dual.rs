@@ -1,206 +1,225 @@
-//! The dual simplex method, with steepest-edge pricing and a ratio test that flips bounds.
+//! The dual simplex method, with Forrest and Goldfarb's steepest-edge pricing.
 
 use super::{
-    outcome::Outcome,
-    state::{Simplex, Status, TOLERANCE},
+    basis::Exchange,
+    factors::capacity,
+    ratio::{Breakpoint, DUAL_TOLERANCE, PRIMAL_TOLERANCE, SMALLEST_PIVOT},
+    state::{Basic, Simplex},
+    status::{Freedom, Outcome, Status},
 };
 use crate::watch::{Limit, Watch};
 
-const SMALLEST_PIVOT: f64 = 1e-9;
 const PERTURBATION: f64 = 5e-7;
+const LEAST_WEIGHT: f64 = 1e-4;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Effort {
     pub cutoff: f64,
     pub iterations: usize,
     /// The iteration at which the costs are perturbed, against stalling.
-    pub perturbs_after: usize,
+    pub perturbs_at: usize,
+    /// Without it, the run ends where it would need new factors.
+    pub may_factor: bool,
 }
 
-/// A variable that could enter.
-#[derive(Clone, Copy)]
-struct Breakpoint {
-    variable: usize,
-    ratio: f64,
-    /// Of its entry in the pivot row.
-    size: f64,
-    /// What flipping it takes off the leaving variable's excess.
-    reach: f64,
+enum Step {
+    Taken,
+    /// The factors have lost their accuracy.
+    Doubtful,
+    Ended(Outcome),
+}
+
+#[inline(always)]
+fn merit(basic: &Basic) -> f32 {
+    let excess = basic.excess();
+    if excess > PRIMAL_TOLERANCE { ((excess * excess / basic.weight) as f32).max(f32::MIN_POSITIVE) } else { 0.0 }
 }
 
 impl Simplex {
+    /// Moves a line's cost so that its reduced cost is this.
+    fn shift_to(&mut self, line: usize, reduced: f64) {
+        let change = reduced - self.now.reduced[line];
+        self.now.cost[line] += change;
+        self.now.reduced[line] = reduced;
+        self.now.objective += change * self.now.values[line];
+        self.now.shift = self.now.shift.max(change.abs());
+    }
+
     /// Flips what can be flipped and shifts the other costs, so that none is infeasible.
-    fn make_costs_feasible(&mut self) {
-        for j in 0..self.values.len() {
-            if self.status[j] != Status::Basic {
-                self.status[j] = self.status[j].within((self.lower[j].is_finite(), self.upper[j].is_finite()));
-            }
-            if self.gain(j) > TOLERANCE {
-                if (self.upper[j] - self.lower[j]).is_finite() {
-                    self.status[j] = if self.status[j] == Status::Lower { Status::Upper } else { Status::Lower };
+    pub(super) fn make_costs_feasible(&mut self) {
+        self.place_nonbasics();
+        for line in 0..self.lines() {
+            if self.gain(line) > DUAL_TOLERANCE {
+                if (self.upper[line] - self.lower[line]).is_finite() {
+                    self.flip(line);
                 } else {
-                    self.working_cost[j] -= std::mem::take(&mut self.reduced[j]);
+                    self.shift_to(line, 0.0);
                 }
             }
         }
         self.compute_values();
     }
 
+    /// Gives how far it has moved.
+    pub(super) fn flip(&mut self, line: usize) -> f64 {
+        let is_upper = self.now.status[line] == Status::Lower;
+        let value = if is_upper { self.upper[line] } else { self.lower[line] };
+        self.set_status(line, Status::at(is_upper));
+        value - std::mem::replace(&mut self.now.values[line], value)
+    }
+
     fn perturb(&mut self) {
-        for j in 0..self.values.len() {
-            let size =
-                PERTURBATION * (1.0 + self.random.f64()) * if j < self.width { 1.0 + self.cost[j].abs() } else { 1e-3 };
-            let change = match self.status[j] {
-                Status::Lower => size,
-                Status::Upper => -size,
-                _ => continue,
-            };
-            self.working_cost[j] += change;
-            self.reduced[j] += change;
+        for line in 0..self.lines() {
+            let size = if line < self.width() { 1.0 + self.cost[line].abs() } else { 1e-3 };
+            if let freedom @ (Freedom::Up | Freedom::Down) = self.now.freedom[line] {
+                let change = f64::from(freedom as i8) * PERTURBATION * (1.0 + self.random.f64()) * size;
+                self.shift_to(line, self.now.reduced[line] + change);
+            }
         }
     }
 
-    fn refresh(&mut self, watch: &Watch<'_>) -> Result<(), Limit> {
+    fn price_all(&mut self) {
+        self.pricing.reset(capacity(self.matrix.height));
+        self.now.basics.iter().enumerate().for_each(|(slot, basic)| self.pricing.set(slot, merit(basic)));
+    }
+
+    pub(super) fn refresh_dual(&mut self, watch: &Watch<'_>) -> Result<(), Limit> {
+        self.store_basics();
         self.factor(watch)?;
         self.compute_reduced_costs();
         self.make_costs_feasible();
+        self.price_all();
         Ok(())
     }
 
-    fn choose_leaving(&self) -> Option<usize> {
-        let mut best = (0.0, None);
-        for (position, j) in self.basic.iter().map(|&j| j as usize).enumerate() {
-            let excess = self.excess(j);
-            if excess > TOLERANCE && excess * excess > best.0 * self.weights[j] {
-                best = (excess * excess / self.weights[j], Some(position));
-            }
-        }
-        best.1
-    }
-
-    /// The entering variable. Those before it in `points` are to be flipped. None if the excess cannot be removed.
-    fn choose_entering(&self, sign: f64, excess: f64, points: &mut Vec<Breakpoint>) -> Option<usize> {
-        points.clear();
-        let mut wall = f64::INFINITY;
-        for variable in self.touched.iter().map(|&j| j as usize) {
-            let entry = sign * self.pivot_row[variable];
-            let is_movable = match self.status[variable] {
-                Status::Basic => false,
-                Status::Lower => entry > SMALLEST_PIVOT,
-                Status::Upper => entry < -SMALLEST_PIVOT,
-                Status::Zero => entry.abs() > SMALLEST_PIVOT,
-            };
-            if is_movable && self.lower[variable] < self.upper[variable] {
-                let (ratio, size) = (self.reduced[variable] / entry, entry.abs());
-                if ratio <= wall {
-                    let reach = size * (self.upper[variable] - self.lower[variable]);
-                    wall = if reach >= excess { wall.min(ratio + TOLERANCE / size).max(ratio) } else { wall };
-                    points.push(Breakpoint { variable, ratio, size, reach });
-                }
-            }
-        }
-        points.retain(|point| point.ratio <= wall);
-        points.sort_unstable_by(|a, b| a.ratio.total_cmp(&b.ratio));
-        let mut left = excess;
-        let stop = points.iter().position(|point| {
-            left -= point.reach;
-            left <= TOLERANCE
-        })?;
-        // Harris's rule: of those that the tolerance lets the step reach, the largest pivot.
-        let limit =
-            points[stop..].iter().map(|point| point.ratio + TOLERANCE / point.size).fold(f64::INFINITY, f64::min);
-        let near = points[stop..].iter().take_while(|point| point.ratio <= limit);
-        let best = *near.max_by(|a, b| a.size.total_cmp(&b.size))?;
-        let wanted = (0.1 * points[..stop].iter().map(|point| point.size).fold(0.0, f64::max)).min(0.1);
-        let earlier = points[..stop].iter().rposition(|point| point.size >= wanted).filter(|_| best.size < wanted);
-        let entering = earlier.map_or(best.variable, |at| points[at].variable);
-        let step = earlier.map_or(best.ratio, |at| points[at].ratio);
-        // A step of nothing needs no flips.
-        points.truncate(if step <= 0.0 { 0 } else { earlier.unwrap_or(stop) });
-        Some(entering)
-    }
-
+    /// From feasible costs and their values. The values are left in the slots.
     pub(super) fn dual(&mut self, effort: Effort, watch: &Watch<'_>) -> Result<Outcome, Limit> {
-        self.make_costs_feasible();
-        let ([mut row, mut column, mut other], mut flips) = ([(); 3].map(|()| vec![0.0; self.height]), Vec::new());
+        self.price_all();
+        let mut is_doubtful = false;
         for iteration in 0..effort.iterations {
-            watch.poll()?;
-            if self.factors.is_stale() {
-                self.refresh(watch)?;
+            if iteration % 8 == 7 {
+                watch.poll()?;
             }
-            if effort.cutoff < f64::INFINITY && self.objective() > effort.cutoff {
+            if effort.may_factor && (is_doubtful || self.factors.is_stale()) {
+                self.refresh_dual(watch)?;
+            } else if is_doubtful || self.factors.room() == 0 {
+                break;
+            }
+            if self.objective() > effort.cutoff {
                 return Ok(Outcome::CutOff);
             }
-            let Some(position) = self.choose_leaving() else { return Ok(Outcome::Optimal) };
-            if iteration == effort.perturbs_after {
+            let Some(slot) = self.choose_leaving() else { return Ok(Outcome::Optimal) };
+            if iteration == effort.perturbs_at {
                 self.perturb();
             }
-            let leaving = self.basic[position] as usize;
-            let is_above = self.values[leaving] > self.upper[leaving];
-            self.inverse_row(position, &mut row);
-            self.weights[leaving] = row.iter().map(|entry| entry * entry).sum();
-            self.compute_pivot_row(&row);
-            let Some(entering) =
-                self.choose_entering(if is_above { 1.0 } else { -1.0 }, self.excess(leaving), &mut flips)
-            else {
-                if self.factors.updates() > 0 && self.excess(leaving) < 1e-4 {
-                    self.refresh(watch)?;
-                    continue;
-                }
-                return Ok(Outcome::Infeasible { variable: leaving, is_above });
+            is_doubtful = match self.dual_step(slot) {
+                Step::Taken => false,
+                Step::Doubtful => true,
+                Step::Ended(outcome) => return Ok(outcome),
             };
-            self.solved_column(entering, &mut column);
-            let pivot = column[position];
-            if !((pivot - self.pivot_row[entering]).abs() <= 1e-6 * pivot.abs()) {
-                if self.factors.updates() > 0 {
-                    self.refresh(watch)?;
-                    continue;
-                }
-                if !(pivot * self.pivot_row[entering] > 0.0) {
-                    return Ok(Outcome::Unfinished);
-                }
-            }
-            if self.gain(entering) > 0.0 {
-                self.working_cost[entering] -= std::mem::take(&mut self.reduced[entering]);
-            }
-            self.flip(&flips, &mut other);
-            self.factors.solve(&mut row);
-            self.update_weights(position, entering, (&column, &row));
-            let (bound, status) =
-                if is_above { (self.upper[leaving], Status::Upper) } else { (self.lower[leaving], Status::Lower) };
-            self.pivot((entering, (self.values[leaving] - bound) / pivot), (position, status), &column);
-            self.values[leaving] = bound;
         }
         Ok(Outcome::Unfinished)
     }
 
-    fn flip(&mut self, flips: &[Breakpoint], change: &mut [f64]) {
-        if flips.is_empty() {
-            return;
+    /// It solves for the row too, which gives its true weight. One whose weight was far too low is put back.
+    fn choose_leaving(&mut self) -> Option<usize> {
+        loop {
+            let slot = self.pricing.best()?;
+            self.factors.solve_leaving(slot, &mut self.row);
+            let weight = self.row.entries().map(|(_, entry)| entry * entry).sum::<f64>().max(LEAST_WEIGHT);
+            let assumed = std::mem::replace(&mut self.now.basics[slot].weight, weight);
+            if assumed >= 0.25 * weight || assumed < LEAST_WEIGHT || !weight.is_finite() {
+                return Some(slot);
+            }
+            self.pricing.set(slot, merit(&self.now.basics[slot]));
         }
-        change.fill(0.0);
-        for &Breakpoint { variable: j, .. } in flips {
-            let (value, status) = if self.status[j] == Status::Lower {
-                (self.upper[j], Status::Upper)
-            } else {
-                (self.lower[j], Status::Lower)
-            };
-            self.add_column(j, value - self.values[j], change);
-            (self.values[j], self.status[j]) = (value, status);
-        }
-        self.factors.solve(change);
-        self.move_along(change, 1.0);
     }
 
-    /// Forrest and Goldfarb's recurrence. `products` are those of each row of the inverse with the leaving one.
-    fn update_weights(&mut self, position: usize, entering: usize, (column, products): (&[f64], &[f64])) {
-        let (leaving_weight, inverse) = (self.weights[self.basic[position] as usize], 1.0 / column[position]);
-        for ((&j, &entry), product) in self.basic.iter().zip(column).zip(products) {
-            if entry != 0.0 {
-                let (factor, weight) = (entry * inverse, &mut self.weights[j as usize]);
-                *weight = (*weight + factor * (factor * leaving_weight - 2.0 * product)).max(1e-4);
+    /// `sign` is 1 where the leaving line must fall.
+    pub(super) fn choose_entering(&mut self, sign: f64, excess: f64) -> Option<Breakpoint> {
+        self.ratio_test.start(excess);
+        for &(line, entry) in &self.tableau.entries {
+            let direction = match self.now.freedom[line] {
+                Freedom::Both => (sign * entry).signum(),
+                freedom => f64::from(freedom as i8),
+            };
+            if direction * sign * entry > SMALLEST_PIVOT {
+                let range = || self.upper[line] - self.lower[line];
+                self.ratio_test.offer(line, entry, direction * self.now.reduced[line], range);
             }
         }
-        self.weights[entering] = (leaving_weight * inverse * inverse).max(1e-4);
+        self.ratio_test.choose()
+    }
+
+    fn dual_step(&mut self, slot: usize) -> Step {
+        let leaving = self.now.basics[slot];
+        let is_above = leaving.value > leaving.upper;
+        let sign = if is_above { 1.0 } else { -1.0 };
+        self.price_row();
+        let Some(Breakpoint { line: entering, entry, .. }) = self.choose_entering(sign, leaving.excess()) else {
+            return match leaving.line {
+                Some(line) if self.factors.updates() == 0 || leaving.excess() > 1e-4 => {
+                    Step::Ended(Outcome::Infeasible { line: line as usize, is_above })
+                }
+                _ => Step::Doubtful,
+            };
+        };
+        self.solve_column(entering);
+        let pivot = self.column.values[slot];
+        if !self.agrees(slot, entry) && self.factors.updates() > 0 {
+            return Step::Doubtful;
+        }
+        if !(pivot * entry > 0.0) {
+            return Step::Ended(Outcome::Unfinished);
+        }
+        if sign * entry * self.now.reduced[entering] < 0.0 {
+            self.shift_to(entering, 0.0);
+        }
+        self.apply_flips();
+        let bound = if is_above { leaving.upper } else { leaving.lower };
+        let step = (self.now.basics[slot].value - bound) / pivot;
+        let weight = (leaving.weight / (pivot * pivot)).max(LEAST_WEIGHT);
+        self.move_basics(step, weight, pivot);
+        self.exchange(Exchange { entering, entry, step, slot, leaves_at_upper: is_above }, weight);
+        self.pricing.set(slot, 0.0);
+        let last = self.now.basics.len() - 1;
+        self.pricing.set(last, merit(&self.now.basics[last]));
+        Step::Taken
+    }
+
+    fn apply_flips(&mut self) {
+        if self.ratio_test.flips().len() == 0 {
+            return;
+        }
+        let test = std::mem::take(&mut self.ratio_test);
+        self.products.clear();
+        for line in test.flips() {
+            let change = self.flip(line);
+            self.now.objective += change * self.now.reduced[line];
+            self.matrix.for_column(line, |row, value| self.products.add(self.factors.slot_of_row(row), change * value));
+        }
+        self.ratio_test = test;
+        self.factors.solve(&mut self.products);
+        for (slot, change) in self.products.entries() {
+            let basic = &mut self.now.basics[slot];
+            basic.value -= change;
+            self.pricing.set(slot, merit(basic));
+        }
+    }
+
+    /// Moves along the entering column, and updates each weight from its row's product with the leaving one.
+    fn move_basics(&mut self, step: f64, entering_weight: f64, pivot: f64) {
+        self.products.clear();
+        self.row.entries().for_each(|(slot, value)| self.products.values[slot] = value);
+        self.products.indices.extend_from_slice(&self.row.indices);
+        self.factors.solve(&mut self.products);
+        let twice = 2.0 / pivot;
+        for (slot, entry) in self.column.entries() {
+            let basic = &mut self.now.basics[slot];
+            let weight = basic.weight + entry * (entry * entering_weight - twice * self.products.values[slot]);
+            basic.weight = if weight > LEAST_WEIGHT { weight } else { LEAST_WEIGHT };
+            basic.value -= step * entry;
+            self.pricing.set(slot, merit(basic));
+        }
     }
 }

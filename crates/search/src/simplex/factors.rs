@@ -1,170 +1,253 @@
-//! A basis's LU factors with product-form updates. A basic variable's position is its pivot row, so solves are in place.
+//! A basis's factors under Forrest and Tomlin's update, and the two solves with them.
+//!
+//! A basic line has a *slot*: its place in the order of `U`. An update retires the leaving line's slot and adds one at
+//! the end. Nothing is erased: what lands in a retired slot is dropped, so updates can be taken back.
 
-use optverify_sparse::{Lu, Real, Sparse};
+use optverify_sparse::{Meter, Sparse, Stopped};
 
-use crate::watch::{Limit, Watch};
+use super::{
+    decomposition::{Decomposition, Wish},
+    matrix::Matrix,
+    work::{TINY, Work},
+};
 
-const FIELD: Real = Real { negligible: 1e-14, smallest_pivot: 1e-10 };
-pub(super) const TINY: f64 = 1e-14;
-const MAX_UPDATES: usize = 120;
+const LEAST_UPDATES: usize = 15;
 
-/// Lines that each belong to one position.
-#[derive(Clone, Debug, Default)]
-struct Etas {
-    lines: Sparse,
-    /// Each line's position, and one over its pivot.
-    pivots: Vec<(u32, f64)>,
-}
-
-impl Etas {
-    fn push(&mut self, position: usize, inverse: f64, entries: impl IntoIterator<Item = (usize, f64)>) {
-        self.lines.push_line(entries);
-        self.pivots.push((position as u32, inverse));
-    }
-
-    #[inline(always)]
-    fn scatter(&self, order: impl Iterator<Item = usize>, values: &mut [f64]) {
-        for k in order {
-            let (position, inverse) = self.pivots[k];
-            let value = values[position as usize];
-            if value.abs() > TINY {
-                values[position as usize] = value * inverse;
-                self.lines.line(k).iter().for_each(|(i, entry)| values[i] -= entry * (value * inverse));
-            } else {
-                values[position as usize] = 0.0;
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn gather_backwards(&self, values: &mut [f64]) {
-        for (k, &(position, inverse)) in self.pivots.iter().enumerate().rev() {
-            let sum: f64 = self.lines.line(k).iter().map(|(i, entry)| entry * values[i]).sum();
-            values[position as usize] = (values[position as usize] - sum) * inverse;
-        }
-    }
+/// What one update has done to `U`.
+#[derive(Clone, Copy, Debug)]
+struct Update {
+    retired: usize,
+    inverse: f64,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Factors {
-    lower: Etas,
-    upper_columns: Etas,
-    upper_rows: Etas,
-    updates: Etas,
-    /// The entries of updates that solves have passed, which says when new factors are the cheaper way.
-    wasted: usize,
-    /// Counts the factorizations, so that a snapshot knows whether its own is still in place.
-    pub generation: u64,
+    /// Its `upper` and `inverses` grow by each update's column.
+    base: Decomposition,
+    lower_rows: Sparse,
+    upper_rows: Sparse,
+    updates: Vec<Update>,
+    /// For each update, the multiples of other rows that clear the retired row of `U`.
+    etas: Sparse,
+    /// The last entering column and leaving row, halfway through their solves.
+    spike: Vec<(usize, f64)>,
+    half_row: Vec<(usize, f64)>,
+    /// Roughly in nanoseconds: what new factors would cost, and what the updates have added to the solves so far.
+    cost: usize,
+    overhead: usize,
+}
+
+/// There are this many slots, retired ones included.
+pub(super) fn capacity(height: usize) -> usize {
+    height + (100 + height / 10).min(2500)
 }
 
 impl Factors {
-    /// Chooses a basis from the `candidates` among the columns, with a pivot in as many `tight` rows as can have one.
-    /// Gives the basic variable of each row: a column, or that row's logical, whose coefficient is -1.
-    pub fn choose(
-        &mut self,
-        columns: &Sparse,
-        height: usize,
-        (candidates, tight): (&[usize], &[usize]),
-        mut watch: &Watch<'_>,
-    ) -> Result<Vec<u32>, Limit> {
-        let (mut place, mut kernel) = (vec![usize::MAX; height], Sparse::default());
-        tight.iter().enumerate().for_each(|(k, &row)| place[row] = k);
-        for &column in candidates {
-            kernel.push_line(
-                columns.line(column).iter().map(|(row, value)| (place[row], value)).filter(|&(k, _)| k != usize::MAX),
-            );
-        }
-        let lu = if candidates.len() == tight.len() {
-            Lu::real(&FIELD, &kernel, &mut watch)
-        } else {
-            Lu::new(&FIELD, &kernel, tight.len(), &mut watch)
-        };
-        let lu = lu.map_err(|_| watch.reason())?;
+    pub fn new(matrix: &Matrix, wish: Wish<'_>, meter: &mut dyn Meter) -> Result<Self, Stopped> {
+        let base = Decomposition::new(matrix, wish, meter)?;
+        let entries = base.lower.nonzeros() + base.upper.nonzeros();
+        let squares: usize = (0..matrix.height).map(|slot| base.lower.line(slot).len().pow(2)).sum();
+        let cost = 30 * (matrix.height + entries) + 400 * base.nucleus + squares.min(100 * entries);
+        Ok(Self {
+            lower_rows: base.lower.transposed(matrix.height),
+            upper_rows: base.upper.transposed(matrix.height),
+            base,
+            cost: cost + 8 * matrix.width + 2 * matrix.rows.nonzeros(),
+            ..Self::default()
+        })
+    }
 
-        let width = columns.lines();
-        let (mut basic, mut position): (Vec<u32>, _) =
-            ((width as u32..).take(height).collect(), vec![usize::MAX; candidates.len()]);
-        for pivot in &lu.pivots {
-            let row = tight[pivot.row as usize];
-            (basic[row], position[pivot.column as usize]) = (candidates[pivot.column as usize] as u32, row);
-        }
-        let is_logical = |row: usize| basic[row] as usize >= width;
-        *self = Self { generation: self.generation + 1, ..Self::default() };
+    /// The basic lines by slot, before any update.
+    pub fn first_lines(&self) -> &[u32] {
+        &self.base.lines
+    }
 
-        // The logicals come first, and their rows of U are those of the matrix.
-        let mut basic_columns = Sparse::default();
-        for (row, &variable) in basic.iter().enumerate() {
-            let entries = (!is_logical(row)).then(|| columns.line(variable as usize).iter());
-            basic_columns.push_line(entries.into_iter().flatten().filter(|&(i, _)| is_logical(i)));
+    /// Vectors over the rows are in the order of these first slots.
+    #[inline(always)]
+    pub fn slot_of_row(&self, row: usize) -> usize {
+        self.base.slots[row] as usize
+    }
+
+    #[inline(always)]
+    pub fn row_of_slot(&self, slot: usize) -> usize {
+        self.base.rows[slot] as usize
+    }
+
+    pub fn nucleus(&self) -> usize {
+        self.base.nucleus
+    }
+
+    fn height(&self) -> usize {
+        self.base.rows.len()
+    }
+
+    fn solve_lower(&self, work: &mut Work) {
+        if self.base.lower.nonzeros() > 0 {
+            work.solve::<true>(&self.base.lower, |_, value| value);
         }
-        let logical_rows = basic_columns.transposed(height);
-        (0..height)
-            .filter(|&row| is_logical(row))
-            .for_each(|row| self.upper_rows.push(row, -1.0, logical_rows.line(row).iter()));
-        for (k, pivot) in lu.pivots.iter().enumerate() {
-            let row = tight[pivot.row as usize];
-            self.upper_rows.push(
-                row,
-                pivot.inverse,
-                lu.upper.line(k).iter().map(|(j, value)| (position[j], value)).filter(|&(j, _)| j != usize::MAX),
-            );
-            if !lu.lower.line(k).is_empty() {
-                self.lower.push(
-                    row,
-                    1.0,
-                    lu.lower.line(k).iter().map(|(i, value)| (tight[i], value)).filter(|&(i, _)| !is_logical(i)),
-                );
+        for (k, update) in self.updates.iter().enumerate() {
+            let value = std::mem::take(&mut work.values[update.retired]) + self.etas.line(k).times(&work.values);
+            if value.abs() > TINY {
+                work.add(self.height() + k, value);
             }
         }
-        let (by_position, order) = (self.upper_rows.lines.transposed(height), &self.upper_rows.pivots);
-        for &(row, inverse) in order {
-            self.upper_columns.push(
-                row as usize,
-                inverse,
-                by_position.line(row as usize).iter().map(|(k, value)| (order[k].0 as usize, value)),
-            );
+    }
+
+    fn solve_upper(&self, work: &mut Work) {
+        let inverses = &self.base.inverses[..];
+        work.solve::<false>(&self.base.upper, |slot, value| value * inverses[slot]);
+        work.note_density();
+    }
+
+    /// FTRAN: from a vector over the rows to `B^-1` of it, by slot.
+    pub fn solve(&self, work: &mut Work) {
+        self.solve_lower(work);
+        self.solve_upper(work);
+    }
+
+    /// The same for the column that enters next, in which each row is listed once.
+    pub fn solve_entering(&mut self, work: &mut Work) {
+        self.solve_lower(work);
+        self.spike.clear();
+        self.spike.extend(work.entries().filter(|&(_, value)| value != 0.0));
+        self.solve_upper(work);
+    }
+
+    fn solve_upper_transposed(&self, work: &mut Work) {
+        let inverses = &self.base.inverses[..];
+        work.solve::<true>(&self.upper_rows, |slot, value| value * inverses[slot]);
+        for (slot, inverse) in inverses.iter().enumerate().skip(self.height()) {
+            let value =
+                (std::mem::take(&mut work.values[slot]) - self.base.upper.line(slot).times(&work.values)) * inverse;
+            if value.abs() > TINY {
+                work.add(slot, value);
+            }
         }
-        Ok(basic)
     }
 
-    /// `values` becomes `B^-1 values`.
-    pub fn solve(&self, values: &mut [f64]) {
-        self.lower.scatter(0..self.lower.pivots.len(), values);
-        self.upper_columns.scatter((0..self.upper_columns.pivots.len()).rev(), values);
-        self.updates.scatter(0..self.updates.pivots.len(), values);
+    fn solve_lower_transposed(&self, work: &mut Work) {
+        for (k, update) in self.updates.iter().enumerate().rev() {
+            let value = std::mem::take(&mut work.values[self.height() + k]);
+            if value != 0.0 {
+                work.add(update.retired, value);
+                self.etas.line(k).iter().for_each(|(slot, multiple)| work.add(slot, multiple * value));
+            }
+        }
+        work.solve::<false>(&self.lower_rows, |_, value| value);
+        work.note_density();
     }
 
-    /// `values` becomes `B^-T values`.
-    pub fn solve_transposed(&self, values: &mut [f64]) {
-        self.updates.gather_backwards(values);
-        self.upper_rows.scatter(0..self.upper_rows.pivots.len(), values);
-        self.lower.gather_backwards(values);
+    /// BTRAN: from a vector by slot to `B^-T` of it, over the rows.
+    pub fn solve_transposed(&self, work: &mut Work) {
+        self.solve_upper_transposed(work);
+        self.solve_lower_transposed(work);
     }
 
-    /// The variable whose solved column is this takes the position.
-    pub fn update(&mut self, position: usize, column: &[f64]) {
-        let entries = column.iter().copied().enumerate().filter(|&(i, value)| value.abs() > TINY && i != position);
-        self.updates.push(position, 1.0 / column[position], entries);
-        self.wasted += self.updates.lines.nonzeros();
+    /// Sets `work` to the row of the inverse for the slot that leaves next.
+    pub fn solve_leaving(&mut self, slot: usize, work: &mut Work) {
+        work.clear();
+        work.add(slot, 1.0);
+        self.solve_upper_transposed(work);
+        self.half_row.clear();
+        self.half_row.extend(work.entries());
+        self.solve_lower_transposed(work);
+    }
+
+    /// Exchanges the last leaving slot for the last entering column, which have this pivot. The new slot is the last.
+    pub fn update(&mut self, retired: usize, pivot: f64) {
+        let inverse = std::mem::take(&mut self.base.inverses[retired]);
+        let is_other = |&(slot, _): &(usize, f64)| slot != retired;
+        self.etas
+            .push_line(self.half_row.iter().copied().filter(is_other).map(|(slot, value)| (slot, value / inverse)));
+        self.base.upper.push_line(self.spike.iter().copied().filter(is_other));
+        self.base.inverses.push(inverse / pivot);
+        self.updates.push(Update { retired, inverse });
+        let spikes = self.base.upper.nonzeros() - self.upper_rows.nonzeros();
+        self.overhead += 12 * self.updates.len() + 3 * self.etas.nonzeros() + 2 * spikes;
     }
 
     pub fn updates(&self) -> usize {
-        self.updates.pivots.len()
+        self.updates.len()
     }
 
-    pub fn truncate(&mut self, updates: usize) {
-        let lines = &mut self.updates.lines;
-        let end = lines.starts[updates] as usize;
-        lines.starts.truncate(updates + 1);
-        lines.indices.truncate(end);
-        lines.coefficients.truncate(end);
-        self.updates.pivots.truncate(updates);
+    /// Takes back all updates but this many.
+    pub fn truncate(&mut self, count: usize) {
+        for update in self.updates.drain(count..).rev() {
+            self.base.inverses[update.retired] = update.inverse;
+        }
+        self.etas.truncate(count);
+        self.base.upper.truncate(self.height() + count);
+        self.base.inverses.truncate(self.height() + count);
     }
 
+    /// How many more updates there are slots for.
+    pub fn room(&self) -> usize {
+        capacity(self.height()) - self.height() - self.updates()
+    }
+
+    /// Whether new factors are needed, or are now the cheaper way.
     pub fn is_stale(&self) -> bool {
-        /// What factoring costs for each entry, against one visit in a solve.
-        const FACTORING_COST: usize = 40;
-        let size = self.lower.lines.nonzeros() + self.upper_rows.lines.nonzeros() + self.upper_rows.pivots.len();
-        self.updates() >= MAX_UPDATES || (self.updates() >= 10 && self.wasted > FACTORING_COST * size)
+        self.room() == 0 || (self.updates() >= LEAST_UPDATES && self.overhead > self.cost)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use optverify_sparse::Unmetered;
+
+    use super::*;
+
+    fn load(matrix: &Matrix, factors: &Factors, line: usize) -> Work {
+        let mut work = Work::new(capacity(matrix.height));
+        matrix.for_column(line, |row, value| work.add(factors.slot_of_row(row), value));
+        work
+    }
+
+    /// Each basic column solves to its unit vector, and each row of the inverse picks out its own column.
+    fn assert_inverts(matrix: &Matrix, factors: &mut Factors, lines: &[Option<usize>]) {
+        let basic = || lines.iter().enumerate().filter_map(|(slot, line)| Some((slot, (*line)?)));
+        let mut row = Work::new(capacity(matrix.height));
+        for (slot, line) in basic() {
+            let mut column = load(matrix, factors, line);
+            factors.solve(&mut column);
+            factors.solve_leaving(slot, &mut row);
+            for (other, other_line) in basic() {
+                let product: f64 = load(matrix, factors, other_line).entries().map(|(k, a)| a * row.values[k]).sum();
+                let unit = f64::from(other == slot);
+                assert!((column.values[other] - unit).abs() < 1e-7 && (product - unit).abs() < 1e-7);
+            }
+        }
+    }
+
+    #[test]
+    fn any_wish_gives_a_basis_whose_updates_hold_and_can_be_taken_back() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for round in 0..30 {
+            let (height, width, mut rows) = (25, 40, Sparse::default());
+            for _ in 0..height {
+                let columns: Vec<usize> = (0..width).filter(|_| random.u8(..40) < 2 + round / 4).collect();
+                rows.push_line(columns.into_iter().map(|j| (j, f64::from(random.i8(1..5)))));
+            }
+            let matrix = Matrix::new(&rows, width);
+            let columns: Vec<usize> = (0..width).filter(|_| random.bool()).collect();
+            let tight: Vec<usize> = (0..height).filter(|_| random.u8(..5) > 0).collect();
+            let wish = Wish { columns: &columns, tight: &tight, smallest_pivot: 1e-9 };
+            let mut factors = Factors::new(&matrix, wish, &mut Unmetered).unwrap();
+            let first: Vec<_> = factors.first_lines().iter().map(|&line| Some(line as usize)).collect();
+            let (mut lines, mut row) = (first.clone(), Work::new(capacity(height)));
+            for entering in (0..matrix.lines()).step_by(2).filter(|&line| !first.contains(&Some(line))) {
+                let mut column = load(&matrix, &factors, entering);
+                factors.solve_entering(&mut column);
+                let Some((slot, pivot)) = column.entries().find(|(_, value)| value.abs() > 0.3) else { continue };
+                factors.solve_leaving(slot, &mut row);
+                factors.update(slot, pivot);
+                lines[slot] = None;
+                lines.push(Some(entering));
+            }
+            assert!(factors.updates() > 5);
+            assert_inverts(&matrix, &mut factors, &lines);
+            factors.truncate(0);
+            assert_inverts(&matrix, &mut factors, &first);
+        }
     }
 }

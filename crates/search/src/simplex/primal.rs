@@ -1,110 +1,147 @@
 //! The primal simplex method with Devex pricing, for a basis that is feasible but not optimal.
 
 use super::{
-    outcome::Outcome,
-    state::{Simplex, Status, TOLERANCE},
+    basis::Exchange,
+    ratio::{DUAL_TOLERANCE, PRIMAL_TOLERANCE, SMALLEST_PIVOT},
+    state::Simplex,
+    status::Outcome,
 };
 use crate::watch::{Limit, Watch};
 
-const SMALLEST_PIVOT: f64 = 1e-9;
-/// After this many steps of no length, the bounds of the basic variables are widened a little.
+/// After this many steps of no length, the bounds of the basic lines are widened a little.
 const PATIENCE: usize = 50;
 const WIDENING: f64 = 1e-6;
+/// Beyond this weight, Devex starts a new reference framework.
+const LARGEST_WEIGHT: f64 = 1e8;
+
+/// The basic line that a move meets first.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Blocking {
+    pub slot: usize,
+    pub length: f64,
+    pub is_upper: bool,
+}
 
 impl Simplex {
-    /// Bounds that it has widened are put back, which can leave the basis a little infeasible.
+    /// From a basis with its values. Bounds that it has widened are put back, which can leave it a little infeasible.
     pub(super) fn primal(&mut self, iterations: usize, watch: &Watch<'_>) -> Result<Outcome, Limit> {
         let saved = (self.lower.clone(), self.upper.clone());
-        let outcome = self.climb(iterations, watch);
+        let outcome = self.descend(iterations, watch);
         (self.lower, self.upper) = saved;
+        self.store_basics();
         outcome
     }
 
-    fn climb(&mut self, iterations: usize, watch: &Watch<'_>) -> Result<Outcome, Limit> {
-        let ([mut row, mut column], mut weights, mut stalls) =
-            ([(); 2].map(|()| vec![0.0; self.height]), vec![1.0; self.values.len()], 0);
-        for _ in 0..iterations {
+    fn price_line(&mut self, line: usize, weights: &[f64]) {
+        let gain = self.gain(line);
+        let merit =
+            if gain > DUAL_TOLERANCE { ((gain * gain / weights[line]) as f32).max(f32::MIN_POSITIVE) } else { 0.0 };
+        self.pricing.set(line, merit);
+    }
+
+    fn descend(&mut self, iterations: usize, watch: &Watch<'_>) -> Result<Outcome, Limit> {
+        let mut weights = vec![1.0; self.lines()];
+        let (mut stalls, mut is_doubtful) = (0, false);
+        for iteration in 0..iterations {
             watch.poll()?;
-            if self.factors.is_stale() || !self.is_factored {
+            let needs_factors = is_doubtful || self.factors.is_stale();
+            if needs_factors {
+                self.store_basics();
                 self.factor(watch)?;
+                self.place_nonbasics();
                 self.compute_values();
                 self.compute_reduced_costs();
             }
-            let merit = |j: usize| self.gain(j).powi(2) / weights[j];
-            let candidates = (0..self.values.len()).filter(|&j| self.gain(j) > TOLERANCE);
-            let Some(entering) = candidates.max_by(|&a, &b| merit(a).total_cmp(&merit(b))) else {
-                return Ok(Outcome::Optimal);
-            };
-            let (direction, range) = (-self.reduced[entering].signum(), self.upper[entering] - self.lower[entering]);
-            self.solved_column(entering, &mut column);
-            let blocking = self.choose_blocking(&column, direction).filter(|&(_, step)| step < range);
-            let Some((position, step)) = blocking else {
-                if !range.is_finite() {
-                    return Ok(Outcome::Unbounded);
+            if needs_factors || iteration == 0 {
+                self.pricing.reset(self.lines());
+                (0..self.lines()).for_each(|line| self.price_line(line, &weights));
+            }
+            let Some(entering) = self.pricing.best() else { return Ok(Outcome::Optimal) };
+            let direction = -self.now.reduced[entering].signum();
+            let range = self.upper[entering] - self.lower[entering];
+            self.solve_column(entering);
+            is_doubtful = false;
+            match self.choose_blocking(direction, SMALLEST_PIVOT).filter(|blocking| blocking.length < range) {
+                Some(blocking) => {
+                    is_doubtful = !self.primal_step(entering, direction, blocking, &mut weights);
+                    stalls = if blocking.length < PRIMAL_TOLERANCE { stalls + 1 } else { 0 };
                 }
-                self.move_along(&column, direction * range);
-                (self.values[entering], self.status[entering]) = if direction > 0.0 {
-                    (self.upper[entering], Status::Upper)
-                } else {
-                    (self.lower[entering], Status::Lower)
-                };
-                continue;
-            };
-            self.inverse_row(position, &mut row);
-            self.compute_pivot_row(&row);
-            let (leaving, pivot) = (self.basic[position] as usize, column[position]);
-            if !((pivot - self.pivot_row[entering]).abs() <= 1e-6 * pivot.abs()) && self.factors.updates() > 0 {
-                self.is_factored = false;
-                continue;
+                None if range.is_finite() => {
+                    let step = self.flip(entering);
+                    self.move_along_column(step);
+                    self.pricing.set(entering, 0.0);
+                }
+                None => return Ok(Outcome::Unbounded),
             }
-            let reference = weights[entering] / (pivot * pivot);
-            self.touched.iter().for_each(|&j| {
-                weights[j as usize] = f64::max(weights[j as usize], self.pivot_row[j as usize].powi(2) * reference)
-            });
-            weights[leaving] = reference.max(1.0);
-            if reference > 1e8 {
-                weights.fill(1.0);
-            }
-            let is_rising = direction * pivot < 0.0;
-            self.weights[entering] = 1.0;
-            self.pivot(
-                (entering, direction * step),
-                (position, if is_rising { Status::Upper } else { Status::Lower }),
-                &column,
-            );
-            // The bound moves to the value, which a step cut off at zero has left just beyond it.
-            if step == 0.0 {
-                *if is_rising { &mut self.upper[leaving] } else { &mut self.lower[leaving] } = self.values[leaving];
-            }
-            stalls = if step < TOLERANCE { stalls + 1 } else { 0 };
             if stalls == PATIENCE {
                 stalls = 0;
-                for j in self.basic.iter().map(|&j| j as usize) {
-                    self.lower[j] -= WIDENING * (1.0 + self.random.f64());
-                    self.upper[j] += WIDENING * (1.0 + self.random.f64());
-                }
+                self.widen_bounds();
             }
         }
         Ok(Outcome::Unfinished)
     }
 
-    /// Harris's rule: the position with the largest pivot of those that block within the tolerance, and its step.
-    fn choose_blocking(&self, column: &[f64], direction: f64) -> Option<(usize, f64)> {
+    /// False if the factors have lost their accuracy.
+    fn primal_step(&mut self, entering: usize, direction: f64, blocking: Blocking, weights: &mut [f64]) -> bool {
+        let Blocking { slot, length, is_upper } = blocking;
+        self.factors.solve_leaving(slot, &mut self.row);
+        self.price_row();
+        if !self.agrees(slot, self.tableau.at(entering)) && self.factors.updates() > 0 {
+            return false;
+        }
+        let (basic, entry) = (self.now.basics[slot], self.column.values[slot]);
+        let Some(leaving) = basic.line.map(|line| line as usize) else { return false };
+        // The bound moves to the value, which a step cut off at zero has left just beyond it.
+        if length == 0.0 {
+            let bounds = if is_upper { &mut self.upper } else { &mut self.lower };
+            bounds[leaving] = basic.value;
+        }
+        self.move_along_column(direction * length);
+        self.exchange(Exchange { entering, entry, step: direction * length, slot, leaves_at_upper: is_upper }, 1.0);
+        let mut reference = weights[entering] / (entry * entry);
+        if reference > LARGEST_WEIGHT {
+            weights.fill(1.0);
+            reference = 0.0;
+        }
+        for place in 0..self.tableau.entries.len() {
+            let (line, entry) = self.tableau.entries[place];
+            weights[line] = weights[line].max(entry * entry * reference);
+            self.price_line(line, weights);
+        }
+        weights[leaving] = reference.max(1.0);
+        self.price_line(leaving, weights);
+        self.pricing.set(entering, 0.0);
+        true
+    }
+
+    fn widen_bounds(&mut self) {
+        for basic in &mut self.now.basics {
+            if let Some(line) = basic.line.map(|line| line as usize) {
+                basic.lower -= WIDENING * (1.0 + self.random.f64());
+                basic.upper += WIDENING * (1.0 + self.random.f64());
+                self.lower[line] = basic.lower;
+                self.upper[line] = basic.upper;
+            }
+        }
+    }
+
+    pub(super) fn move_along_column(&mut self, step: f64) {
+        self.column.entries().for_each(|(slot, entry)| self.now.basics[slot].value -= step * entry);
+    }
+
+    /// Harris's rule: of those that block the entering column within the tolerance, the one with the largest pivot.
+    pub(super) fn choose_blocking(&self, direction: f64, smallest_pivot: f64) -> Option<Blocking> {
         let blocking = || {
-            column.iter().enumerate().filter(|(_, entry)| entry.abs() > SMALLEST_PIVOT).filter_map(
-                |(position, &entry)| {
-                    let j = self.basic[position] as usize;
-                    let room = if direction * entry > 0.0 {
-                        self.values[j] - self.lower[j]
-                    } else {
-                        self.upper[j] - self.values[j]
-                    };
-                    room.is_finite().then_some((position, room.max(0.0), entry.abs()))
-                },
-            )
+            self.column.entries().filter(|(_, entry)| entry.abs() > smallest_pivot).filter_map(|(slot, entry)| {
+                let (basic, is_upper) = (&self.now.basics[slot], direction * entry < 0.0);
+                let room = if is_upper { basic.upper - basic.value } else { basic.value - basic.lower };
+                let size = entry.abs();
+                room.is_finite().then_some((Blocking { slot, length: room.max(0.0) / size, is_upper }, size))
+            })
         };
-        let limit = blocking().map(|(_, room, size)| (room + TOLERANCE) / size).fold(f64::INFINITY, f64::min);
-        let best = blocking().filter(|&(_, room, size)| room / size <= limit).max_by(|a, b| a.2.total_cmp(&b.2));
-        best.map(|(position, room, size)| (position, room / size))
+        let limit =
+            blocking().map(|(found, size)| found.length + PRIMAL_TOLERANCE / size).fold(f64::INFINITY, f64::min);
+        let near = blocking().filter(|(found, _)| found.length <= limit);
+        near.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(found, _)| found)
     }
 }

@@ -1,320 +1,239 @@
-//! A scaled linear program `min c'v` with `A x - r = 0` and bounds on `v = (x, r)`, and its current basis.
+//! A scaled linear program `min c'v` with `A x - r = 0` and bounds on its lines `v = (x, r)`, and what is known of it.
+
+use std::sync::Arc;
 
 use optverify_sparse::Sparse;
 
-use super::factors::{Factors, TINY};
-use crate::watch::{Limit, Watch};
+use super::{
+    factors::{Factors, capacity},
+    matrix::{Matrix, middle},
+    pricing::Pricing,
+    ratio::RatioTest,
+    status::{Freedom, Status},
+    tableau::TableauRow,
+    work::Work,
+};
 
-/// On the scaled problem, for bounds and reduced costs alike.
-pub(super) const TOLERANCE: f64 = 1e-8;
-const SCALING_PASSES: usize = 4;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
-    Basic,
-    Lower,
-    Upper,
-    /// Not basic, and with no bound.
-    Zero,
+/// What the iterations need of a basic line, side by side.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Basic {
+    /// None in a retired slot.
+    pub line: Option<u32>,
+    pub value: f64,
+    pub lower: f64,
+    pub upper: f64,
+    /// The squared norm of its row of the inverse.
+    pub weight: f64,
 }
 
-impl Status {
-    /// A nonbasic status that these bounds allow: this one if they do.
-    pub(crate) fn within(self, (has_lower, has_upper): (bool, bool)) -> Self {
-        match self {
-            _ if has_upper && (self == Self::Upper || !has_lower) => Self::Upper,
-            _ if has_lower => Self::Lower,
-            _ => Self::Zero,
-        }
-    }
+/// All that a pivot changes, but for the factors.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Iterate {
+    /// By line. A basic line's value is kept in `basics` while a method runs.
+    pub status: Vec<Status>,
+    pub freedom: Vec<Freedom>,
+    pub values: Vec<f64>,
+    /// That of a fixed column is not kept up to date.
+    pub reduced: Vec<f64>,
+    /// The costs as perturbed and shifted, and the most that any has moved.
+    pub cost: Vec<f64>,
+    pub shift: f64,
+    /// By slot.
+    pub basics: Vec<Basic>,
+    pub objective: f64,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Simplex {
-    pub width: usize,
-    pub height: usize,
-    pub(super) columns: Sparse,
-    pub(super) rows: Sparse,
-    /// A variable's true value is its scaled one times this.
-    pub scale: Vec<f64>,
-    pub cost_scale: f64,
-    pub lower: Vec<f64>,
-    pub upper: Vec<f64>,
-    pub cost: Vec<f64>,
-    /// The costs as perturbed and shifted.
-    pub(super) working_cost: Vec<f64>,
-    pub(super) status: Vec<Status>,
-    pub(super) basic: Vec<u32>,
-    pub(super) values: Vec<f64>,
-    pub(super) reduced: Vec<f64>,
-    /// The squared norm of each basic variable's row of the inverse.
+    pub(super) matrix: Arc<Matrix>,
+    pub(super) cost_scale: f64,
+    pub(super) lower: Vec<f64>,
+    pub(super) upper: Vec<f64>,
+    pub(super) cost: Vec<f64>,
+    pub(super) now: Iterate,
+    /// The basic lines' weights by line, which outlast the slots.
     pub(super) weights: Vec<f64>,
     pub(super) factors: Factors,
     pub(super) is_factored: bool,
-    /// A row of the tableau, which is zero outside `touched`.
-    pub(super) pivot_row: Vec<f64>,
-    pub(super) touched: Vec<u32>,
+    /// Whether the reduced costs are those of this basis.
+    pub(super) is_priced: bool,
+    /// The entering column, the leaving row of the inverse, and two more vectors to solve with.
+    pub(super) column: Work,
+    pub(super) row: Work,
+    pub(super) products: Work,
+    pub(super) spare: Work,
+    pub(super) tableau: TableauRow,
+    pub(super) pricing: Pricing,
+    pub(super) ratio_test: RatioTest,
     pub(super) random: fastrand::Rng,
+    /// All that it has made.
+    pub iterations: u64,
 }
 
-/// A basis to come back to.
-#[derive(Debug)]
-pub(crate) struct Snapshot {
-    status: Vec<Status>,
-    basic: Vec<u32>,
-    weights: Vec<f64>,
-    factors: Option<(u64, usize)>,
+impl Basic {
+    /// By how much it is outside its bounds, if that is positive.
+    #[inline(always)]
+    pub fn excess(&self) -> f64 {
+        let (below, above) = (self.lower - self.value, self.value - self.upper);
+        if below > above { below } else { above }
+    }
 }
 
-/// The power of two that brings the least and the greatest of these magnitudes to either side of 1.
-fn balancing(magnitudes: impl Iterator<Item = f64>) -> f64 {
-    let (least, most) = magnitudes
-        .filter(|&size| size > 0.0)
-        .fold((f64::INFINITY, 0.0_f64), |(least, most), size| (least.min(size), most.max(size)));
-    let least = least.max(most * 1e-6);
-    if most > 0.0 && most.is_finite() {
-        (-0.5 * (least.log2() + most.log2())).round().clamp(-300.0, 300.0).exp2()
-    } else {
-        1.0
+impl Iterate {
+    /// As `clone_from`, into the room that it has.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.status.clone_from(&other.status);
+        self.freedom.clone_from(&other.freedom);
+        self.values.clone_from(&other.values);
+        self.reduced.clone_from(&other.reduced);
+        self.cost.clone_from(&other.cost);
+        self.basics.clone_from(&other.basics);
+        self.shift = other.shift;
+        self.objective = other.objective;
     }
 }
 
 impl Simplex {
-    /// Every variable is free until it is bounded, and the logicals are basic.
-    pub fn new(mut rows: Sparse, cost: &[f64]) -> Self {
-        let (width, height) = (cost.len(), rows.lines());
-        let (columns, mut scale) = (rows.transposed(width), vec![1.0; width + height]);
-        for _ in 0..SCALING_PASSES {
-            for i in 0..height {
-                scale[width + i] = 1.0 / balancing(rows.line(i).iter().map(|(j, value)| value.abs() * scale[j]));
-            }
-            for j in 0..width {
-                scale[j] = balancing(columns.line(j).iter().map(|(i, value)| value.abs() / scale[width + i]));
-            }
+    /// Every line is free until it is bounded, and the logicals are basic.
+    pub fn new(rows: &Sparse, cost: &[f64]) -> Self {
+        let mut simplex = Self::of(Matrix::new(rows, cost.len()));
+        simplex.cost_scale = middle(cost.iter().zip(&simplex.matrix.scale).map(|(cost, scale)| cost.abs() * scale));
+        for (j, cost) in cost.iter().enumerate() {
+            simplex.cost[j] = cost * simplex.matrix.scale[j] / simplex.cost_scale;
         }
-        for i in 0..height {
-            let largest = rows.line(i).iter().map(|(j, value)| value.abs() * scale[j]).fold(0.0, f64::max);
-            scale[width + i] = 1.0 / balancing([largest].into_iter());
-            (rows.starts[i] as usize..rows.starts[i + 1] as usize)
-                .for_each(|k| rows.coefficients[k] *= scale[rows.indices[k] as usize] / scale[width + i]);
-        }
-        let cost_scale = 1.0 / balancing(cost.iter().zip(&scale).map(|(cost, scale)| cost.abs() * scale));
-        let cost: Vec<f64> =
-            (0..width + height).map(|j| cost.get(j).map_or(0.0, |cost| cost * scale[j] / cost_scale)).collect();
-        let filled = |value| vec![value; width + height];
-        Self {
-            width,
-            height,
-            columns: rows.transposed(width),
-            rows,
-            scale,
-            cost_scale,
-            lower: filled(f64::NEG_INFINITY),
-            upper: filled(f64::INFINITY),
-            working_cost: cost.clone(),
-            cost,
-            status: (0..width + height).map(|j| if j < width { Status::Lower } else { Status::Basic }).collect(),
-            basic: Vec::new(),
+        simplex
+    }
+
+    fn of(matrix: Matrix) -> Self {
+        let filled = |value| vec![value; matrix.lines()];
+        let work = || Work::new(capacity(matrix.height));
+        let now = Iterate {
+            status: (0..matrix.lines()).map(|j| if j < matrix.width { Status::Lower } else { Status::Basic }).collect(),
+            freedom: vec![Freedom::None; matrix.lines()],
             values: filled(0.0),
             reduced: filled(0.0),
+            cost: filled(0.0),
+            ..Iterate::default()
+        };
+        Self {
+            cost_scale: 1.0,
+            lower: filled(f64::NEG_INFINITY),
+            upper: filled(f64::INFINITY),
+            cost: filled(0.0),
+            now,
             weights: filled(1.0),
             factors: Factors::default(),
             is_factored: false,
-            pivot_row: filled(0.0),
-            touched: Vec::new(),
+            is_priced: false,
+            column: work(),
+            row: work(),
+            products: work(),
+            spare: work(),
+            tableau: TableauRow::new(&matrix),
+            pricing: Pricing::default(),
+            ratio_test: RatioTest::default(),
             random: fastrand::Rng::with_seed(1),
+            iterations: 0,
+            matrix: Arc::new(matrix),
         }
     }
 
-    pub fn set_bound(&mut self, variable: usize, is_upper: bool, value: f64) {
+    /// The program with these rows. Its first lines are the `kept` ones of this, with their bounds and statuses. All
+    /// columns are kept.
+    pub fn with_rows(&self, rows: &Sparse, kept: &[usize]) -> Self {
+        let scale = self.matrix.scale[..self.width()].to_vec();
+        let mut changed = Self::of(Matrix::with_column_scale(rows.clone(), scale));
+        changed.cost_scale = self.cost_scale;
+        changed.iterations = self.iterations;
+        for (line, &old) in kept.iter().enumerate() {
+            changed.lower[line] = self.lower[old];
+            changed.upper[line] = self.upper[old];
+            changed.cost[line] = self.cost[old];
+            changed.weights[line] = self.weights[old];
+            changed.now.status[line] = self.now.status[old];
+        }
+        changed
+    }
+
+    pub fn width(&self) -> usize {
+        self.matrix.width
+    }
+
+    pub fn lines(&self) -> usize {
+        self.matrix.lines()
+    }
+
+    /// The size of the part of the basis that is not triangular.
+    pub fn nucleus(&self) -> usize {
+        self.factors.nucleus()
+    }
+
+    /// About what a copy of it takes.
+    pub fn bytes(&self) -> u64 {
+        (150 * self.lines() + 200 * self.matrix.height + 24 * self.matrix.rows.nonzeros()) as u64
+    }
+
+    /// What one scaled unit of a line's value is, and of its reduced cost.
+    pub fn units(&self, line: usize) -> (f64, f64) {
+        (self.matrix.scale[line], self.cost_scale / self.matrix.scale[line])
+    }
+
+    pub fn set_bound(&mut self, line: usize, is_upper: bool, value: f64) {
+        self.set_scaled_bound(line, is_upper, value / self.matrix.scale[line]);
+    }
+
+    pub fn set_scaled_bound(&mut self, line: usize, is_upper: bool, value: f64) {
+        let was_fixed = self.lower[line] == self.upper[line];
         let side = if is_upper { &mut self.upper } else { &mut self.lower };
-        side[variable] = value / self.scale[variable];
+        side[line] = value;
+        self.is_priced &= !was_fixed || self.lower[line] == self.upper[line];
     }
 
-    pub fn bounds(&self, variable: usize) -> (f64, f64) {
-        (self.lower[variable] * self.scale[variable], self.upper[variable] * self.scale[variable])
+    pub fn set_scaled_cost(&mut self, line: usize, cost: f64) {
+        self.cost[line] = cost;
+        self.is_priced = false;
     }
 
-    pub fn value(&self, variable: usize) -> f64 {
-        self.values[variable] * self.scale[variable]
+    pub fn scaled_cost(&self, line: usize) -> f64 {
+        self.cost[line]
     }
 
-    /// A row's is its multiplier.
-    pub fn reduced_cost(&self, variable: usize) -> f64 {
-        self.reduced[variable] * self.cost_scale / self.scale[variable]
+    pub fn bounds(&self, line: usize) -> (f64, f64) {
+        (self.lower[line] * self.matrix.scale[line], self.upper[line] * self.matrix.scale[line])
+    }
+
+    pub fn value(&self, line: usize) -> f64 {
+        self.now.values[line] * self.matrix.scale[line]
+    }
+
+    pub fn point(&self) -> Vec<f64> {
+        (0..self.width()).map(|j| self.value(j)).collect()
+    }
+
+    /// A row's is its multiplier. That of a fixed column is known only after `solve`.
+    pub fn reduced_cost(&self, line: usize) -> f64 {
+        self.now.reduced[line] * self.units(line).1
     }
 
     pub fn objective(&self) -> f64 {
-        self.cost_scale * self.working_cost.iter().zip(&self.values).map(|(cost, value)| cost * value).sum::<f64>()
+        self.cost_scale * self.now.objective
     }
 
     pub fn statuses(&self) -> &[Status] {
-        &self.status
+        &self.now.status
     }
 
-    /// They need not make a basis: the next solve takes as many of the basic ones as it can.
+    /// They need not make a basis: the next solve takes as many of the basic ones as it can. Lines beyond them are basic.
     pub fn set_statuses(&mut self, statuses: &[Status]) {
-        self.is_factored &=
-            self.status.iter().zip(statuses).all(|(&old, &new)| (old == Status::Basic) == (new == Status::Basic));
-        self.status.copy_from_slice(statuses);
-    }
-
-    pub fn snapshot(&self) -> Snapshot {
-        let factors = self.is_factored.then(|| (self.factors.generation, self.factors.updates()));
-        Snapshot { status: self.status.clone(), basic: self.basic.clone(), weights: self.weights.clone(), factors }
-    }
-
-    pub fn restore(&mut self, snapshot: &Snapshot) {
-        self.status.clone_from(&snapshot.status);
-        self.basic.clone_from(&snapshot.basic);
-        self.weights.clone_from(&snapshot.weights);
-        let kept = snapshot.factors.filter(|&(generation, _)| generation == self.factors.generation);
-        kept.into_iter().for_each(|(_, updates)| self.factors.truncate(updates));
-        self.is_factored = kept.is_some();
-    }
-
-    pub fn factor(&mut self, watch: &Watch<'_>) -> Result<(), Limit> {
-        let candidates: Vec<usize> = (0..self.width).filter(|&j| self.status[j] == Status::Basic).collect();
-        let tight: Vec<usize> = (0..self.height).filter(|&i| self.status[self.width + i] != Status::Basic).collect();
-        self.basic = self.factors.choose(&self.columns, self.height, (&candidates, &tight), watch)?;
-        for j in candidates {
-            self.status[j] = if self.upper[j] - self.values[j] < self.values[j] - self.lower[j] {
-                Status::Upper
-            } else {
-                Status::Lower
-            };
-        }
-        self.basic.iter().for_each(|&j| self.status[j as usize] = Status::Basic);
-        self.is_factored = true;
-        Ok(())
-    }
-
-    /// Adds a multiple of a variable's column.
-    #[inline]
-    pub(super) fn add_column(&self, variable: usize, factor: f64, to: &mut [f64]) {
-        match variable.checked_sub(self.width) {
-            Some(row) => to[row] -= factor,
-            None => self.columns.line(variable).iter().for_each(|(i, value)| to[i] += factor * value),
+        let all = statuses.iter().copied().chain(std::iter::repeat(Status::Basic));
+        for (old, new) in self.now.status.iter_mut().zip(all) {
+            self.is_factored &= (*old == Status::Basic) == (new == Status::Basic);
+            *old = new;
         }
     }
 
-    pub(super) fn compute_values(&mut self) {
-        let mut right = vec![0.0; self.height];
-        for j in 0..self.values.len() {
-            if self.status[j] != Status::Basic {
-                self.status[j] = self.status[j].within((self.lower[j].is_finite(), self.upper[j].is_finite()));
-                self.values[j] = match self.status[j] {
-                    Status::Lower => self.lower[j],
-                    Status::Upper => self.upper[j],
-                    _ => 0.0,
-                };
-                if self.values[j] != 0.0 {
-                    self.add_column(j, -self.values[j], &mut right);
-                }
-            }
-        }
-        self.factors.solve(&mut right);
-        self.basic.iter().zip(right).for_each(|(&j, value)| self.values[j as usize] = value);
-    }
-
-    pub(super) fn compute_reduced_costs(&mut self) {
-        let mut prices: Vec<f64> = self.basic.iter().map(|&j| self.working_cost[j as usize]).collect();
-        self.factors.solve_transposed(&mut prices);
-        self.reduced.copy_from_slice(&self.working_cost);
-        for (i, &price) in prices.iter().enumerate().filter(|&(_, &price)| price != 0.0) {
-            self.rows.line(i).iter().for_each(|(j, value)| self.reduced[j] -= price * value);
-            self.reduced[self.width + i] += price;
-        }
-        self.basic.iter().for_each(|&j| self.reduced[j as usize] = 0.0);
-    }
-
-    pub(super) fn inverse_row(&self, position: usize, row: &mut [f64]) {
-        row.fill(0.0);
-        row[position] = 1.0;
-        self.factors.solve_transposed(row);
-    }
-
-    /// Weights on the true rows whose sum has this basic variable alone among the basic ones, with coefficient 1.
-    pub fn row_weights(&self, variable: usize) -> Vec<(usize, f64)> {
-        let mut row = vec![0.0; self.height];
-        self.basic
-            .iter()
-            .position(|&j| j as usize == variable)
-            .into_iter()
-            .for_each(|position| self.inverse_row(position, &mut row));
-        let weight = |(i, value): (usize, f64)| {
-            (value.abs() > 1e-12).then(|| (i, value * self.scale[variable] / self.scale[self.width + i]))
-        };
-        row.into_iter().enumerate().filter_map(weight).collect()
-    }
-
-    /// Sets `pivot_row` from a row of the inverse.
-    pub(super) fn compute_pivot_row(&mut self, inverse_row: &[f64]) {
-        self.touched.drain(..).for_each(|j| self.pivot_row[j as usize] = 0.0);
-        let used = || inverse_row.iter().copied().enumerate().filter(|(_, weight)| weight.abs() > TINY);
-        let is_dense = used().map(|(i, _)| self.rows.line(i).len()).sum::<usize>() > self.width / 2;
-        for (i, weight) in used() {
-            if is_dense {
-                self.rows.line(i).iter().for_each(|(j, value)| self.pivot_row[j] += weight * value);
-            } else {
-                for (j, value) in self.rows.line(i).iter() {
-                    self.touched.extend((self.pivot_row[j] == 0.0).then_some(j as u32));
-                    // Never back to zero, so that it is listed once.
-                    let sum = self.pivot_row[j] + weight * value;
-                    self.pivot_row[j] = if sum == 0.0 { f64::MIN_POSITIVE } else { sum };
-                }
-            }
-            self.pivot_row[self.width + i] = -weight;
-            self.touched.push((self.width + i) as u32);
-        }
-        if is_dense {
-            self.touched.extend((0..self.width as u32).filter(|&j| self.pivot_row[j as usize] != 0.0));
-        }
-    }
-
-    pub(super) fn solved_column(&self, variable: usize, column: &mut [f64]) {
-        column.fill(0.0);
-        self.add_column(variable, 1.0, column);
-        self.factors.solve(column);
-    }
-
-    /// Moves the entering variable by `step`, and makes it basic in place of the one at `position`.
-    pub(super) fn pivot(
-        &mut self,
-        (entering, step): (usize, f64),
-        (position, status): (usize, Status),
-        column: &[f64],
-    ) {
-        let (leaving, price) = (self.basic[position] as usize, self.reduced[entering] / self.pivot_row[entering]);
-        self.move_along(column, step);
-        self.values[entering] += step;
-        for j in self.touched.iter().map(|&j| j as usize).filter(|&j| self.status[j] != Status::Basic) {
-            self.reduced[j] -= price * self.pivot_row[j];
-        }
-        (self.reduced[entering], self.reduced[leaving]) = (0.0, -price);
-        (self.status[entering], self.status[leaving], self.basic[position]) = (Status::Basic, status, entering as u32);
-        self.factors.update(position, column);
-    }
-
-    pub(super) fn move_along(&mut self, column: &[f64], step: f64) {
-        self.basic.iter().zip(column).for_each(|(&j, entry)| self.values[j as usize] -= step * entry);
-    }
-
-    /// By how much a variable is outside its bounds, if that is positive.
-    #[inline(always)]
-    pub(super) fn excess(&self, j: usize) -> f64 {
-        (self.lower[j] - self.values[j]).max(self.values[j] - self.upper[j])
-    }
-
-    /// How fast the cost falls as a variable leaves its place, if that is positive.
-    #[inline(always)]
-    pub(super) fn gain(&self, j: usize) -> f64 {
-        match self.status[j] {
-            _ if self.lower[j] == self.upper[j] => 0.0,
-            Status::Basic => 0.0,
-            Status::Lower => -self.reduced[j],
-            Status::Upper => self.reduced[j],
-            Status::Zero => self.reduced[j].abs(),
-        }
+    /// Has the dual method take this line first, if it is basic and beyond a bound.
+    pub fn prefer(&mut self, line: usize) {
+        self.weights[line] = 1e-20;
     }
 }

@@ -1,99 +1,109 @@
-//! Which variable to split on: by pseudocosts, and by trial where those are not yet reliable.
+//! Reliability branching: by pseudocosts, and by trial where those are not yet reliable.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::pseudocosts::{Case, Pseudocosts};
 use crate::{
-    relaxation::Relaxation,
-    simplex::Outcome,
+    simplex::{Simplex, Snapshot, Weights},
+    statistics::Phase,
     watch::{Limit, Watch},
 };
 
-const RELIABLE: u32 = 4;
 const TRIAL_ITERATIONS: usize = 40;
 /// Trials end after this many in a row that are no better.
 const LOOKAHEAD: usize = 8;
+/// They may take this many iterations, and half as many as the nodes themselves.
+const FREE_ITERATIONS: u64 = 10_000;
 
-/// The gain in the objective for each unit that a variable is moved, as a sum and a count: down, then up.
-pub(super) struct Pseudocosts {
-    by_variable: Vec<[(f64, u32); 2]>,
-    overall: [(f64, u32); 2],
+pub(super) struct Choice {
+    pub variable: usize,
+    pub value: f64,
+    /// Down, then up.
+    pub gains: [f64; 2],
+    pub closed: Option<(bool, Weights)>,
 }
 
-fn distance(value: f64, is_up: bool) -> f64 {
-    if is_up { value.ceil() - value } else { value - value.floor() }
+pub(super) struct Brancher<'a> {
+    /// All threads share them.
+    pseudocosts: &'a Mutex<Pseudocosts>,
+    snapshot: Snapshot,
+    trial_iterations: u64,
 }
 
-fn score([down, up]: [f64; 2]) -> f64 {
-    down.max(1e-6) * up.max(1e-6)
-}
-
-impl Pseudocosts {
-    pub fn new(width: usize) -> Self {
-        Self { by_variable: vec![Default::default(); width], overall: Default::default() }
+impl<'a> Brancher<'a> {
+    pub fn new(pseudocosts: &'a Mutex<Pseudocosts>) -> Self {
+        Self { pseudocosts, snapshot: Snapshot::default(), trial_iterations: 0 }
     }
 
-    pub fn record(&mut self, variable: usize, (value, is_up): (f64, bool), gain: f64) {
-        let rate = gain.max(0.0) / distance(value, is_up).max(1e-6);
-        if rate.is_finite() {
-            for (sum, count) in
-                [&mut self.by_variable[variable][usize::from(is_up)], &mut self.overall[usize::from(is_up)]]
-            {
-                (*sum, *count) = (*sum + rate, count.saturating_add(1));
-            }
-        }
+    pub fn pseudocosts(&self) -> MutexGuard<'a, Pseudocosts> {
+        self.pseudocosts.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn estimate(&self, variable: usize, value: f64) -> [f64; 2] {
-        [false, true].map(|is_up| {
-            let known = [self.by_variable[variable][usize::from(is_up)], self.overall[usize::from(is_up)]]
-                .into_iter()
-                .find(|&(_, count)| count > 0);
-            known.map_or(1.0, |(sum, count)| sum / f64::from(count)) * distance(value, is_up)
-        })
-    }
-
-    /// One of the `fractional` variables, with its value and the gains that are expected of its two cases.
+    /// One of the `fractional` variables, of which there is at least one. The simplex is left as it was.
     pub fn choose(
         &mut self,
-        lp: &mut Relaxation,
-        mut fractional: Vec<(usize, f64)>,
+        simplex: &mut Simplex,
+        fractional: &[(usize, f64)],
         cutoff: f64,
         watch: &Watch<'_>,
-    ) -> Result<(usize, f64, [f64; 2]), Limit> {
-        fractional.sort_by(|a, b| score(self.estimate(b.0, b.1)).total_cmp(&score(self.estimate(a.0, a.1))));
-        let (objective, mut snapshot, mut misses) = (lp.simplex.objective(), None, 0);
-        let mut best = (fractional[0].0, fractional[0].1, [0.0; 2]);
-        for (position, &(variable, value)) in fractional.iter().enumerate() {
-            let mut gains = self.estimate(variable, value);
-            if self.by_variable[variable].iter().any(|&(_, count)| count < RELIABLE) && fractional.len() > 1 {
-                for is_up in [false, true] {
-                    if snapshot.is_none() {
-                        lp.simplex.factor(watch)?;
-                    }
-                    let (snapshot, (lower, upper)) =
-                        (snapshot.get_or_insert_with(|| lp.simplex.snapshot()), lp.simplex.bounds(variable));
-                    lp.simplex.set_bound(variable, !is_up, if is_up { value.ceil() } else { value.floor() });
-                    let outcome = lp.simplex.resolve(cutoff, TRIAL_ITERATIONS, watch);
-                    let gain = lp.simplex.objective() - objective;
-                    lp.simplex.set_bound(variable, !is_up, if is_up { lower } else { upper });
-                    lp.simplex.restore(snapshot);
-                    let outcome = outcome?;
-                    if !matches!(outcome, Outcome::Infeasible { .. }) {
-                        self.record(variable, (value, is_up), gain);
-                    }
-                    // A case that closes at once leaves a single child.
-                    if matches!(outcome, Outcome::Infeasible { .. } | Outcome::CutOff) {
-                        return Ok((variable, value, if is_up { [0.0, f64::INFINITY] } else { [f64::INFINITY, 0.0] }));
-                    }
-                    gains[usize::from(is_up)] = gain;
+    ) -> Result<Choice, Limit> {
+        let costs = self.pseudocosts();
+        let rated = |&(variable, value): &(usize, f64)| {
+            let gains = costs.estimate(variable, value);
+            (costs.score(variable, gains), costs.is_reliable(variable), Choice { variable, value, gains, closed: None })
+        };
+        let mut candidates: Vec<_> = fractional.iter().map(rated).collect();
+        drop(costs);
+        candidates.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        let may_try = fractional.len() > 1 && 3 * self.trial_iterations < 2 * FREE_ITERATIONS + simplex.iterations;
+        let (mut best, mut misses, mut is_saved) = (None::<(f64, Choice)>, 0, false);
+        for (mut score, is_reliable, mut choice) in candidates {
+            if may_try && !is_reliable {
+                let _phase = watch.enter(Phase::Trials);
+                if !std::mem::replace(&mut is_saved, true) {
+                    simplex.save(&mut self.snapshot, TRIAL_ITERATIONS, watch)?;
                 }
+                self.try_cases(simplex, &mut choice, cutoff, watch)?;
+                // A case that closes at once leaves a single child.
+                if choice.closed.is_some() {
+                    return Ok(choice);
+                }
+                score = self.pseudocosts().score(choice.variable, choice.gains);
             }
             misses += 1;
-            if position == 0 || score(gains) > score(best.2) {
-                (best, misses) = ((variable, value, gains), 0);
+            if best.as_ref().is_none_or(|(most, _)| score > *most) {
+                best = Some((score, choice));
+                misses = 0;
             }
             if misses >= LOOKAHEAD {
                 break;
             }
         }
-        Ok(best)
+        best.map(|(_, choice)| choice).ok_or(Limit::Stuck)
+    }
+
+    fn try_cases(
+        &mut self,
+        simplex: &mut Simplex,
+        choice: &mut Choice,
+        cutoff: f64,
+        watch: &Watch<'_>,
+    ) -> Result<(), Limit> {
+        let (objective, variable, value) = (simplex.objective(), choice.variable, choice.value);
+        for is_up in [false, true] {
+            let (before, bound) =
+                (simplex.iterations, (variable, !is_up, if is_up { value.ceil() } else { value.floor() }));
+            let trial = simplex.try_bound(bound, (cutoff, TRIAL_ITERATIONS), &self.snapshot, watch)?;
+            self.trial_iterations += simplex.iterations - before;
+            let gain =
+                trial.closing.as_ref().is_none_or(|weights| !weights.is_ray).then_some(trial.objective - objective);
+            self.pseudocosts().record(Case { variable, value, is_up }, gain, None);
+            choice.gains[usize::from(is_up)] = gain.unwrap_or(f64::INFINITY);
+            if let Some(weights) = trial.closing {
+                choice.closed = Some((is_up, weights));
+                break;
+            }
+        }
+        Ok(())
     }
 }

@@ -1,116 +1,136 @@
 //! The open part of the tree. A split is dropped once both of its cases are closed, so memory follows the open nodes.
 
-use std::{cmp::Ordering, collections::BinaryHeap};
+use std::{rc::Rc, sync::Arc};
 
-use optverify_proof::{Constraint, Fact, Fault, Kernel};
+use optverify_proof::{Fact, Fault, Kernel};
 
-use crate::{relaxation::Relaxation, simplex::Status};
+use crate::{
+    simplex::{Status, Weights},
+    trail::{Pin, Step, Trail, join},
+};
 
-/// What a split's own facts take.
+/// What a split's own facts take, and what each step does.
 const SPLIT_BYTES: usize = 1200;
+const STEP_BYTES: usize = 150;
 
 /// One case of a split. The root is `None`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Branch {
-    split: usize,
+    pub split: usize,
     pub is_up: bool,
 }
 
+pub(super) enum Child {
+    Open,
+    Split(usize),
+    Closed(Fact),
+}
+
+/// A node that has been split.
 pub(super) struct Split {
     pub parent: Option<Branch>,
-    pub variable: usize,
-    /// Down, then up.
-    pub assumptions: [Fact; 2],
-    pub closed: [Option<Fact>; 2],
-    /// Of the node that was split: its variable's value, its objective, its multipliers and its basis.
-    pub value: f64,
-    pub bound: f64,
-    pub multipliers: Vec<(usize, f64)>,
-    pub statuses: Vec<Status>,
     pub depth: usize,
+    /// Its own inferences, and from `solved` on those of its pins.
+    pub steps: Vec<Rc<Step>>,
+    pub solved: usize,
+    pub pins: Vec<Rc<Pin>>,
+    /// The assumptions, and what has become of them: down, then up.
+    pub cases: [Rc<Step>; 2],
+    pub children: [Child; 2],
+    /// Of its linear program: the variable's value, the objective, the multipliers and the basis.
+    pub value: f64,
+    pub objective: f64,
+    pub multipliers: Rc<Weights>,
+    pub statuses: Arc<[Status]>,
+    /// The bound that the multipliers give, once it has been derived.
+    pub bound: Option<Fact>,
 }
 
 impl Split {
     fn bytes(&self) -> usize {
-        SPLIT_BYTES + 16 * (self.multipliers.len() + self.depth) + self.statuses.len()
+        SPLIT_BYTES
+            + STEP_BYTES * self.steps.len()
+            + 16 * (self.multipliers.rows.len() + self.depth)
+            + self.statuses.len()
+    }
+
+    /// What holds of the node, given what holds of its cases.
+    pub fn join(&self, kernel: &mut Kernel<'_>, [down, up]: [&Fact; 2]) -> Result<Fact, Fault> {
+        let [Some(below), Some(above)] = self.cases.each_ref().map(|case| case.fact()) else {
+            return Err(Fault::NoDisjunction);
+        };
+        let mut fact = join(kernel, [(down, below), (up, above)])?;
+        for [within, outside, beyond] in self.pins.iter().filter_map(|pin| pin.cases.get()?.as_ref()) {
+            if fact.rests_on(within) {
+                fact = join(kernel, [(&fact, within), (beyond, outside)])?;
+            }
+        }
+        Ok(fact)
     }
 }
-
-struct Waiting {
-    bound: f64,
-    /// Of equal bounds, the higher goes first.
-    rank: isize,
-    branch: Branch,
-}
-
-impl Ord for Waiting {
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.bound.total_cmp(&self.bound).then(self.rank.cmp(&other.rank))
-    }
-}
-
-impl PartialOrd for Waiting {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Waiting {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Waiting {}
 
 #[derive(Default)]
 pub(super) struct Nodes {
     splits: Vec<Option<Split>>,
     vacant: Vec<usize>,
-    waiting: BinaryHeap<Waiting>,
-    /// The sides that the current node has replaced, in order.
-    trail: Vec<(usize, bool, Option<Fact>)>,
+    pub root: Option<usize>,
+    /// The steps of the node that was last entered, and the assumption and the length of the trail after each of its cases.
+    pub trail: Trail,
+    entered: Vec<(Rc<Step>, usize)>,
     pub bytes: usize,
 }
 
+const ALIVE: &str = "a split lives until both cases are closed";
+
 impl Nodes {
-    pub fn split(&self, branch: Branch) -> &Split {
-        self.splits[branch.split].as_ref().expect("a split lives until both cases are closed")
+    pub fn split(&self, slot: usize) -> &Split {
+        self.splits[slot].as_ref().expect(ALIVE)
     }
 
-    pub fn add(&mut self, split: Split) -> [Branch; 2] {
+    pub fn split_mut(&mut self, slot: usize) -> &mut Split {
+        self.splits[slot].as_mut().expect(ALIVE)
+    }
+
+    pub fn slots(&self) -> usize {
+        self.splits.len()
+    }
+
+    /// Gives its slot.
+    pub fn add(&mut self, split: Split) -> usize {
         let slot = self.vacant.pop().unwrap_or(self.splits.len());
-        self.splits.resize_with(self.splits.len().max(slot + 1), || None);
+        match split.parent {
+            Some(branch) => self.split_mut(branch.split).children[usize::from(branch.is_up)] = Child::Split(slot),
+            None => self.root = Some(slot),
+        }
         self.bytes += split.bytes();
+        self.splits.resize_with(self.splits.len().max(slot + 1), || None);
         self.splits[slot] = Some(split);
-        [false, true].map(|is_up| Branch { split: slot, is_up })
+        slot
     }
 
-    pub fn put_off(&mut self, branch: Branch, rank: isize) {
-        self.waiting.push(Waiting { bound: self.split(branch).bound, rank, branch });
+    /// From the root down.
+    pub fn path(&self, node: Option<Branch>) -> Vec<Branch> {
+        let mut path: Vec<_> = std::iter::successors(node, |branch| self.split(branch.split).parent).collect();
+        path.reverse();
+        path
     }
 
-    pub fn count_waiting(&self) -> usize {
-        self.waiting.len()
-    }
-
-    /// The one with the least bound.
-    pub fn take(&mut self) -> Option<Branch> {
-        self.waiting.pop().map(|waiting| waiting.branch)
-    }
-
-    /// Adds a branch's assumption to the bounds of its parent.
-    pub fn descend(&mut self, lp: &mut Relaxation, branch: Branch) {
-        let split = self.split(branch);
-        let (variable, assumption) = (split.variable, split.assumptions[usize::from(branch.is_up)].clone());
-        self.trail.push((variable, !branch.is_up, lp.set_side(variable, !branch.is_up, Some(assumption))));
-    }
-
-    /// Gives the relaxation a node's bounds.
-    pub fn enter(&mut self, lp: &mut Relaxation, branch: Branch) {
-        self.trail.drain(..).rev().for_each(|(variable, is_upper, side)| drop(lp.set_side(variable, is_upper, side)));
-        let path: Vec<_> = std::iter::successors(Some(branch), |&branch| self.split(branch).parent).collect();
-        path.into_iter().rev().for_each(|branch| self.descend(lp, branch));
+    /// Gives the trail a node's steps, and then these.
+    pub fn enter(&mut self, node: Option<Branch>, own: &[Rc<Step>]) {
+        let case = |branch: &Branch| &self.splits[branch.split].as_ref().expect(ALIVE).cases[usize::from(branch.is_up)];
+        let is_entered = |branch: &Branch| {
+            self.entered.get(self.split(branch.split).depth).is_some_and(|(step, _)| Rc::ptr_eq(step, case(branch)))
+        };
+        let ancestors = std::iter::successors(node, |branch| self.split(branch.split).parent);
+        let new: Vec<Branch> = ancestors.take_while(|branch| !is_entered(branch)).collect();
+        self.entered.truncate(node.map_or(0, |branch| self.split(branch.split).depth + 1) - new.len());
+        self.trail.truncate(self.entered.last().map_or(0, |&(_, length)| length));
+        for branch in new.iter().rev() {
+            let split = self.splits[branch.split].as_ref().expect(ALIVE);
+            split.steps.iter().chain([case(branch)]).for_each(|step| self.trail.push(step.clone()));
+            self.entered.push((case(branch).clone(), self.trail.len()));
+        }
+        own.iter().for_each(|step| self.trail.push(step.clone()));
     }
 
     /// Records a node's bound or contradiction, and joins each split that this completes. Gives the root's, in the end.
@@ -121,16 +141,16 @@ impl Nodes {
         mut fact: Fact,
     ) -> Result<Option<Fact>, Fault> {
         while let Some(branch) = node {
-            let split = self.splits[branch.split].as_mut().expect("a split lives until both cases are closed");
-            split.closed[usize::from(branch.is_up)] = Some(fact);
-            let [Some(down), Some(up)] = &split.closed else { return Ok(None) };
-            let weaker = if down.is_absurd() || (!up.is_absurd() && up.side < down.side) { up } else { down };
-            fact = kernel
-                .unsplit([(down, &split.assumptions[0]), (up, &split.assumptions[1])], Constraint::clone(weaker))?;
-            (node, self.bytes) = (split.parent, self.bytes - split.bytes());
+            self.split_mut(branch.split).children[usize::from(branch.is_up)] = Child::Closed(fact);
+            let split = self.split(branch.split);
+            let [Child::Closed(down), Child::Closed(up)] = &split.children else { return Ok(None) };
+            fact = split.join(kernel, [down, up])?;
+            node = split.parent;
+            self.bytes -= split.bytes();
             self.splits[branch.split] = None;
             self.vacant.push(branch.split);
         }
+        self.root = None;
         Ok(Some(fact))
     }
 }

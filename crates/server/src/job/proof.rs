@@ -161,6 +161,11 @@ impl Supervisor for Run {
         self.state.proofs_end.get().is_some_and(|&end| Instant::now() >= end).then_some(SHUTDOWN)
     }
 
+    /// Its share of `--threads`. Those that it starts inherit its low priority.
+    fn proof_threads(&self) -> usize {
+        self.state.threads / self.state.proofs.running().max(1)
+    }
+
     fn progress(&self, progress: &Progress) {
         if let Some(latest) = &self.progress {
             latest.send_replace(progress.clone());
