@@ -1,19 +1,26 @@
 //! Reads a file's bytes, unpacked and within the limits.
 
-use std::io::{self, BufRead, BufReader, Read};
+use std::{
+    fs::File,
+    io::{self, BufRead, BufReader, Read, Seek},
+    path::Path,
+};
 
+use bytes::Bytes;
 use encoding_rs::UTF_8;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::bufread::MultiGzDecoder;
+use rayon::prelude::*;
 
 use crate::{
     Problem, Reader, Source,
-    table::may_have_long_lines,
-    text::{line_too_long, marked_encoding},
+    table::{is_mps, may_have_long_lines},
+    text::{line_too_long, marked_encoding, read_at},
 };
 
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 const STEP_BYTES: u64 = 4 << 20;
+const LARGE_BYTES: u64 = 2 * STEP_BYTES;
 /// Real models unpack to less than this many times their size. Beyond it, the size is counted before it is stored.
 const USUAL_EXPANSION: u64 = 40;
 
@@ -46,19 +53,23 @@ pub fn unpacked_text(input: impl Read + Send + 'static) -> io::Result<Box<dyn Bu
 
 /// A plain file of middling size, whose reading is mostly the clearing of new pages. None leaves it to the ordinary way,
 /// which unpacks, shows progress and names errors.
-#[cfg(unix)]
-fn read_in_parallel(file: &std::fs::File, size: u64) -> Option<Vec<u8>> {
-    use std::os::unix::fs::FileExt;
-
-    use rayon::prelude::*;
-
-    const SIZES: std::ops::Range<u64> = 2 * STEP_BYTES..64 * STEP_BYTES;
+fn read_in_parallel(file: &File, size: u64) -> Option<Vec<u8>> {
     let mut start = [0; GZIP_MAGIC.len()];
-    file.read_exact_at(&mut start, 0).ok().filter(|()| SIZES.contains(&size) && start != GZIP_MAGIC)?;
+    read_at(file, &mut start, 0)
+        .ok()
+        .filter(|()| (LARGE_BYTES..64 * STEP_BYTES).contains(&size) && start != GZIP_MAGIC)?;
     let mut bytes = vec![0; size as usize];
     let steps = bytes.par_chunks_mut(STEP_BYTES as usize).enumerate();
-    steps.try_for_each(|(position, step)| file.read_exact_at(step, position as u64 * STEP_BYTES)).ok()?;
-    (file.read_at(&mut start, size).ok()? == 0).then_some(bytes)
+    steps.try_for_each(|(position, step)| read_at(file, step, position * STEP_BYTES as usize)).ok()?;
+    read_at(file, &mut start[..1], size as usize).is_err().then_some(bytes)
+}
+
+/// Judged from its first lines.
+fn is_plain_mps(file: &File) -> bool {
+    let mut head = vec![0; 256 << 10];
+    let end = read_at(file, &mut head, 0).ok().and_then(|()| memchr::memrchr(b'\n', &head));
+    let lines = end.and_then(|end| str::from_utf8(&head[..end]).ok());
+    lines.is_some_and(|lines| marked_encoding(&head).is_none() && !lines.contains('\0') && is_mps(lines))
 }
 
 impl Reader {
@@ -67,17 +78,29 @@ impl Reader {
         self.open_sized(name, input, 0)
     }
 
-    /// As [`Self::open`], for a file on disk.
-    pub fn open_path(&self, path: &std::path::Path) -> Result<Source, Problem> {
+    /// As [`Self::open`], for a file on disk. A large MPS file is read only as it is parsed.
+    pub fn open_path(&self, path: &Path) -> Result<Source, Problem> {
         let name = path.display().to_string();
-        let file =
-            std::fs::File::open(path).map_err(|cause| Problem::new(&name, format!("cannot be opened: {cause}")))?;
+        let file = File::open(path).map_err(|cause| Problem::new(&name, format!("cannot be opened: {cause}")))?;
         let size = file.metadata().map_or(0, |metadata| metadata.len());
-        #[cfg(unix)]
-        if let Some(bytes) = (size <= self.max_bytes).then(|| read_in_parallel(&file, size)).flatten() {
-            return Ok(Source { name, path: Some(path.into()), bytes: bytes.into() });
-        }
-        Ok(Source { path: Some(path.into()), ..self.open_sized(&name, file, size)? })
+        self.check_size(&name, size)?;
+        let is_left = size >= LARGE_BYTES && is_plain_mps(&file);
+        let source = Source { name, path: Some(path.into()), bytes: Bytes::new(), unread: Some((file.into(), size)) };
+        if is_left { Ok(source) } else { self.loaded(&source) }
+    }
+
+    /// With all its bytes.
+    pub(crate) fn loaded(&self, source: &Source) -> Result<Source, Problem> {
+        let Some((file, size)) = &source.unread else { return Ok(source.clone()) };
+        let bytes = match read_in_parallel(file, *size) {
+            Some(bytes) => bytes.into(),
+            None => {
+                // A pipe cannot be rewound, but has not been read from either.
+                let _ = (&**file).rewind();
+                self.open_sized(&source.name, &**file, *size)?.bytes
+            }
+        };
+        Ok(Source { bytes, unread: None, ..source.clone() })
     }
 
     /// The file beside this one that has another ending, gzipped or not.
@@ -87,7 +110,8 @@ impl Reader {
             if path.extension().is_some_and(|last| last == "gz") { path.with_extension("") } else { path.clone() };
         let mut candidates =
             [ending.to_owned(), format!("{ending}.gz")].into_iter().map(|ending| plain.with_extension(ending));
-        candidates.find(|other| other != path && other.is_file()).map(|other| self.open_path(&other)).transpose()
+        let found = candidates.find(|other| other != path && other.is_file());
+        found.map(|other| self.loaded(&self.open_path(&other)?)).transpose()
     }
 
     fn open_sized(&self, name: &str, input: impl Read, size: u64) -> Result<Source, Problem> {
@@ -102,7 +126,7 @@ impl Reader {
             }
             bytes = unpacked;
         }
-        Ok(Source { name: name.into(), path: None, bytes: bytes.into() })
+        Ok(Source { name: name.into(), path: None, bytes: bytes.into(), unread: None })
     }
 
     /// Gives the first `kept` bytes or so, and the number of all. `expected` is 0 where it is unknown.

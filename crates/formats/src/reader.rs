@@ -9,12 +9,12 @@ use prost::Message;
 use crate::{
     answer::{Answer, AnswerKind, BasisRows, Content, File},
     format::{
-        mp_solver,
+        mp_solver, mps,
         protobuf::{self, Found, Wanted},
     },
-    model::{Model, Sense, Setting},
+    model::{Companion, Model, Sense, Setting},
     table::{self, Format, Reading},
-    text::{Problem, Source, Text, is_binary},
+    text::{Disk, Problem, Source, Text, is_binary},
 };
 
 type Progress = Arc<dyn Fn(u64, u64) + Send + Sync>;
@@ -176,6 +176,11 @@ impl Reader {
     }
 
     fn read(&mut self, source: &Source, wanted: Wanted, model: Option<&Model>) -> Result<Content, Problem> {
+        if let Some(read) = self.read_from_disk(source) {
+            self.note_unused_basis_rows(&source.name, wanted);
+            return Ok(self.built(read));
+        }
+        let source = &self.loaded(source)?;
         if is_binary(source)? {
             self.note_unused_basis_rows(&source.name, wanted);
             return self.message(&source.name, protobuf::read_binary(source, wanted, model)?, model);
@@ -198,15 +203,7 @@ impl Reader {
                     let content = Text::decode(&other, self.legacy_encoding, &mut Vec::new())?.content.into_owned();
                     Ok(Some((other.name, content)))
                 };
-                let read = read(
-                    &text,
-                    Setting {
-                        has_sense: self.sense.is_some(),
-                        counts_lost_digits: self.counts_lost_digits,
-                        progress: &progress,
-                        companion: &companion,
-                    },
-                )?;
+                let read = read(&text, self.setting(&progress, &companion))?;
                 Ok(self.built(read))
             }
             (Reading::List(_), None) => {
@@ -219,6 +216,22 @@ impl Reader {
                 self.solution_file(tidied.as_ref().unwrap_or(&text), model, wanted, format, read).map(Content::Answer)
             }
         }
+    }
+
+    fn setting<'a>(&self, progress: &'a dyn Fn(usize), companion: Companion<'a>) -> Setting<'a> {
+        Setting { has_sense: self.sense.is_some(), counts_lost_digits: self.counts_lost_digits, progress, companion }
+    }
+
+    /// A large MPS file, without ever holding all its text. None for any other, and at any fault: the file is then read
+    /// whole, which can try other layouts and encodings, and can name the fault.
+    fn read_from_disk(&self, source: &Source) -> Option<(Model, Vec<Problem>)> {
+        let (file, size) = source.unread.as_ref()?;
+        let mut room = vec![0; *size as usize];
+        let progress = |done: usize| self.report_progress(done as u64, *size);
+        mps::read_free(
+            &Disk::new(&source.name, file, *size as usize, &mut room),
+            self.setting(&progress, &|_| Ok(None)),
+        )
     }
 
     fn note_unused_basis_rows(&mut self, file: &str, wanted: Wanted) {

@@ -38,6 +38,7 @@ const fn row(name: &'static str, recognizes: fn(&Opening<'_>) -> bool, reading: 
 
 pub(crate) const CP_SAT: (&str, &str) =
     ("a message of CP-SAT", "solve through MathOpt or pywraplp, and save their messages");
+const MPS: &str = "in MPS format";
 const PLAIN: Format = row("a list of names and values", |_| true, Reading::List(list::read));
 
 #[rustfmt::skip]
@@ -56,7 +57,7 @@ const FORMATS: &[Format] = {
         row("in protobuf's text format", protobuf::is_text_format, Protobuf),
         row("an XML solution of CPLEX", cplex::recognizes, Answer(cplex::read)),
         row("XML, but no CPLEX solution", is_xml, Refused("write the model as MPS or LP, and the answer as a list of names and values")),
-        row("in MPS format", mps::recognizes, Model(mps::read)),
+        row(MPS, mps::recognizes, Model(mps::read)),
         row("in lp_solve's own LP format", is_lp_solve, Refused("convert it with `lp_solve -S1 -parse FILE -wfmps model.mps`")),
         row("in LP format", lp::recognizes, Model(lp::read)),
         row("in AMPL's NL format", nl::recognizes, Model(nl::read)),
@@ -84,6 +85,11 @@ pub(crate) fn recognize<'a>(text: &'a Text<'a>) -> Result<(Format, Opening<'a>),
     let refused = unread::recognize(&opening).map(|(name, advice)| row(name, |_| true, Reading::Refused(advice)));
     let format = refused.or_else(|| FORMATS.iter().copied().find(|format| (format.recognizes)(&opening)));
     Ok((format.unwrap_or(PLAIN), opening))
+}
+
+/// From a file's first lines.
+pub(crate) fn is_mps(start: &str) -> bool {
+    recognize(&Text { file: "", content: start.into() }).is_ok_and(|(format, _)| format.name == MPS)
 }
 
 /// Judged from a file's start: only the formats that are made of lines have a limit on them.

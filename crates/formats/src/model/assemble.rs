@@ -1,20 +1,19 @@
 //! From a builder to a serialized `ModelProto`. Ids count from 0 within each kind, in the file's order.
 
-use std::cmp::max_by_key;
+use std::{borrow::Cow, cmp::max_by_key};
 
 use optverify_proto::mathopt::{
-    IndicatorConstraintProto, LinearConstraintsProto, LinearExpressionProto, ModelProto, ObjectiveProto,
-    QuadraticConstraintProto, SecondOrderConeConstraintProto, SosConstraintProto, SparseDoubleMatrixProto,
-    VariablesProto,
+    IndicatorConstraintProto, LinearExpressionProto, ModelProto, ObjectiveProto, QuadraticConstraintProto,
+    SecondOrderConeConstraintProto, SosConstraintProto, SparseDoubleMatrixProto, VariablesProto,
 };
 use prost::Message;
 
 use super::{
-    builder::{Builder, Column, Implication, Row, RowForm, Set},
-    by_row::{ByRow, Repeats},
+    builder::{Builder, Column, Entry, Implication, Row, RowForm, Set},
+    by_row::{Repeats, settle},
     doubts::Doubt,
     message::Model,
-    packed::Packed,
+    packed::{Packed, PackedRows},
     rewriting::{AddedRow, Rewriting, push, vector},
     spellings::Numbering,
 };
@@ -24,11 +23,14 @@ fn warm<'a>(names: impl Iterator<Item = &'a str>) {
     std::hint::black_box(names.fold(0, |all, name| all ^ name.bytes().next().unwrap_or(0)));
 }
 
-/// The message so far: the fields before the matrix, the matrix, and the fields after it.
+/// The message so far: the fields before the rows, the rows and their matrix, and the fields after those.
 #[derive(Default)]
 struct Parts<'a> {
     head: ModelProto,
-    matrix: Packed,
+    rows: PackedRows,
+    entries: Vec<Entry>,
+    /// By row, whether its entries belong to the matrix.
+    is_linear: Vec<bool>,
     tail: ModelProto,
     forms: Vec<RowForm>,
     /// Those of all kinds of constraint but sets.
@@ -45,25 +47,32 @@ impl<'a> Builder<'a> {
 
     /// Leaves the rows, the columns and the doubts in place.
     pub(crate) fn build(&mut self) -> (Model, Option<Repeats>) {
-        let mut by_row = ByRow::new(self.rows.len(), std::mem::take(&mut self.entries));
-        let mut parts = Parts::default();
+        let mut parts = Parts { entries: std::mem::take(&mut self.entries), ..Parts::default() };
+        let repeats = settle(self.rows.len(), &mut parts.entries, |same| {
+            // The later of the two is where a file has the entries.
+            let names = (self.rows[same[0].row as usize].name, self.columns[same[0].column as usize].name);
+            let place = max_by_key(names.0, names.1, |name| name.as_ptr());
+            self.doubts.digits.add(same.iter().map(|entry| entry.value), place)
+        });
         parts.head.name = self.name.into();
-        self.add_rows(&mut by_row, &mut parts);
-        let repeats = by_row.repeats;
-        drop(by_row);
+        self.add_rows(&mut parts);
         parts.head.variables = Some(self.variables());
         self.rewrite(&mut parts);
-        let Parts { head, matrix, mut tail, forms, .. } = parts;
+        let Parts { head, rows, entries, is_linear, mut tail, forms, .. } = parts;
         let mut names = Numbering::default();
         for set in &self.sets {
             let sets = if set.is_type_two { &mut tail.sos2_constraints } else { &mut tail.sos1_constraints };
             push(sets, set.to_proto(names.distinct(set.name)));
         }
-        let mut encoded = Vec::with_capacity(head.encoded_len() + matrix.bytes() + tail.encoded_len());
-        head.encode(&mut encoded).expect("a vector grows as needed");
-        matrix.append_to(&mut encoded);
-        tail.encode(&mut encoded).expect("a vector grows as needed");
-        (Model::with_parts(encoded, head, forms), repeats)
+        let (matrix, head_bytes) = (Packed::new(entries, is_linear), head.encoded_len() + rows.bytes());
+        let mut encoded = vec![0; head_bytes + matrix.bytes() + tail.encoded_len()];
+        let (mut before, rest) = encoded.split_at_mut(head_bytes);
+        let (middle, mut after) = rest.split_at_mut(matrix.bytes());
+        matrix.write(middle, || {
+            let written = head.encode(&mut before).and(rows.encode(&mut before)).and(tail.encode(&mut after));
+            written.expect("each part has its own length");
+        });
+        (Model::with_parts(encoded, head.variables, forms), repeats)
     }
 
     fn variables(&mut self) -> VariablesProto {
@@ -92,10 +101,11 @@ impl<'a> Builder<'a> {
             .for_each(|index| rewriting.semi_continuous(index));
         self.generals.iter().for_each(|general| rewriting.general(general));
         parts.converses.drain(..).for_each(|converse| rewriting.converse(converse));
-        let linear = parts.head.linear_constraints.get_or_insert_default();
         for AddedRow { name, lower, upper, terms } in rewriting.rows {
-            parts.matrix.add_row(linear.ids.len() as u32, terms.into_iter());
-            push_row(linear, name, (lower, upper));
+            let row = parts.is_linear.len() as u32;
+            parts.entries.extend(terms.into_iter().map(|(column, value)| Entry { row, column, value }));
+            parts.is_linear.push(true);
+            parts.rows.push(&name, lower, upper);
         }
     }
 
@@ -113,26 +123,36 @@ impl<'a> Builder<'a> {
         Some(matrix)
     }
 
+    /// By row, whether it is a linear constraint.
+    fn linear_rows(&self) -> Vec<bool> {
+        let mut is_linear = vec![true; self.rows.len()];
+        let others = self.indicators.keys().chain(self.quadratic.keys().flatten()).chain(&self.objective).copied();
+        others
+            .chain(self.cones.iter().flat_map(|cone| cone.rows.clone()))
+            .for_each(|row| is_linear[row as usize] = false);
+        is_linear
+    }
+
     /// Each row becomes the objective, a part of a cone, or an indicator, quadratic or linear constraint.
-    fn add_rows(&mut self, by_row: &mut ByRow, parts: &mut Parts<'a>) {
-        let Parts { head, matrix, tail, forms, names, converses } = parts;
+    fn add_rows(&mut self, parts: &mut Parts<'a>) {
+        let Parts { head, rows, entries, is_linear, tail, forms, names, converses } = parts;
+        *is_linear = self.linear_rows();
+        let is_other = |entry: &&Entry| !is_linear[entry.row as usize] && entry.value != 0.0;
+        let mut others: Vec<Entry> = entries.iter().filter(is_other).copied().collect();
+        others.sort_by_key(|entry| entry.row);
+        let mut others = others.chunk_by(|a, b| a.row == b.row).peekable();
         let mut objective = ObjectiveProto {
             maximize: self.maximize,
             offset: self.offset,
             quadratic_coefficients: self.products(None),
             ..ObjectiveProto::default()
         };
-        let mut linear = LinearConstraintsProto::default();
-        matrix.reserve(by_row.len(), self.rows.len(), self.columns.len());
+        rows.reserve(self.rows.len(), self.rows.iter().map(|row| row.name.len()).sum());
         warm(self.rows.iter().map(|row| row.name));
         let mut cones = std::mem::take(&mut self.cones).into_iter().peekable();
         for index in 0..self.rows.len() as u32 {
             let Row { name: written, lower: lower_bound, upper: upper_bound, form } = self.rows[index as usize];
-            let terms = by_row.terms(index, |same| {
-                // The later of the two is where a file has the entries.
-                let place = max_by_key(written, self.columns[same[0].column as usize].name, |name| name.as_ptr());
-                self.doubts.digits.add(same.iter().map(|entry| entry.value), place)
-            });
+            let terms = others.next_if(|terms| terms[0].row == index).unwrap_or_default();
             let terms = terms.iter().map(|entry| (entry.column, entry.value));
             if Some(index) == self.objective {
                 objective.linear_coefficients = vector(terms);
@@ -157,7 +177,7 @@ impl<'a> Builder<'a> {
                 continue;
             }
             let is_distinct = self.has_distinct_rows && self.generals.is_empty() && self.indicators.is_empty();
-            let name = if is_distinct { written.into() } else { names.distinct(written) };
+            let name: Cow<'_, str> = if is_distinct { written.into() } else { names.distinct(written).into() };
             if name.len() > written.len() {
                 self.doubts.add(Doubt::RepeatedName, written);
             }
@@ -168,7 +188,7 @@ impl<'a> Builder<'a> {
                     expression: vector(terms),
                     lower_bound,
                     upper_bound,
-                    name,
+                    name: name.into(),
                 };
                 match indicator.implication {
                     Implication::If => push(&mut tail.indicator_constraints, constraint),
@@ -185,24 +205,21 @@ impl<'a> Builder<'a> {
                 }
             } else if let Some(quadratic) = self.products(Some(index)) {
                 let (linear_terms, quadratic_terms) = (vector(terms), Some(quadratic));
-                let constraint =
-                    QuadraticConstraintProto { linear_terms, quadratic_terms, lower_bound, upper_bound, name };
+                let constraint = QuadraticConstraintProto {
+                    linear_terms,
+                    quadratic_terms,
+                    lower_bound,
+                    upper_bound,
+                    name: name.into(),
+                };
                 push(&mut tail.quadratic_constraints, constraint);
             } else {
-                matrix.add_row(linear.ids.len() as u32, terms);
-                push_row(&mut linear, name, (lower_bound, upper_bound));
+                rows.push(&name, lower_bound, upper_bound);
                 forms.push(form);
             }
         }
-        (head.objective, head.linear_constraints) = (Some(objective), Some(linear));
+        head.objective = Some(objective);
     }
-}
-
-fn push_row(linear: &mut LinearConstraintsProto, name: String, (lower, upper): (f64, f64)) {
-    linear.ids.push(linear.ids.len() as i64);
-    linear.lower_bounds.push(lower);
-    linear.upper_bounds.push(upper);
-    linear.names.push(name);
 }
 
 impl Set<'_> {

@@ -53,7 +53,7 @@ impl<'a> Row<'a> {
 }
 
 /// The name and the text of the file with this ending that lies beside the model's, if there is one.
-type Companion<'a> = &'a dyn Fn(&str) -> Result<Option<(String, String)>, Problem>;
+pub(crate) type Companion<'a> = &'a dyn Fn(&str) -> Result<Option<(String, String)>, Problem>;
 
 /// What a reader of models is told besides its text.
 #[derive(Clone, Copy)]
@@ -200,7 +200,10 @@ impl<'a> Builder<'a> {
     pub(crate) fn for_text(bytes: usize, setting: Setting<'_>) -> Self {
         /// Few files spend less on an entry.
         const ENTRY_BYTES: usize = 24;
-        let mut builder = Self { entries: Vec::with_capacity(bytes / ENTRY_BYTES), ..Self::default() };
+        /// Or on a column. Room that is never used costs nothing, where growing would copy.
+        const COLUMN_BYTES: usize = 200;
+        let (entries, columns) = (Vec::with_capacity(bytes / ENTRY_BYTES), Vec::with_capacity(bytes / COLUMN_BYTES));
+        let mut builder = Self { entries, columns, ..Self::default() };
         builder.doubts.digits.is_counting = setting.counts_lost_digits;
         builder
     }

@@ -1,4 +1,4 @@
-//! A model's entries in the order of their rows and columns, with those of one cell added up.
+//! Puts each row's entries in the order of their columns, with those of one cell added up.
 
 use rayon::prelude::*;
 
@@ -13,13 +13,6 @@ pub(crate) struct Repeats {
     /// The first such cell.
     pub row: u32,
     pub column: u32,
-}
-
-/// The entries by row.
-pub(super) struct ByRow {
-    starts: Vec<usize>,
-    entries: Vec<Entry>,
-    pub repeats: Option<Repeats>,
 }
 
 /// A counting sort. Its writes miss the cache, so each half of the rows of a large model has a thread.
@@ -45,44 +38,38 @@ fn sorted(entries: &[Entry], starts: &[usize]) -> Vec<Entry> {
     all
 }
 
-impl ByRow {
-    pub fn new(count: usize, mut entries: Vec<Entry>) -> Self {
-        let mut starts = vec![0; count + 1];
-        entries.iter().for_each(|entry| starts[entry.row as usize + 1] += 1);
-        (1..starts.len()).for_each(|row| starts[row] += starts[row - 1]);
-        if !entries.is_sorted_by_key(|entry| entry.row) {
-            entries = sorted(&entries, &starts);
-        }
-        Self { starts, entries, repeats: None }
+/// Where each row starts, once the entries are sorted by row.
+fn sort_by_row(rows: usize, entries: &mut Vec<Entry>) -> Vec<usize> {
+    let mut starts = vec![0; rows + 1];
+    entries.iter().for_each(|entry| starts[entry.row as usize + 1] += 1);
+    (1..starts.len()).for_each(|row| starts[row] += starts[row - 1]);
+    if !entries.is_sorted_by_key(|entry| entry.row) {
+        *entries = sorted(entries, &starts);
     }
+    starts
+}
 
-    pub fn len(&self) -> usize {
-        self.entries.len()
+/// Rows may stay interleaved, as they are in a file that goes column by column. `add` gives the sum of one cell.
+pub(super) fn settle(rows: usize, entries: &mut Vec<Entry>, mut add: impl FnMut(&[Entry]) -> f64) -> Option<Repeats> {
+    let mut least = vec![0; rows];
+    if entries.iter().all(|entry| std::mem::replace(&mut least[entry.row as usize], entry.column + 1) <= entry.column) {
+        return None;
     }
-
-    /// A row's nonzero terms by column. `add` gives the sum of the entries of one cell.
-    pub fn terms(&mut self, row: u32, mut add: impl FnMut(&[Entry]) -> f64) -> &[Entry] {
-        let terms = &mut self.entries[self.starts[row as usize]..self.starts[row as usize + 1]];
-        if terms.is_sorted_by(|a, b| a.column < b.column && a.value != 0.0 && b.value != 0.0)
-            && terms.first().is_none_or(|first| first.value != 0.0)
-        {
-            return terms;
-        }
-        terms.sort_by_key(|entry| entry.column);
-        let (mut start, mut kept) = (0, 0);
-        while let Some(&first) = terms.get(start) {
-            let count = terms[start..].iter().take_while(|entry| entry.column == first.column).count();
-            let mut value = first.value;
-            if count > 1 {
-                value = add(&terms[start..start + count]);
-                self.repeats.get_or_insert(Repeats { count: 0, row, column: first.column }).count += count - 1;
-            }
-            terms[kept] = Entry { value, ..first };
-            kept += usize::from(value != 0.0);
-            start += count;
-        }
-        &terms[..kept]
+    for row in sort_by_row(rows, entries).windows(2) {
+        entries[row[0]..row[1]].sort_by_key(|entry| entry.column);
     }
+    let (mut start, mut kept, mut repeats) = (0, 0, None);
+    while let Some(&Entry { row, column, mut value }) = entries.get(start) {
+        let count = entries[start..].iter().take_while(|entry| (entry.row, entry.column) == (row, column)).count();
+        if count > 1 {
+            value = add(&entries[start..start + count]);
+            repeats.get_or_insert(Repeats { count: 0, row, column }).count += count - 1;
+        }
+        entries[kept] = Entry { row, column, value };
+        (start, kept) = (start + count, kept + 1);
+    }
+    entries.truncate(kept);
+    repeats
 }
 
 #[cfg(test)]
@@ -95,7 +82,8 @@ mod tests {
         for (rows, count) in [(5, 40), (1, MIN_SHARED_ENTRIES), (2, MIN_SHARED_ENTRIES), (1000, MIN_SHARED_ENTRIES)] {
             let mut entries: Vec<_> =
                 (0..count as u32).map(|column| Entry { row: random.u32(..rows), column, value: 1.0 }).collect();
-            let found = ByRow::new(rows as usize, entries.clone()).entries;
+            let mut found = entries.clone();
+            sort_by_row(rows as usize, &mut found);
             entries.sort_by_key(|entry| entry.row);
             assert!(found.iter().map(|entry| entry.column).eq(entries.iter().map(|entry| entry.column)), "{rows}");
         }

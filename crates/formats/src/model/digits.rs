@@ -2,7 +2,7 @@
 
 use optverify_decimal::{Decimal, SAFE_DIGITS};
 
-use crate::text::{Problem, Text, number, quoted};
+use crate::text::{Places, Problem, number, quoted};
 
 /// A number that may yet be added to another.
 #[derive(Clone, Copy, Debug)]
@@ -118,7 +118,7 @@ impl<'a> Digits<'a> {
         }
     }
 
-    pub fn warning(&self, text: &Text<'_>) -> Option<Problem> {
+    pub fn warning(&self, text: &impl Places) -> Option<Problem> {
         let (place, number, value) = self.first.as_ref()?;
         let kept = if value.is_finite() { Decimal::of(*value).to_string() } else { value.to_string() };
         let others = if self.count == 1 {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::digits::{Digits, Written};
-use crate::text::{Problem, Text, number, quoted};
+use crate::text::{Places, Problem, number, quoted};
 
 /// Bounds of this magnitude or more are infinite.
 const INFINITE: f64 = 1e20;
@@ -143,7 +143,7 @@ impl<'a> Doubts<'a> {
         Ok(self.digits.note(word, value.ok_or_else(|| format!("{} is not a finite number", quoted(word)))?))
     }
 
-    pub fn warnings(self, text: &Text<'_>) -> impl Iterator<Item = Problem> {
+    pub fn warnings(self, text: &impl Places) -> impl Iterator<Item = Problem> {
         self.places.into_iter().map(|(doubt, (place, count))| {
             let others =
                 if count > 1 { format!(" ({count} places, of which this is the first)") } else { String::new() };

@@ -5,7 +5,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use bytes::Bytes;
 use optverify_proto::{
     fields::{model, objective},
-    mathopt::{LinearConstraintsProto, ModelProto, ObjectiveProto},
+    mathopt::{LinearConstraintsProto, ModelProto, ObjectiveProto, VariablesProto},
     wire::{Fields, field_header},
 };
 use prost::{Message, encoding};
@@ -28,8 +28,8 @@ pub enum Sense {
 #[derive(Debug, Default)]
 pub struct Model {
     encoded: Bytes,
-    /// Parts that its builder still had, and that need no decoding.
-    spare: Mutex<ModelProto>,
+    /// The variables as its builder still had them, which need no decoding.
+    spare: Mutex<Option<VariablesProto>>,
     forms: Vec<RowForm>,
     /// For each constraint of an NL file, in its order, whether it is quadratic.
     pub(crate) quadratic_order: Vec<bool>,
@@ -46,7 +46,7 @@ impl Model {
         Self { encoded: encoded.into(), ..Self::default() }
     }
 
-    pub(super) fn with_parts(encoded: Vec<u8>, spare: ModelProto, forms: Vec<RowForm>) -> Self {
+    pub(super) fn with_parts(encoded: Vec<u8>, spare: Option<VariablesProto>, forms: Vec<RowForm>) -> Self {
         Self { spare: spare.into(), forms, ..Self::from_encoded(encoded) }
     }
 
@@ -90,19 +90,14 @@ impl Model {
         part
     }
 
-    fn spare_or_part<M: Message + Default>(&self, number: u32, field: fn(&mut ModelProto) -> &mut Option<M>) -> M {
-        let spare = field(&mut self.spare.lock().unwrap_or_else(PoisonError::into_inner)).take();
-        spare.unwrap_or_else(|| self.part(number))
-    }
-
     pub(crate) fn decoded(&self) -> &ModelProto {
         self.decoded.get_or_init(|| ModelProto::decode(self.encoded.clone()).unwrap_or_default())
     }
 
     pub(crate) fn variables(&self) -> &Directory {
         self.variables.get_or_init(|| {
-            let mut variables =
-                Directory::of_variables(self.spare_or_part(model::VARIABLES, |model| &mut model.variables));
+            let spare = self.spare.lock().unwrap_or_else(PoisonError::into_inner).take();
+            let mut variables = Directory::of_variables(spare.unwrap_or_else(|| self.part(model::VARIABLES)));
             variables.helpers = find_columns(&variables, || self.rows(), || self.decoded());
             variables
         })
@@ -110,8 +105,7 @@ impl Model {
 
     pub(crate) fn rows(&self) -> &Directory {
         self.rows.get_or_init(|| {
-            let all = self.spare_or_part(model::LINEAR_CONSTRAINTS, |model| &mut model.linear_constraints);
-            let mut rows = Directory::new("constraint", all);
+            let mut rows = Directory::new("constraint", self.part(model::LINEAR_CONSTRAINTS));
             mark_split_rows(&mut rows, || self.decoded());
             rows
         })

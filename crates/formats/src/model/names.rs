@@ -72,12 +72,12 @@ impl NameTable {
     }
 
     #[inline(always)]
-    pub fn find_key<'a>(&self, key: Key, name: &str, name_at: impl Fn(usize) -> &'a str) -> Option<u32> {
-        Some(self.slots[self.slot(key, |index| name_at(index) == name)].1).filter(|&index| index != VACANT)
+    pub fn find_key(&self, key: Key, is_same: impl Fn(usize) -> bool) -> Option<u32> {
+        Some(self.slots[self.slot(key, is_same)].1).filter(|&index| index != VACANT)
     }
 
     pub fn find<'a>(&self, name: &str, name_at: impl Fn(usize) -> &'a str) -> Option<u32> {
-        self.find_key(self.key(name), name, name_at)
+        self.find_key(self.key(name), |index| name_at(index) == name)
     }
 
     /// Adds a new name, or else gives the index that it has.

@@ -1,71 +1,207 @@
-//! The matrix's three packed arrays. They are most of a model, so they are written with no message in between.
+//! The linear constraints and their matrix. They are most of a model, so they go straight to their places in the message.
 
 use optverify_proto::{
-    fields::{matrix, model},
+    fields::{matrix, model, rows},
+    mathopt::LinearConstraintsProto,
     wire::field_header,
 };
+use prost::{EncodeError, Message, bytes::BufMut, encoding, length_delimiter_len as varint_bytes};
+
+use super::builder::Entry;
+
+/// A smaller matrix is written on one thread.
+const MIN_SHARED_ENTRIES: usize = 1 << 15;
 
 #[derive(Default)]
+pub(super) struct PackedRows {
+    nameless: LinearConstraintsProto,
+    /// Serialized, since a string for each would take three times the room.
+    names: Vec<u8>,
+}
+
+impl PackedRows {
+    pub fn reserve(&mut self, count: usize, name_bytes: usize) {
+        self.nameless.ids.reserve(count);
+        self.nameless.lower_bounds.reserve(count);
+        self.nameless.upper_bounds.reserve(count);
+        self.names.reserve(name_bytes + 2 * count);
+    }
+
+    pub fn push(&mut self, name: &str, lower: f64, upper: f64) {
+        self.nameless.ids.push(self.nameless.ids.len() as i64);
+        self.nameless.lower_bounds.push(lower);
+        self.nameless.upper_bounds.push(upper);
+        encoding::encode_key(rows::NAMES, encoding::WireType::LengthDelimited, &mut self.names);
+        encoding::encode_varint(name.len() as u64, &mut self.names);
+        self.names.extend_from_slice(name.as_bytes());
+    }
+
+    fn length(&self) -> usize {
+        self.nameless.encoded_len() + self.names.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        let length = self.length();
+        field_header(model::LINEAR_CONSTRAINTS, length).len() + length
+    }
+
+    pub fn encode(&self, room: &mut &mut [u8]) -> Result<(), EncodeError> {
+        room.put_slice(&field_header(model::LINEAR_CONSTRAINTS, self.length()));
+        self.nameless.encode(room).map(|()| room.put_slice(&self.names))
+    }
+}
+
+/// The entries that a row has, and the bytes of their columns' ids.
+#[derive(Clone, Copy, Default)]
+struct Extent {
+    entries: u32,
+    column_bytes: u32,
+}
+
 pub(super) struct Packed {
-    row_ids: Vec<u8>,
-    column_ids: Vec<u8>,
-    coefficients: Vec<u8>,
+    /// Those of one row are in the order of their columns.
+    entries: Vec<Entry>,
+    /// By row, whether it is a linear constraint. The others' entries are passed over, and so are zeros.
+    is_linear: Vec<bool>,
+    extents: Vec<Extent>,
+    /// Of the three arrays.
+    lengths: [usize; 3],
 }
 
 impl Packed {
-    pub fn reserve(&mut self, entries: usize, rows: usize, columns: usize) {
-        let id_bytes = |count: usize| entries * prost::length_delimiter_len(count) + 8;
-        self.row_ids.reserve(id_bytes(rows));
-        self.column_ids.reserve(id_bytes(columns));
-        self.coefficients.reserve(8 * entries);
+    pub fn new(entries: Vec<Entry>, is_linear: Vec<bool>) -> Self {
+        let (mut extents, mut lengths) = (vec![Extent::default(); is_linear.len()], [0; 3]);
+        let mut packed = Self { entries, is_linear, extents: Vec::new(), lengths };
+        for entry in packed.cells() {
+            let extent = &mut extents[entry.row as usize];
+            extent.entries += 1;
+            extent.column_bytes += varint_bytes(entry.column as usize) as u32;
+        }
+        packed.extents = extents;
+        for (id, extent) in packed.rows() {
+            lengths[0] += extent.entries as usize * varint_bytes(id);
+            lengths[1] += extent.column_bytes as usize;
+            lengths[2] += extent.entries as usize * size_of::<f64>();
+        }
+        Self { lengths, ..packed }
     }
 
-    pub fn add_row(&mut self, id: u32, terms: impl Iterator<Item = (u32, f64)>) {
-        for (column, value) in terms {
-            push_varint(&mut self.row_ids, id);
-            push_varint(&mut self.column_ids, column);
-            self.coefficients.extend_from_slice(&value.to_le_bytes());
+    fn cells(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().filter(|entry| entry.value != 0.0 && self.is_linear[entry.row as usize])
+    }
+
+    /// The linear constraints, with their ids.
+    fn rows(&self) -> impl Iterator<Item = (usize, &Extent)> {
+        self.extents
+            .iter()
+            .zip(&self.is_linear)
+            .filter_map(|(extent, is_linear)| is_linear.then_some(extent))
+            .enumerate()
+    }
+
+    /// What stands before each array. The first has the matrix's own header too.
+    fn headers(&self) -> [Vec<u8>; 3] {
+        let numbers = [matrix::ROW_IDS, matrix::COLUMN_IDS, matrix::COEFFICIENTS];
+        let header = |array: usize| field_header(numbers[array], self.lengths[array]);
+        let mut headers = if self.lengths[0] > 0 { [0, 1, 2].map(header) } else { Default::default() };
+        let length = headers.iter().map(Vec::len).chain(self.lengths).sum();
+        headers[0].splice(..0, field_header(model::LINEAR_CONSTRAINT_MATRIX, length));
+        headers
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.headers().iter().map(Vec::len).chain(self.lengths).sum()
+    }
+
+    /// Fills exactly [`Self::bytes`] bytes, and runs `beside` meanwhile.
+    pub fn write(&self, mut room: &mut [u8], beside: impl FnOnce() + Send) {
+        let headers = self.headers();
+        let [rows, columns, coefficients] = [0, 1, 2].map(|array| {
+            let (header, rest) = std::mem::take(&mut room).split_at_mut(headers[array].len());
+            header.copy_from_slice(&headers[array]);
+            let own;
+            (own, room) = rest.split_at_mut(self.lengths[array]);
+            own
+        });
+        let mut first = || {
+            self.write_coefficients(coefficients);
+            self.write_rows(rows);
+        };
+        let second = || {
+            self.write_columns(columns);
+            beside();
+        };
+        if self.entries.len() < MIN_SHARED_ENTRIES {
+            first();
+            second();
+        } else {
+            rayon::join(first, second);
         }
     }
 
-    /// With room for its headers.
-    pub fn bytes(&self) -> usize {
-        self.row_ids.len() + self.column_ids.len() + self.coefficients.len() + 64
+    /// Where each row starts in an array.
+    fn starts(&self, size: impl Fn(&Extent) -> u32) -> Vec<u32> {
+        let start = |end: &mut u32, extent| Some(std::mem::replace(end, *end + size(extent)));
+        self.extents.iter().scan(0, start).collect()
     }
 
-    pub fn append_to(self, encoded: &mut Vec<u8>) {
-        let arrays = [
-            (matrix::ROW_IDS, self.row_ids),
-            (matrix::COLUMN_IDS, self.column_ids),
-            (matrix::COEFFICIENTS, self.coefficients),
-        ];
-        let filled = arrays.into_iter().filter(|(_, array)| !array.is_empty());
-        let pieces: Vec<_> = filled.flat_map(|(number, array)| [field_header(number, array.len()), array]).collect();
-        let length = pieces.iter().map(Vec::len).sum();
-        encoded.extend(field_header(model::LINEAR_CONSTRAINT_MATRIX, length));
-        pieces.into_iter().for_each(|piece| encoded.extend_from_slice(&piece));
+    fn write_rows(&self, array: &mut [u8]) {
+        let mut at = 0;
+        for (id, extent) in self.rows() {
+            (0..extent.entries).for_each(|_| at += put_varint(&mut array[at..], id as u32) as usize);
+        }
+    }
+
+    fn write_columns(&self, array: &mut [u8]) {
+        let mut cursors = self.starts(|extent| extent.column_bytes);
+        for entry in self.cells() {
+            let cursor = &mut cursors[entry.row as usize];
+            *cursor += put_varint(&mut array[*cursor as usize..], entry.column);
+        }
+    }
+
+    fn write_coefficients(&self, array: &mut [u8]) {
+        let (mut cursors, (numbers, _)) = (self.starts(|extent| extent.entries), array.as_chunks_mut());
+        for entry in self.cells() {
+            let cursor = &mut cursors[entry.row as usize];
+            numbers[*cursor as usize] = entry.value.to_le_bytes();
+            *cursor += 1;
+        }
     }
 }
 
-/// It writes a whole word and takes back what is too much, since a copy of varying length would be a call.
+/// Gives its length.
 #[inline(always)]
-fn push_varint(bytes: &mut Vec<u8>, value: u32) {
-    let length = (value | 1).ilog2() / 7 + 1;
-    let groups = (0..5).fold(0, |word, group| word | u64::from(value >> (7 * group) & 0x7f) << (8 * group));
-    let continuations = 0x80_8080_8080 & ((1 << (8 * (length - 1))) - 1);
-    bytes.extend_from_slice(&u64::to_le_bytes(groups | continuations));
-    bytes.truncate(bytes.len() - 8 + length as usize);
+fn put_varint(bytes: &mut [u8], mut value: u32) -> u32 {
+    let mut length = 0;
+    while value >= 0x80 {
+        bytes[length] = value as u8 | 0x80;
+        (value, length) = (value >> 7, length + 1);
+    }
+    bytes[length] = value as u8;
+    length as u32 + 1
 }
 
 #[cfg(test)]
 mod tests {
+    use optverify_proto::mathopt::ModelProto;
+    use prost::Message;
+
+    use super::*;
+
     #[test]
-    fn a_varint_is_that_of_prost() {
-        let (mut ours, mut theirs) = (Vec::new(), Vec::new());
-        for value in (0..32).flat_map(|bits| [(1 << bits) - 1, 1 << bits]).chain([u32::MAX]) {
-            super::push_varint(&mut ours, value);
-            prost::encoding::encode_varint(value.into(), &mut theirs);
+    fn interleaved_rows_come_out_in_order_without_zeros_or_the_other_rows() {
+        for columns in [0, 3, 20_000] {
+            let entry = |row, column: u32| Entry { row, column: 97 * column, value: f64::from((row + column) % 4) };
+            let entries: Vec<_> = (0..columns).flat_map(|column| [200, 5, 0].map(|row| entry(row, column))).collect();
+            let packed = Packed::new(entries, (0..201).map(|row| row != 5).collect());
+            let mut room = vec![0; packed.bytes()];
+            packed.write(&mut room, || ());
+            let found = ModelProto::decode(&room[..]).unwrap().linear_constraint_matrix.unwrap();
+            let cells = found.row_ids.into_iter().zip(found.column_ids).zip(found.coefficients);
+            let expected = [0, 200].into_iter().flat_map(|row| (0..columns).map(move |column| entry(row, column)));
+            let cell = |entry: Entry| ((i64::from(entry.row.min(199)), i64::from(entry.column)), entry.value);
+            assert!(cells.eq(expected.filter(|entry| entry.value != 0.0).map(cell)), "{columns}");
         }
-        assert_eq!(ours, theirs);
     }
 }

@@ -90,7 +90,7 @@ impl<'a> Text<'a> {
     }
 
     pub fn line_number(&self, place: &str) -> usize {
-        memchr::memchr_iter(b'\n', &self.content.as_bytes()[..self.offset(place)]).count() + 1
+        line_number(&self.content, place)
     }
 
     /// `place` is a slice of this text.
@@ -116,6 +116,12 @@ impl<'a> Text<'a> {
     pub fn problem_at_end(&self, cause: impl Into<String>) -> Problem {
         self.problem_at(self.content.trim_end().len(), cause)
     }
+}
+
+/// Of a slice of the content, from 1.
+pub(crate) fn line_number(content: &str, place: &str) -> usize {
+    let offset = place.as_ptr().addr().saturating_sub(content.as_ptr().addr()).min(content.len());
+    memchr::memchr_iter(b'\n', &content.as_bytes()[..offset]).count() + 1
 }
 
 /// The lines that are not blank, with no trailing space.

@@ -2,6 +2,8 @@
 
 mod binary;
 mod decode;
+mod disk;
+mod input;
 mod json;
 pub(crate) mod number;
 mod opening;
@@ -10,7 +12,9 @@ mod source;
 mod words;
 
 pub(crate) use binary::{is_binary, readable_start};
-pub(crate) use decode::{Text, lines_of, marked_encoding};
+pub(crate) use decode::{Text, line_number, lines_of, marked_encoding};
+pub(crate) use disk::{Disk, read_at};
+pub(crate) use input::{Input, Places};
 pub(crate) use json::{Json, Record};
 pub(crate) use opening::Opening;
 pub use problem::Problem;

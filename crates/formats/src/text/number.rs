@@ -2,11 +2,24 @@
 
 use optverify_decimal::{Decimal, nearest_fraction};
 
+use super::words::word_end;
+
 /// A decimal with an `E` or a Fortran `D` exponent, or an infinity. Never NaN.
 #[inline]
 pub(crate) fn parse(text: &str) -> Option<f64> {
     let respelled = || text.replace(['D', 'd'], "e").replace('\u{2212}', "-").parse().ok();
     text.parse().ok().or_else(respelled).filter(|value: &f64| !value.is_nan())
+}
+
+/// As [`parse`], for the word that a text starts with, which it also gives.
+#[inline(always)]
+pub(crate) fn parse_first(text: &str) -> Option<(f64, &str)> {
+    match fast_float2::parse_partial::<f64, _>(text) {
+        Ok((value, end)) if !value.is_nan() && text.as_bytes().get(end).is_none_or(|&next| next <= b' ') => {
+            Some((value, text.get(..end)?))
+        }
+        _ => text.get(..word_end(text.as_bytes(), 0)).and_then(|word| Some((parse(word)?, word))),
+    }
 }
 
 /// As [`parse`], or a fraction such as `1/3`, which exact solvers write in their answers.
@@ -42,6 +55,17 @@ pub(crate) fn parse_with_mark(text: &str, mark: char) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_first_word_reads_as_it_does_alone() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let odd = ["1D2", "+.5", "5.", "1e", "-", ".", "nan", "-Infinity", "1x", "1e400", "4.9e-324", "", "é"];
+        let mut digits = |count| (0..count).map(|_| random.digit(10)).collect::<String>();
+        let long = (0..5000).map(|k| format!("{}.{}e-{}", digits(k % 7), digits(k % 30), digits(1 + k % 3)));
+        for word in odd.into_iter().map(String::from).chain(long) {
+            assert_eq!(parse_first(&format!("{word}\t7")), parse(&word).map(|value| (value, &word[..])), "{word}");
+        }
+    }
 
     #[test]
     fn reads_each_spelling_under_the_marks_that_allow_it() {

@@ -1,6 +1,6 @@
 //! A file's bytes.
 
-use std::path::PathBuf;
+use std::{fs::File, path::PathBuf, sync::Arc};
 
 use bytes::Bytes;
 
@@ -14,6 +14,8 @@ pub struct Source {
     /// Set if it was read from the disk.
     pub(crate) path: Option<PathBuf>,
     pub(crate) bytes: Bytes,
+    /// A large MPS file that has not been read yet, with its size. `bytes` is then empty.
+    pub(crate) unread: Option<(Arc<File>, u64)>,
 }
 
 pub(crate) fn line_too_long() -> String {

@@ -171,3 +171,33 @@ fn a_long_file_reads_as_its_lines_say() {
         assert_problem(read_model(with(&format!("{columns}{faulty}"))), 8 + columns.lines().count(), cause);
     }
 }
+
+/// It is read from the disk piece by piece. Its warnings and faults must still have their lines.
+#[test]
+fn a_large_file_on_disk_reads_as_it_does_in_memory() {
+    let line = |j: usize| match j % 1000 {
+        7 => format!(" m 'MARKER' 'INTORG'\r\n c{j} cap 1 cost {j}.5\r\n m 'MARKER' 'INTEND'\n"),
+        8 => format!("* {}\n\nc{j} cap 1D0\n", "é".repeat(j / 10)),
+        _ => format!(" c{j} cost {j}.5{:200}cap 1\n", ""),
+    };
+    let (columns, file): (String, _) = ((2..40_000).map(line).collect(), tempfile::NamedTempFile::new().unwrap());
+    let endings = [
+        "RHS\n r cap 3\n other cap 4\nBOUNDS\n UP b c39999 -1\nQUADOBJ\n c5 c5 2\n",
+        " c39999 cap 2\n",
+        " z cost 1 cpa 1\n",
+    ];
+    for (ending, problems) in endings.into_iter().zip([3, 2, 0]) {
+        let text = with(&format!("{columns}{ending}"));
+        assert!(text.len() > 8 << 20);
+        std::fs::write(file.path(), &text).unwrap();
+        let [from_disk, from_memory] = [true, false].map(|is_on_disk| {
+            let (mut reader, name) = (Reader::new(), file.path().display().to_string());
+            let source = if is_on_disk { reader.open_path(file.path()) } else { reader.open(&name, text.as_bytes()) };
+            let read = reader.model(source.unwrap()).map(|model| model.encoded().clone());
+            let warnings: Vec<_> = reader.take_warnings().iter().map(|warning| format!("{warning:?}")).collect();
+            (warnings, read.map_err(|problem| format!("{problem:?}")))
+        });
+        assert_eq!((&from_disk.0, from_disk.0.len()), (&from_memory.0, problems));
+        assert!(from_disk.1 == from_memory.1 && from_disk.1.is_ok() == (problems > 0));
+    }
+}

@@ -40,7 +40,7 @@ impl<'a> Batch<'a> {
             let keys: Vec<Key> = terms.iter().map(|(_, name)| directory.column_indices.key(name)).collect();
             directory.column_indices.warm(keys.iter().copied());
             for (&(number, name), key) in terms.iter().zip(keys) {
-                let known = directory.column_indices.find_key(key, name, |known| directory.columns[known].name);
+                let known = directory.column_indices.find_key(key, |known| directory.columns[known].name == name);
                 let column = known.unwrap_or_else(|| directory.declare_column(name));
                 self.converted.push((number.parse().unwrap_or(1.0), column));
             }

@@ -4,9 +4,12 @@ use std::iter::Peekable;
 
 use super::{
     draft::Draft,
-    plain::{PlainLine, Rows},
+    plain::{Item, Rows},
 };
-use crate::model::Builder;
+use crate::model::{Builder, Entry};
+
+/// Their slots in the table of names are fetched together.
+const COLUMNS_PER_PASS: usize = 64;
 
 pub(super) struct Columns<'d, 'a> {
     model: &'d mut Builder<'a>,
@@ -34,16 +37,18 @@ impl<'a> Columns<'_, 'a> {
         *self.current
     }
 
-    /// Takes lines for as long as they are plain.
-    pub fn add_plain<'l>(&mut self, lines: &mut Peekable<impl Iterator<Item = &'l PlainLine<'a>>>)
-    where
-        'a: 'l,
-    {
-        let mut follows_plain = false;
-        while let Some(line) = lines.next_if(|line| line.is_plain()) {
-            let column = if follows_plain && line.repeats_column { *self.current } else { self.declare(line.column()) };
-            line.pairs().for_each(|(row, value)| self.model.add_entry(row, column, value));
-            follows_plain = true;
+    /// Takes items for as long as they are plain.
+    pub fn add_plain<'c>(&mut self, items: &mut Peekable<impl Iterator<Item = Option<Item<'a, 'c>>>>) {
+        let is_plain = |item: &Option<Item<'_, '_>>| item.as_ref().is_some_and(|item| !item.entries.is_empty());
+        let mut pass = Vec::with_capacity(COLUMNS_PER_PASS);
+        while items.peek().is_some_and(is_plain) {
+            pass.extend(std::iter::from_fn(|| items.next_if(is_plain).flatten()).take(COLUMNS_PER_PASS));
+            let names = &self.model.column_indices;
+            names.warm(pass.iter().map(|item| names.key(item.text)));
+            for item in pass.drain(..) {
+                let column = self.declare(item.text);
+                self.model.entries.extend(item.entries.iter().map(|&entry| Entry { column, ..entry }));
+            }
         }
     }
 }

@@ -5,8 +5,11 @@ use std::collections::BTreeMap;
 use super::section::{QuadraticForm, Section};
 use crate::{
     model::{Builder, Doubt, NameTable, Setting, Written},
-    text::{Text, after, nearest, quoted, split_first},
+    text::{after, line_number, nearest, quoted, split_first},
 };
+
+/// There is room for a row for every so many bytes of the file.
+const ROW_BYTES: usize = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum RowType {
@@ -32,7 +35,8 @@ pub(super) struct QuadraticPart<'a> {
 }
 
 pub(super) struct Draft<'a> {
-    pub text: &'a Text<'a>,
+    /// The file, if it is in memory.
+    pub whole: Option<&'a str>,
     pub model: Builder<'a>,
     pub section: Section,
     pub maximize: Option<bool>,
@@ -53,14 +57,14 @@ pub(super) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    pub fn new(text: &'a Text<'a>, setting: Setting<'_>) -> Self {
+    pub fn new(whole: Option<&'a str>, bytes: usize, setting: Setting<'_>) -> Self {
         Self {
-            text,
-            model: Builder::for_text(text.content.len(), setting),
+            whole,
+            model: Builder::for_text(bytes, setting),
             section: Section::Start,
             maximize: None,
             objective_name: None,
-            rows: Vec::new(),
+            rows: Vec::with_capacity(bytes / ROW_BYTES),
             row_indices: NameTable::default(),
             next_row: 0,
             current_column: 0,
@@ -71,6 +75,11 @@ impl<'a> Draft<'a> {
             maximizing_comment: None,
             first_sets: Vec::new(),
         }
+    }
+
+    /// For an error. It is 0 if the file is not in memory: one with a fault is read again whole, to word the error.
+    pub fn line_number(&self, place: &str) -> usize {
+        self.whole.map_or(0, |whole| line_number(whole, place))
     }
 
     pub fn find_row(&self, name: &str) -> Option<u32> {

@@ -39,10 +39,10 @@ impl<'a> Draft<'a> {
             let (a, b, value) =
                 (self.column_index(fields[0])?, self.column_index(second)?, self.model.doubts.finite(value)?);
             let Some(part) = self.quadratic.get_mut(&self.current_quadratic) else { continue };
-            if let Some((_, earlier)) =
+            if let Some(&(_, earlier)) =
                 part.cells.get(&(b, a)).filter(|_| a != b && part.form == QuadraticForm::HalfTriangle)
             {
-                let line = self.text.line_number(earlier);
+                let line = self.line_number(earlier);
                 return Err(format!(
                     "this pair of columns is on line {line} already; this section holds one triangle, and QMATRIX both"
                 ));

@@ -7,18 +7,18 @@ use super::{
 use crate::{
     Model, Problem,
     model::{self, Digits, Doubt, RowForm},
-    text::quoted,
+    text::{Places, quoted},
 };
 
 impl<'a> Draft<'a> {
     /// With the warnings about the file. `has_sense` is whether the caller overrides the sense.
-    pub(super) fn into_model(mut self, has_sense: bool) -> Result<(Model, Vec<Problem>), Problem> {
+    pub(super) fn into_model(mut self, text: &impl Places, has_sense: bool) -> Result<(Model, Vec<Problem>), Problem> {
         if let (Some(name), None) = (self.objective_name, self.model.objective) {
-            return Err(self.text.problem(name, format!("ROWS has no N row named {}", quoted(name))));
+            return Err(text.problem(name, format!("ROWS has no N row named {}", quoted(name))));
         }
         if let Some(&row) = self.model.indicators.keys().find(|&&row| self.quadratic.contains_key(&Some(row))) {
             let cause = "this row is quadratic and has an indicator, which MathOpt cannot express";
-            return Err(self.text.problem(self.rows[row as usize].name, cause));
+            return Err(text.problem(self.rows[row as usize].name, cause.into()));
         }
         self.add_quadratic_parts();
         self.open_marker.inspect(|marker| self.doubt(Doubt::OpenMarker, marker));
@@ -34,27 +34,31 @@ impl<'a> Draft<'a> {
         }
         model.maximize = self.maximize == Some(true);
         model.offset = model.objective.map_or(0.0, |row| -self.rows[row as usize].side());
-        model.rows = self.rows.iter().map(|row| row.bounded(&mut model.doubts.digits)).collect();
+        // The model is at its largest as it is built.
+        drop((std::mem::take(&mut self.row_indices), std::mem::take(&mut model.column_indices)));
+        model.rows = std::mem::take(&mut self.rows).iter().map(|row| row.bounded(&mut model.doubts.digits)).collect();
         model.has_distinct_rows = true;
         model.frees_negative_columns = true;
         let (mut built, repeats) = model.build();
-        built.lost_digits = model.doubts.digits.warning(self.text);
+        built.lost_digits = model.doubts.digits.warning(text);
         if let Some(repeats) = repeats {
-            let place = self.second_entry(repeats.row, repeats.column);
+            let whole =
+                self.whole.ok_or_else(|| Problem::new("", "only the whole text shows where an entry is repeated"))?;
+            let place = self.second_entry(whole, repeats.row, repeats.column);
             self.model.doubts.add_many(Doubt::RepeatedEntry, place, repeats.count);
         }
-        Ok((built, self.model.doubts.warnings(self.text).collect()))
+        Ok((built, self.model.doubts.warnings(text).collect()))
     }
 
     /// Entries keep no line, to save memory, so a repeat is searched for.
-    fn second_entry(&self, row: u32, column: u32) -> &'a str {
-        let (row, column) = (self.rows[row as usize].name, self.model.columns[column as usize].name);
+    fn second_entry(&self, whole: &'a str, row: u32, column: u32) -> &'a str {
+        let (row, column) = (self.model.rows[row as usize].name, self.model.columns[column as usize].name);
         let mentions = |fields: &[&str]| match fields {
             [first, pairs @ ..] if *first == column => pairs.iter().step_by(2).filter(|&&name| name == row).count(),
             _ => 0,
         };
         let mut seen = 0;
-        let repeat = crate::text::lines_of(&self.text.content).filter(|line| line.contains(column)).find(|line| {
+        let repeat = crate::text::lines_of(whole).filter(|line| line.contains(column)).find(|line| {
             seen += mentions(&Fields::free(line)).max(Fields::fixed(line).map_or(0, |fields| mentions(&fields)));
             seen > 1
         });

@@ -48,7 +48,7 @@ impl<'a> Draft<'a> {
         };
         let index = self.rows.len() as u32;
         if let Some(earlier) = self.row_indices.insert(name, index, |known| self.rows[known].name) {
-            let line = self.text.line_number(self.rows[earlier as usize].name);
+            let line = self.line_number(self.rows[earlier as usize].name);
             return Err(format!("row {} is declared twice, first on line {line}", quoted(name)));
         }
         if row_type == RowType::Free && self.objective_name.is_none_or(|chosen| chosen == name) {
