@@ -81,8 +81,8 @@ impl Files {
     }
 
     #[must_use]
-    pub fn within_memory(self, bytes: u64) -> Self {
-        Self { reader: self.reader.within_memory(bytes), ..self }
+    pub fn within_memory(self, bytes: u64, release_memory: Option<fn()>) -> Self {
+        Self { reader: self.reader.within_memory(bytes).releasing(release_memory), ..self }
     }
 
     pub fn read<T>(

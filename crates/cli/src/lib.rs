@@ -54,7 +54,7 @@ enum Command {
 #[doc(hidden)]
 pub fn run(arguments: impl IntoIterator<Item = OsString>, release_memory: Option<fn()>) -> u8 {
     let outcome = match Cli::parse_from(arguments).command {
-        Command::Check(args) => check::run(&args),
+        Command::Check(args) => check::run(&args, release_memory),
         Command::Serve(args) => serve::run(args, release_memory),
         Command::Explain(args) => explain::run(&args),
         Command::Convert(args) => convert::run(&args),

@@ -12,7 +12,7 @@ use crate::{
         mp_solver, mps,
         protobuf::{self, Found, Wanted},
     },
-    model::{Companion, Model, Sense, Setting},
+    model::{Companion, Model, Sense, Setting, release_if_large},
     table::{self, Format, Reading},
     text::{Disk, Problem, Source, Text, is_binary},
 };
@@ -32,6 +32,7 @@ pub struct Reader {
     basis_rows: Option<BasisRows>,
     judge: Option<Judge>,
     progress: Option<Progress>,
+    release_memory: Option<fn()>,
     warnings: Vec<Problem>,
 }
 
@@ -60,6 +61,7 @@ impl Reader {
             basis_rows: None,
             judge: None,
             progress: None,
+            release_memory: None,
             warnings: Vec::new(),
         }
     }
@@ -79,6 +81,13 @@ impl Reader {
         } else {
             self
         }
+    }
+
+    /// `release_memory` makes the allocator return what is free. It is called between the phases of a very large model.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn releasing(self, release_memory: Option<fn()>) -> Self {
+        Self { release_memory, ..self }
     }
 
     /// The code page of text that is neither UTF-8 nor UTF-16, such as `shift_jis`. None if the label is unknown.
@@ -177,6 +186,7 @@ impl Reader {
 
     fn read(&mut self, source: &Source, wanted: Wanted, model: Option<&Model>) -> Result<Content, Problem> {
         if let Some(read) = self.read_from_disk(source) {
+            release_if_large(self.release_memory, read.0.encoded().len());
             self.note_unused_basis_rows(&source.name, wanted);
             return Ok(self.built(read));
         }
@@ -219,7 +229,8 @@ impl Reader {
     }
 
     fn setting<'a>(&self, progress: &'a dyn Fn(usize), companion: Companion<'a>) -> Setting<'a> {
-        Setting { has_sense: self.sense.is_some(), counts_lost_digits: self.counts_lost_digits, progress, companion }
+        let Self { counts_lost_digits, release_memory, .. } = *self;
+        Setting { has_sense: self.sense.is_some(), counts_lost_digits, progress, companion, release_memory }
     }
 
     /// A large MPS file, without ever holding all its text. None for any other, and at any fault: the file is then read

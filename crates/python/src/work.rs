@@ -36,7 +36,7 @@ impl Task {
     }
 
     pub fn files(self: &Arc<Self>, reader: Reader) -> Files {
-        Files::new(reader, self.clone()).within_memory(self.control.memory_limit)
+        Files::new(reader, self.clone()).within_memory(self.control.memory_limit, None)
     }
 }
 

@@ -66,7 +66,7 @@ pub struct Args {
     connect: ConnectArgs,
 }
 
-pub fn run(args: &Args) -> anyhow::Result<Exit> {
+pub fn run(args: &Args, release_memory: Option<fn()>) -> anyhow::Result<Exit> {
     set_threads(args.threads)?;
     let paths = || [&args.model].into_iter().chain(&args.answers).chain(&args.witness).chain(&args.proof.certificate);
     let has_proof = args.proof.to_proto().is_some()
@@ -74,7 +74,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         || args.answers.iter().any(|path| is_certificate(path));
     let memory_limit = args.memory_limit.unwrap_or_else(default_memory_limit);
     let control = Control::new(memory_limit).with_progress();
-    let files = args.input.files(paths(), has_proof)?.within_memory(memory_limit);
+    let files = args.input.files(paths(), has_proof)?.within_memory(memory_limit, release_memory);
     args.proof.validate(args.answers.len(), paths().chain(&files.duals))?;
     let (model, bare) = if args.answers.is_empty() {
         without_answer(args, &files)?

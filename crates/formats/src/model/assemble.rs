@@ -9,7 +9,7 @@ use optverify_proto::mathopt::{
 use prost::Message;
 
 use super::{
-    builder::{Builder, Column, Entry, Implication, Row, RowForm, Set},
+    builder::{Builder, Column, Entry, Implication, Row, RowForm, Set, release_if_large},
     by_row::{Repeats, settle},
     doubts::Doubt,
     message::Model,
@@ -45,7 +45,7 @@ impl<'a> Builder<'a> {
         self.build().0
     }
 
-    /// Leaves the rows, the columns and the doubts in place.
+    /// Leaves the doubts in place, and if entries are repeated also the rows and the columns, which can name them.
     pub(crate) fn build(&mut self) -> (Model, Option<Repeats>) {
         let mut parts = Parts { entries: std::mem::take(&mut self.entries), ..Parts::default() };
         let repeats = settle(self.rows.len(), &mut parts.entries, |same| {
@@ -65,6 +65,10 @@ impl<'a> Builder<'a> {
             push(sets, set.to_proto(names.distinct(set.name)));
         }
         let (matrix, head_bytes) = (Packed::new(entries, is_linear), head.encoded_len() + rows.bytes());
+        if repeats.is_none() {
+            (self.rows, self.columns) = Default::default();
+        }
+        release_if_large(self.release_memory, matrix.bytes());
         let mut encoded = vec![0; head_bytes + matrix.bytes() + tail.encoded_len()];
         let (mut before, rest) = encoded.split_at_mut(head_bytes);
         let (middle, mut after) = rest.split_at_mut(matrix.bytes());

@@ -65,6 +65,12 @@ pub(crate) struct Setting<'a> {
     /// To be told the bytes read so far.
     pub progress: &'a dyn Fn(usize),
     pub companion: Companion<'a>,
+    pub release_memory: Option<fn()>,
+}
+
+/// For a model of fewer bytes, memory that is returned costs more time to get back than it is worth.
+pub(crate) fn release_if_large(release_memory: Option<fn()>, model_bytes: usize) {
+    release_memory.filter(|_| model_bytes >= 64 << 20).into_iter().for_each(|release| release());
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -181,6 +187,7 @@ pub struct Builder<'a> {
     /// By row. Such a row has no quadratic terms.
     pub indicators: BTreeMap<u32, Indicator>,
     pub(crate) doubts: Doubts<'a>,
+    pub(crate) release_memory: Option<fn()>,
     /// Whether two columns may share a name, as they cannot where a file refers to them by it.
     pub may_repeat_columns: bool,
     /// Whether the reader has seen to it that no two rows share a name.
@@ -203,7 +210,7 @@ impl<'a> Builder<'a> {
         /// Or on a column. Room that is never used costs nothing, where growing would copy.
         const COLUMN_BYTES: usize = 200;
         let (entries, columns) = (Vec::with_capacity(bytes / ENTRY_BYTES), Vec::with_capacity(bytes / COLUMN_BYTES));
-        let mut builder = Self { entries, columns, ..Self::default() };
+        let mut builder = Self { entries, columns, release_memory: setting.release_memory, ..Self::default() };
         builder.doubts.digits.is_counting = setting.counts_lost_digits;
         builder
     }

@@ -17,7 +17,7 @@ mod spellings;
 
 pub(crate) use algebraic::{Algebraic, FREE, OrderedSet, Variable};
 pub use builder::{Builder, Column, Cone, Entry, Function, General, Implication, Indicator, Row, Set};
-pub(crate) use builder::{Companion, RowForm, Setting};
+pub(crate) use builder::{Companion, RowForm, Setting, release_if_large};
 pub use digits::Total;
 pub(crate) use digits::{Digits, Written};
 pub(crate) use directory::{Directory, Helper};
