@@ -1,16 +1,14 @@
 //! The four things that can be proven of a model: a point, a ray, a bound, and that it is infeasible.
 
-use std::cmp::Ordering;
-
 use dashu_base::Signed;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use crate::{
-    constraint::Sense,
+    evaluation::Evaluation,
     fact::Fact,
     fault::Fault,
-    fraction::{Fraction, Values},
+    fraction::Values,
     guard::words,
     kernel::Kernel,
     proven::{Conflict, Point},
@@ -19,46 +17,41 @@ use crate::{
 };
 
 impl Kernel<'_> {
-    /// Holds values against each side of each line, and gives their cost. For a ray, each finite side counts as zero.
-    fn evaluate(&self, x: &Values, is_ray: bool) -> Result<RBig, Fault> {
-        if x.0.len() != self.model.variables() {
-            return Err(Fault::OutOfRange);
-        }
-        self.guard.reserve(1, x.words())?;
-        let zero = RBig::ZERO;
-        for (position, line) in self.model.lines.iter().enumerate() {
-            let activity = Fraction::guarded_combination(x.terms(&line.terms), self.guard)?;
-            for (side, sense) in [(&line.lower, Sense::AtLeast), (&line.upper, Sense::AtMost)] {
-                let Some(side) = side else { continue };
-                let order = activity.compare(if is_ray { &zero } else { side }, line.terms.denominator());
-                if !sense.holds(&order, &Ordering::Equal) {
-                    return Err(Fault::Violated(position));
-                }
-            }
-        }
-        let cost = Fraction::guarded_combination(x.terms(&self.model.cost), self.guard)?;
-        Ok(cost.over(self.model.cost.denominator()).to_ratio())
-    }
-
-    /// Gives the point's cost, and keeps the point if it is the best so far.
-    pub fn admit_point(&mut self, values: Values) -> Result<RBig, Fault> {
-        let cost = self.evaluate(&values, false)?;
+    /// Gives its cost.
+    fn check_point(&mut self, values: &Values) -> Result<RBig, Fault> {
+        let cost = Evaluation { values, origin: None, guard: self.guard }.check(self.model, &mut self.scratch)?;
         for (index, value) in values.nonzeros().filter(|(index, _)| self.model.is_integer[*index as usize]) {
             self.guard.spend(words(&value.numerator), words(value.denominator()))?;
             if !(&value.numerator % value.denominator()).is_zero() {
                 return Err(Fault::Fractional(index));
             }
         }
-        if self.proven.point.as_ref().is_none_or(|best| cost < best.cost) {
+        Ok(cost)
+    }
+
+    /// Gives the point's cost, and keeps the point if it is the best so far, unless a ray starts from the one before.
+    pub fn admit_point(&mut self, values: Values) -> Result<RBig, Fault> {
+        let cost = self.check_point(&values)?;
+        let is_tied = self.proven.ray.is_some() && !self.model.nonlinear.is_empty();
+        if !is_tied && self.proven.point.as_ref().is_none_or(|best| cost < best.cost) {
             self.proven.point = Some(Point { values, cost: cost.clone() });
         }
         Ok(cost)
     }
 
-    pub fn admit_ray(&mut self, direction: Values) -> Result<(), Fault> {
-        if self.evaluate(&direction, true)? >= RBig::ZERO {
+    /// Only a linear model's ray can do with no `origin`. One that is given becomes the proof's point.
+    pub fn admit_ray(&mut self, origin: Option<Values>, direction: Values) -> Result<(), Fault> {
+        if origin.is_none() && !self.model.nonlinear.is_empty() {
+            return Err(Fault::NoOrigin);
+        }
+        let point = origin.map(|values| self.check_point(&values).map(|cost| Point { values, cost })).transpose()?;
+        let origin = Some(point.as_ref().map_or(&direction, |point| &point.values));
+        let slope =
+            Evaluation { values: &direction, origin, guard: self.guard }.check(self.model, &mut self.scratch)?;
+        if slope >= RBig::ZERO {
             return Err(Fault::NotImproving);
         }
+        self.proven.point = point.or(self.proven.point.take());
         self.proven.ray = Some(direction);
         Ok(())
     }

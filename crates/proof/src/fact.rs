@@ -14,6 +14,10 @@ pub(crate) struct Grounds {
 }
 
 impl Grounds {
+    pub fn of(premise: Premise) -> Self {
+        Self { assumptions: Vec::new(), premises: vec![premise] }
+    }
+
     pub fn add(&mut self, other: &Self, with_premises: bool) {
         self.assumptions.extend(&other.assumptions);
         self.premises.extend(if with_premises { &other.premises[..] } else { &[] });

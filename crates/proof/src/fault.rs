@@ -41,9 +41,21 @@ pub enum Fault {
     CutOff,
     #[error("variable {0} is not an integer")]
     Fractional(u32),
-    /// By the line's position in the model.
+    /// By the number of the line, or of the nonlinear constraint.
     #[error("a bound or a row of the model is violated")]
     Violated(usize),
     #[error("the ray does not improve the objective")]
     NotImproving,
+    #[error("the ray of a model that is not linear needs its point")]
+    NoOrigin,
+    #[error("the model has no such constraint, or not with that side")]
+    OtherKind,
+    #[error("the factor does not show the form positive semidefinite")]
+    NotSemidefinite,
+    #[error("the multipliers are outside the dual cone")]
+    TooLong,
+    #[error("the fact does not switch the indicator on")]
+    NotSwitchedOn,
+    #[error("the two cases leave out some point that the set allows")]
+    CaseLeftOut,
 }

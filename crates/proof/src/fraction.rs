@@ -9,7 +9,7 @@ use dashu_ratio::RBig;
 use crate::{
     fault::{Fault, MAX_BITS},
     guard::{Guard, words},
-    vector::Vector,
+    vector::{Vector, over_one_denominator},
 };
 
 static ONE: UBig = UBig::ONE;
@@ -80,7 +80,7 @@ impl Fraction {
     }
 
     /// Over the least common denominator.
-    fn plus(self, other: Self, guard: &Guard<'_>) -> Result<Self, Fault> {
+    pub(crate) fn plus(self, other: Self, guard: &Guard<'_>) -> Result<Self, Fault> {
         if self.denominator == other.denominator {
             return Ok(Self { numerator: self.numerator + other.numerator, denominator: self.denominator });
         }
@@ -183,6 +183,18 @@ impl Values {
     /// The products of a vector's numerators with them.
     pub fn terms<'a>(&'a self, vector: &'a Vector) -> impl Iterator<Item = (&'a IBig, &'a Fraction)> {
         vector.entries().iter().map(|(index, numerator)| (numerator, &self.0[*index as usize]))
+    }
+
+    /// Some of them, over one denominator.
+    pub fn part(&self, indices: impl Iterator<Item = u32>) -> Result<Vector, Fault> {
+        self.guarded_part(indices, &Guard::new(&|_| true))
+    }
+
+    pub(crate) fn guarded_part(&self, indices: impl Iterator<Item = u32>, guard: &Guard<'_>) -> Result<Vector, Fault> {
+        let entry = |index: u32| (index, &self.0[index as usize]);
+        let parts = |(index, value): (u32, &Fraction)| (index, value.numerator.clone(), value.denominator().clone());
+        let (entries, denominator) = over_one_denominator(indices.map(entry).map(parts).collect(), guard)?;
+        Vector::new(entries, denominator)
     }
 
     /// The value of a linear function.

@@ -37,7 +37,7 @@ pub struct Kernel<'a> {
     /// Makes the lifetime invariant.
     brand: PhantomData<fn(&'a ()) -> &'a ()>,
     pub(crate) model: &'a Model,
-    id: u64,
+    pub(crate) id: u64,
     /// By line: the lower side, then the upper.
     premises: Vec<[Option<Fact>; 2]>,
     facts: u64,
@@ -99,8 +99,8 @@ impl<'a> Kernel<'a> {
             transcript: None,
         };
         for premise in model.premises() {
-            let grounds = Grounds { assumptions: Vec::new(), premises: vec![premise] };
-            let fact = model.constraint(premise).map(|constraint| kernel.derive(constraint, grounds, None));
+            let fact =
+                model.constraint(premise).map(|constraint| kernel.derive(constraint, Grounds::of(premise), None));
             kernel.premises[premise.line as usize][usize::from(premise.is_upper)] = fact;
         }
         kernel

@@ -12,7 +12,7 @@ pub struct Point {
     pub cost: RBig,
 }
 
-/// Bounds and rows of the model that no point meets together, or no point whose integers are whole.
+/// Bounds and constraints of the model that no point meets together, or no point whose integers are whole.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Conflict {
@@ -35,7 +35,7 @@ impl Proven {
         self.point.as_ref()
     }
 
-    /// A direction that no bound or row resists, and along which the cost falls. With a point, the model is unbounded:
+    /// A direction that no constraint resists, and along which the cost falls. With a point, the model is unbounded:
     /// some multiple of the ray has whole integers.
     pub fn ray(&self) -> Option<&Values> {
         self.ray.as_ref()

@@ -81,6 +81,32 @@ fn add_multiple(
     guard.spend(terms.entries().len() as u64, 1)
 }
 
+/// The sum of `weight / denominator` times each vector. `scratch` has a zero for each of their indices, before and after.
+pub(crate) fn combine<'a>(
+    mut parts: impl Iterator<Item = (&'a Vector, &'a IBig)> + Clone,
+    denominator: &UBig,
+    scratch: &mut [IBig],
+    guard: &Guard<'_>,
+) -> Result<Vector, Fault> {
+    let (mut common, mut touched) = (UBig::ONE, Vec::new());
+    parts.clone().try_for_each(|(terms, _)| raise(&mut common, terms.denominator(), guard))?;
+    let added = parts.try_for_each(|(terms, weight)| {
+        let own = terms.denominator();
+        if *own == common {
+            return add_multiple(scratch, &mut touched, weight, terms, guard);
+        }
+        guard.spend(words(&common), words(own) + words(weight))?;
+        add_multiple(scratch, &mut touched, &(weight * (&common / own)), terms, guard)
+    });
+    // Most terms often cancel, and a fact may be kept for long, so it gets no room for those.
+    touched.retain(|&index| !scratch[index as usize].is_zero());
+    let mut entries: Vec<_> =
+        touched.into_iter().map(|index| (index, std::mem::take(&mut scratch[index as usize]))).collect();
+    // An index that cancelled and came back is there twice.
+    entries.retain(|(_, total)| !total.is_zero());
+    added.and_then(|()| Vector::new(entries, common * denominator))
+}
+
 impl Sum {
     /// `scratch` has a zero for each variable, before and after.
     pub(crate) fn new(
@@ -93,26 +119,9 @@ impl Sum {
             return Err(Fault::ZeroDenominator);
         }
         parts.retain(|(_, weight)| !weight.is_zero());
-        let ((sense, side), mut common) = (right_side(&parts, &denominator, guard)?, UBig::ONE);
-        parts.iter().try_for_each(|(fact, _)| raise(&mut common, fact.terms.denominator(), guard))?;
-
-        let mut touched = Vec::new();
-        let added = parts.iter().try_for_each(|(fact, weight)| {
-            let own = fact.terms.denominator();
-            if *own == common {
-                return add_multiple(scratch, &mut touched, weight, &fact.terms, guard);
-            }
-            guard.spend(words(&common), words(own) + words(weight))?;
-            add_multiple(scratch, &mut touched, &(weight * (&common / own)), &fact.terms, guard)
-        });
-        // Most terms often cancel, and a fact may be kept for long, so it gets no room for those.
-        touched.retain(|&index| !scratch[index as usize].is_zero());
-        let mut entries: Vec<_> =
-            touched.into_iter().map(|index| (index, std::mem::take(&mut scratch[index as usize]))).collect();
-        // An index that cancelled and came back is there twice.
-        entries.retain(|(_, total)| !total.is_zero());
-        let terms = Rc::new(Vector::new(entries, common * &denominator)?);
-        added.map(|()| Self { parts, denominator, constraint: Constraint { terms, sense, side } })
+        let (sense, side) = right_side(&parts, &denominator, guard)?;
+        let terms = combine(parts.iter().map(|(fact, weight)| (&*fact.terms, weight)), &denominator, scratch, guard)?;
+        Ok(Self { parts, denominator, constraint: Constraint { terms: terms.into(), sense, side } })
     }
 
     /// Adds the multiple of a bound that turns each coefficient into the target's.

@@ -28,7 +28,7 @@ pub(crate) enum Reason<'a> {
     Rounding(&'a Sum),
     Identity(&'a [(Fact, Fraction)]),
     Unsplit([(&'a Fact, &'a Fact); 2]),
-    /// A rule that only the reading of a certificate uses.
+    /// A rule that VIPR lacks, or that only the reading of a certificate uses.
     Unwritable,
 }
 

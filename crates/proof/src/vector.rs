@@ -68,6 +68,11 @@ impl Vector {
         &self.denominator
     }
 
+    /// None where it is zero.
+    pub fn numerator(&self, index: u32) -> Option<&IBig> {
+        self.entries.binary_search_by_key(&index, |entry| entry.0).ok().map(|place| &self.entries[place].1)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.entries.is_empty()
     }

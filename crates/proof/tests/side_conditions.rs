@@ -223,8 +223,10 @@ fn a_kernel_takes_no_fact_of_another_and_no_ray_that_fails() {
         assert_eq!(kernel.assume(beyond).unwrap_err(), Fault::OutOfRange);
     });
     let admit = |model: &Model, ray| {
-        Kernel::run(model, &|_| true, None, |kernel| kernel.admit_ray(Values::of(&vector(ray), model.variables())))
-            .outcome
+        Kernel::run(model, &|_| true, None, |kernel| {
+            kernel.admit_ray(None, Values::of(&vector(ray), model.variables()))
+        })
+        .outcome
     };
     assert_eq!(admit(&model, &[-1, 0]), Err(Fault::Violated(0)));
     assert_eq!(admit(&model, &[0, 0]), Err(Fault::NotImproving));
