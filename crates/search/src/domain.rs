@@ -5,7 +5,10 @@ use std::{collections::VecDeque, sync::Arc};
 use optverify_proof::Premise;
 use optverify_sparse::Sparse;
 
-use crate::program::{Program, side_of};
+use crate::{
+    logic::Logic,
+    program::{Program, side_of, sides_of},
+};
 
 const TOLERANCE: f64 = 1e-6;
 const LARGEST_BOUND: f64 = 1e9;
@@ -19,6 +22,8 @@ pub(crate) enum Cause {
     Row(Premise),
     /// The reduced costs of a node, by the place of its pin.
     Pin(u32),
+    /// An indicator constraint that is on, by its place among the switches.
+    Switch(u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,6 +57,7 @@ struct Shape {
     is_integer: Vec<bool>,
     /// By row, the most that one term can vary. With more slack than that, a row bounds nothing.
     widest: Vec<f64>,
+    logic: Arc<Logic>,
 }
 
 /// The least value of a row, or of its negative for the lower side.
@@ -78,6 +84,8 @@ pub(crate) struct Domain {
     trail: Vec<Tightening>,
     replaced: Vec<f64>,
     queue: VecDeque<Premise>,
+    /// Switches that may have come on.
+    triggered: Vec<usize>,
 }
 
 fn sign(side: Premise) -> f64 {
@@ -92,7 +100,8 @@ impl Domain {
         let bounds: Vec<[f64; 2]> = (0..lines).map(|line| program.simplex.bounds(line).into()).collect();
         let variation = |(j, value): (usize, f64)| value.abs() * (bounds[j][1] - bounds[j][0]);
         let widest = (0..rows.lines()).map(|row| rows.line(row).iter().map(variation).fold(0.0, f64::max)).collect();
-        let shape = Shape { columns: rows.transposed(program.width), rows, is_integer: is_integer.to_vec(), widest };
+        let (columns, logic) = (rows.transposed(program.width), program.logic.clone());
+        let shape = Shape { columns, rows, is_integer: is_integer.to_vec(), widest, logic };
         let least = vec![[Least::default(); 2]; lines - program.width];
         let mut domain = Self {
             shape: shape.into(),
@@ -101,8 +110,9 @@ impl Domain {
             trail: Vec::new(),
             replaced: Vec::new(),
             queue: VecDeque::new(),
+            triggered: (0..program.logic.switches.len()).collect(),
         };
-        for side in (program.width..lines).flat_map(crate::program::sides_of) {
+        for side in (program.width..lines).flat_map(sides_of) {
             *domain.least_mut(side) = domain.measure(side);
             domain.enqueue(side);
         }
@@ -165,6 +175,9 @@ impl Domain {
             }
             return old;
         }
+        if is_news && !self.shape.logic.switches.is_empty() {
+            self.triggered.extend(self.shape.logic.triggered_by(side).map(|(place, _)| place));
+        }
         for place in self.shape.columns.starts[line] as usize..self.shape.columns.starts[line + 1] as usize {
             let (row, entry) = (self.shape.columns.indices[place] as usize, self.shape.columns.coefficients[place]);
             let affected = side_of(width + row, (entry > 0.0) != side.is_upper);
@@ -201,6 +214,7 @@ impl Domain {
     }
 
     pub fn forget_news(&mut self) {
+        self.triggered.clear();
         while let Some(side) = self.queue.pop_front() {
             self.least_mut(side).is_queued = false;
         }
@@ -210,13 +224,34 @@ impl Domain {
     pub fn propagate(&mut self) -> Option<Premise> {
         // Integers with no bounds can push each other for ever.
         let (most, mut conflict) = (self.trail.len() + 100 + 4 * self.width(), None);
+        self.switch_on();
         while let Some(side) = self.queue.pop_front() {
             self.least_mut(side).is_queued = false;
             if conflict.is_none() && self.trail.len() < most && !self.infer(side) {
                 conflict = Some(side);
             }
+            self.switch_on();
         }
         conflict
+    }
+
+    /// Gives the rows of the indicator constraints that have come on their sides.
+    fn switch_on(&mut self) {
+        while let Some(place) = self.triggered.pop() {
+            let switch = &self.shape.logic.switches[place];
+            let (is_on, sides) = (switch.is_on(sign(switch.trigger) * self.limit(switch.trigger)), switch.sides);
+            for (side, value) in sides_of(switch.line).into_iter().zip(sides) {
+                if is_on && sign(side) * value < self.limit(side) {
+                    self.tighten(Tightening { side, value, cause: Cause::Switch(place as u32), binds: true }, true);
+                }
+            }
+        }
+    }
+
+    /// A line whose bounds have crossed since a place in the trail. Only switches and sets can make them.
+    pub fn crossing(&self, start: usize) -> Option<usize> {
+        let mut lines = self.trail[start..].iter().map(|step| step.side.line as usize);
+        lines.find(|&line| self.bounds[line][0] > self.bounds[line][1] + 1e-3 * TOLERANCE)
     }
 
     /// With each other term at its least, a term may take all the slack. False if there is none.

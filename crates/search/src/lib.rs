@@ -1,4 +1,4 @@
-//! Looks for the evidence that settles a linear or an integer program, and hands it to the checker.
+//! Looks for the evidence that settles a model, and hands it to the checker.
 //!
 //! Nothing here is trusted. It cannot construct a proven fact, so a fault in it can lose a proof but not make a false one.
 //!
@@ -13,6 +13,7 @@ mod watch;
 
 mod simplex;
 
+mod logic;
 mod presolve;
 mod program;
 
@@ -20,15 +21,18 @@ mod domain;
 mod exact;
 mod relaxation;
 mod residuals;
-mod start;
 mod trail;
 
+mod curved;
 mod cuts;
 mod independence;
-mod rounding;
+
+mod completion;
+mod start;
 
 mod tree;
 
+mod general;
 mod strategy;
 
 mod margin;
@@ -36,11 +40,12 @@ mod margin;
 #[cfg(test)]
 mod testing;
 
+pub use curved::Obstacle;
 pub use independence::is_irreducible;
 pub use margin::margin;
 pub use number::ratio;
 pub use simplex::Status;
-pub use start::Hint;
+pub use start::{Ending, Hint};
 pub use statistics::{Count, Phase, Statistics};
-pub use strategy::{Ending, search};
+pub use strategy::search;
 pub use watch::{Host, Limit, Standing, Watch};

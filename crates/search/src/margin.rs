@@ -3,13 +3,13 @@
 use dashu_base::Abs;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
-use optverify_proof::{Conflict, Kernel, Line, Model, Premise};
+use optverify_proof::{Affine, Conflict, Kernel, Line, Model, Nonlinear, Premise};
 
 use crate::{start::Hint, strategy::search, watch::Watch};
 
 /// An amount by which to loosen each premise, so that the contradiction closes. For a plain sum it is the least:
 /// the gain over the multipliers' magnitudes. Any other contradiction has one only if a search finds a point that misses
-/// no premise by more than `tolerance`, and it is then that point's largest miss.
+/// no premise by more than `tolerance`, and it is then that point's largest miss, or with nonlinear premises `tolerance`.
 pub fn margin(model: &Model, conflict: &Conflict, tolerance: &RBig, watch: &Watch<'_>) -> Option<RBig> {
     if let Some((multipliers, gain)) = &conflict.sum {
         let total: IBig = multipliers.entries().iter().map(|(_, numerator)| numerator.abs()).sum();
@@ -19,6 +19,9 @@ pub fn margin(model: &Model, conflict: &Conflict, tolerance: &RBig, watch: &Watc
     let allow = |bytes| watch.allows_checker(bytes);
     let finished = Kernel::run(&loosened, &allow, None, |kernel| search(kernel, &Hint::default(), 0.0, watch));
     let point = &finished.proven.point()?.values;
+    if !loosened.nonlinear.is_empty() {
+        return Some(tolerance.clone());
+    }
     let miss = |&premise: &Premise| {
         let constraint = model.constraint(premise)?;
         let excess = point.value_of(&constraint.terms).ok()? - constraint.side;
@@ -41,5 +44,16 @@ fn loosened(model: &Model, premises: &[Premise], amount: &RBig) -> Model {
         }
     };
     let lines = model.lines.iter().enumerate().filter(|&(line, _)| is_kept(line)).map(loosen).collect();
-    Model { is_integer: model.is_integer.clone(), lines, ..Model::default() }
+    let kept = model.numbered().map(|(number, constraint)| (number as usize, constraint)).filter(|own| is_kept(own.0));
+    let nonlinear = kept.map(|(number, constraint)| match constraint.clone() {
+        Nonlinear::Quadratic { form, line } => Nonlinear::Quadratic { form, line: loosen((number, &line)) },
+        Nonlinear::Indicator { variable, on_zero, line } => {
+            Nonlinear::Indicator { variable, on_zero, line: loosen((number, &line)) }
+        }
+        Nonlinear::Cone { bound, arguments } => {
+            Nonlinear::Cone { bound: Affine { offset: bound.offset + amount, ..bound }, arguments }
+        }
+        set @ Nonlinear::Set { .. } => set,
+    });
+    Model { is_integer: model.is_integer.clone(), lines, nonlinear: nonlinear.collect(), ..Model::default() }
 }

@@ -3,7 +3,7 @@
 use dashu_base::{BitTest, Signed, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
-use optverify_proof::{Fraction, Vector};
+use optverify_proof::{Fault, Fraction, Vector, lcm};
 
 /// Close to the quotient, however large its two parts are.
 pub fn ratio(numerator: &IBig, denominator: &UBig) -> f64 {
@@ -29,12 +29,30 @@ pub(crate) fn approximate_fraction(number: &Fraction) -> f64 {
 
 /// A vector's entry at an index.
 pub(crate) fn approximate_entry(vector: &Vector, index: u32) -> f64 {
-    let found = vector.entries().binary_search_by_key(&index, |entry| entry.0);
-    found.map_or(0.0, |place| ratio(&vector.entries()[place].1, vector.denominator()))
+    vector.numerator(index).map_or(0.0, |numerator| ratio(numerator, vector.denominator()))
 }
 
 pub(crate) fn approximate_terms(vector: &Vector) -> impl Iterator<Item = (usize, f64)> {
     vector.entries().iter().map(|(index, numerator)| (*index as usize, ratio(numerator, vector.denominator())))
+}
+
+/// The sum of these multiples of vectors.
+pub(crate) fn combination<'a>(parts: impl IntoIterator<Item = (&'a RBig, &'a Vector)>) -> Result<Vector, Fault> {
+    let (parts, mut common, mut entries) = (Vec::from_iter(parts), UBig::ONE, Vec::<(u32, IBig)>::new());
+    parts.iter().try_for_each(|(weight, vector)| lcm(&mut common, &(weight.denominator() * vector.denominator())))?;
+    for (weight, vector) in parts {
+        let factor = weight.numerator() * (&common / (weight.denominator() * vector.denominator()));
+        entries.extend(vector.entries().iter().map(|(index, numerator)| (*index, numerator * &factor)));
+    }
+    entries.sort_by_key(|entry| entry.0);
+    entries.dedup_by(|entry, kept| {
+        let is_same = entry.0 == kept.0;
+        if is_same {
+            kept.1 += &entry.1;
+        }
+        is_same
+    });
+    Vector::new(entries, common)
 }
 
 /// The nearest integer, and 0 for what is not finite.

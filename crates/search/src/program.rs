@@ -1,12 +1,13 @@
 //! A linear program in exact numbers, beside its floating-point copy.
 
-use std::rc::Rc;
+use std::{rc::Rc, sync::Arc};
 
 use dashu_ratio::RBig;
 use optverify_proof::{Line, Premise, Vector};
 use optverify_sparse::Sparse;
 
 use crate::{
+    logic::Logic,
     number::{approximate, approximate_terms},
     simplex::Simplex,
 };
@@ -20,6 +21,7 @@ pub(crate) struct Program {
     pub costs: Vec<f64>,
     pub rows: Sparse,
     pub simplex: Simplex,
+    pub logic: Arc<Logic>,
 }
 
 pub(crate) fn side_of(line: usize, is_upper: bool) -> Premise {
@@ -37,7 +39,7 @@ impl Program {
         lines[width..].iter().for_each(|row| rows.push_line(approximate_terms(&row.terms)));
         approximate_terms(&cost).for_each(|(j, value)| costs[j] = value);
         let simplex = Simplex::new(&rows, &costs);
-        let mut program = Self { width, cost, lines, costs, rows, simplex };
+        let mut program = Self { width, cost, lines, costs, rows, simplex, logic: Arc::default() };
         (0..program.lines()).flat_map(sides_of).for_each(|side| program.copy_side(side));
         program
     }
@@ -55,6 +57,10 @@ impl Program {
 
     pub fn lines(&self) -> usize {
         self.lines.len()
+    }
+
+    pub fn exact_lines(&self) -> &[Line] {
+        &self.lines
     }
 
     pub fn terms(&self, line: usize) -> &Rc<Vector> {

@@ -7,6 +7,7 @@ use dashu_int::{IBig, UBig};
 use optverify_proof::{Fact, Fault, Fraction, Kernel, Line, Premise, Sense, Sum, Vector};
 
 use crate::{
+    logic::Logic,
     number::{Grid, whole},
     program::{Program, side_of, sides_of},
 };
@@ -76,14 +77,27 @@ impl Sides for Relaxation {
 impl Relaxation {
     pub fn of_model(kernel: &Kernel<'_>, cost: Rc<Vector>) -> Self {
         let model = kernel.model();
-        let facts = (0..model.lines.len()).map(|line| sides_of(line).map(|side| kernel.premise(side).cloned()));
-        Self { program: Program::new(model.variables(), cost, model.lines.clone()), facts: facts.collect() }
+        let ((logic, rows), width) = (Logic::of(model), model.variables());
+        let mut facts: Vec<_> =
+            (0..model.lines.len()).map(|line| sides_of(line).map(|side| kernel.premise(side).cloned())).collect();
+        facts.splice(width..width, vec![[None, None]; rows.len()]);
+        let lines = [&model.lines[..width], &rows, &model.lines[width..]].concat();
+        let mut program = Program::new(width, cost, lines);
+        program.logic = logic.into();
+        Self { program, facts }
+    }
+
+    /// With another cost.
+    pub fn with_cost(&self, cost: Rc<Vector>) -> Self {
+        let mut program = Program::new(self.program.width, cost, self.program.exact_lines().to_vec());
+        program.logic = self.program.logic.clone();
+        Self { program, facts: self.facts.clone() }
     }
 
     /// Keeps some of the rows, and adds inequalities.
     pub fn change_rows(&mut self, is_kept: impl Fn(usize) -> bool, added: Vec<Fact>) {
-        let kept: Vec<usize> =
-            (0..self.program.lines()).filter(|&line| line < self.program.width || is_kept(line)).collect();
+        let fixed = self.program.width + self.program.logic.rows;
+        let kept: Vec<usize> = (0..self.program.lines()).filter(|&line| line < fixed || is_kept(line)).collect();
         let sides =
             |fact: &Fact| [Sense::AtLeast, Sense::AtMost].map(|sense| (fact.sense == sense).then(|| fact.clone()));
         let line = |fact: &Fact| {

@@ -1,8 +1,9 @@
-//! A first basis from whatever the answer has.
+//! What a search starts from and ends with, and a first basis from whatever the answer has.
 
 use dashu_ratio::RBig;
 
 use crate::{
+    curved::Obstacle,
     presolve,
     program::Program,
     simplex::{Status, Weights},
@@ -24,6 +25,17 @@ pub struct Hint {
     pub is_ray: bool,
     /// A bound on the cost that is proven elsewhere. The search ends once it has a point that is near enough to it.
     pub known_bound: Option<RBig>,
+    /// Whether only feasibility is to be settled.
+    pub is_any_point_enough: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Ending {
+    pub limit: Option<Limit>,
+    /// Whether no exact point has the hint's rounded integers.
+    pub rounding_fails: bool,
+    /// The constraints that gave no linear consequence, by their numbers.
+    pub obstacles: Vec<(u32, Obstacle)>,
 }
 
 impl Hint {

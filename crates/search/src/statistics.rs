@@ -16,6 +16,10 @@ named! {
     Phase, PHASES {
         Preparing: "preparing",
         Certificate: "reading the certificate",
+        Convexity: "showing convexity",
+        Barrier: "interior point",
+        Projecting: "projecting",
+        Repairing: "correcting to exact values",
         Presolving: "presolving",
         Crossover: "crossover",
         Simplex: "simplex",
@@ -35,6 +39,8 @@ named! {
 named! {
     Count, COUNTS {
         Iterations: "simplex iterations",
+        BarrierIterations: "interior-point iterations",
+        Tangents: "tangents",
         Refinements: "refinements",
         ExactPivots: "exact pivots",
         Cuts: "cuts",
@@ -86,6 +92,16 @@ impl Statistics {
         for (own, (count, time)) in self.phases.iter_mut().zip(other.phases) {
             *own = (own.0 + count, own.1 + time);
         }
+    }
+
+    /// Adds those of work that was done within the current phase, which gives up that time.
+    pub(crate) fn absorb(&mut self, other: &Self) {
+        let mut inner = other.clone();
+        inner.phases[Phase::Preparing as usize] = Default::default();
+        self.switch(self.current, false);
+        let own = &mut self.phases[self.current as usize].1;
+        *own = own.saturating_sub(inner.phases.iter().map(|phase| phase.1).sum());
+        self.merge(&inner);
     }
 
     pub fn count(&self, count: Count) -> u64 {

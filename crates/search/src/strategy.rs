@@ -5,12 +5,13 @@ use std::rc::Rc;
 use optverify_proof::{Fault, Kernel};
 
 use crate::{
+    completion::complete_linear,
     exact::{self, Solved},
+    general,
     relaxation::{Relaxation, Sides},
     residuals::Residuals,
-    rounding,
     simplex::{Outcome, Weights},
-    start::Hint,
+    start::{Ending, Hint},
     statistics::Phase,
     tree,
     watch::{Limit, Watch},
@@ -21,18 +22,14 @@ const DIGITS: i32 = 16;
 /// From this size on, a basis's nucleus can take so long to solve exactly that a first bound is worth its cost.
 const LARGE_NUCLEUS: usize = 200;
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Ending {
-    pub limit: Option<Limit>,
-    /// Whether no exact point has the hint's rounded integers.
-    pub rounding_fails: bool,
-}
-
-/// What it finds is in the kernel. An integer program's search ends once its value and its bound are within `gap`.
+/// What it finds is in the kernel. Unless the model is a linear program, the search may end once its value and its bound are within `gap`.
 pub fn search(kernel: &mut Kernel<'_>, hint: &Hint, gap: f64, watch: &Watch<'_>) -> Ending {
-    let mut rounding_fails = false;
-    let limit = run(kernel, hint, gap, &mut rounding_fails, watch).err();
-    Ending { limit, rounding_fails }
+    let mut ending = Ending::default();
+    let outcome = match kernel.model().nonlinear.is_empty() && !hint.is_any_point_enough {
+        true => run(kernel, hint, gap, &mut ending.rounding_fails, watch),
+        false => general::run(kernel, hint, gap, &mut ending, watch),
+    };
+    Ending { limit: outcome.err(), ..ending }
 }
 
 fn run(
@@ -51,7 +48,7 @@ fn run(
     }
     if let Some(point) = hint.point.as_ref().filter(|_| has_integers) {
         watch.report("rounding", kernel, 0);
-        *rounding_fails = !rounding::complete(kernel, point, watch)?;
+        *rounding_fails = !complete_linear(kernel, point, watch)?;
         if tree::is_settled_by(kernel, hint.known_bound.as_ref(), gap) {
             return Ok(());
         }
@@ -68,7 +65,7 @@ fn run(
         watch.report("relaxation", kernel, 0);
     }
     if (is_enough && kernel.proven().bound().is_some()) || !settle_relaxation(kernel, &mut lp, outcome, watch)? {
-        tree::search(kernel, lp, gap, hint.known_bound.as_ref(), watch)?;
+        tree::search(kernel, (lp, None), gap, hint.known_bound.as_ref(), watch)?;
     }
     Ok(())
 }
@@ -118,7 +115,7 @@ fn settle_relaxation(
             point
         }
         Solved::Unbounded { point, ray } => {
-            watch.need(kernel.admit_ray(ray))?;
+            watch.need(kernel.admit_ray(None, ray))?;
             // Any point at all now settles it.
             *lp = Relaxation::of_model(kernel, Rc::default());
             point

@@ -10,7 +10,7 @@ use optverify_proof::{Constraint, Fact, Fault, Kernel, Premise, Sense, Sum, Vect
 use crate::{
     domain::{Cause, Tightening},
     number::{approximate, approximate_entry, whole},
-    program::side_of,
+    program::{side_of, sides_of},
     relaxation::{Relaxation, Sides},
     residuals::Residuals,
     simplex::Weights,
@@ -151,6 +151,7 @@ impl Trail {
                 let terms = lp.program.rows.line(row.line as usize - lp.program.width).iter();
                 terms.map(|(j, value)| side_of(j, (value > 0.0) != row.is_upper)).chain([row]).collect()
             }
+            (Cause::Switch(switch), _) => vec![lp.program.logic.switches[switch as usize].trigger],
             (_, Some(pin)) => {
                 pin.pinning.variables.iter().map(|&(line, is_upper)| Premise { line, is_upper }).collect()
             }
@@ -176,6 +177,14 @@ impl Trail {
             let step = &self.steps[place].0;
             let row = match (step.tightening.cause, &step.pin) {
                 (Cause::Row(row), _) => self.view(prover.lp, place).fact(row).cloned(),
+                (Cause::Switch(switch), _) => {
+                    let switch = &prover.lp.program.logic.switches[switch as usize];
+                    let side = Premise { line: switch.number, is_upper: step.tightening.side.is_upper };
+                    // The trigger's own step may have failed.
+                    let trigger = self.view(prover.lp, place).fact(switch.trigger).cloned();
+                    step.fact.get_or_init(|| prover.kernel.enforce(side, &trigger?).ok());
+                    None
+                }
                 (_, Some(pin)) => {
                     if pin.cases.get().is_none() {
                         self.derive_pins(prover, place)?;
@@ -253,7 +262,9 @@ impl Trail {
                 None => weight > -1e-9 * given.abs(),
             }
         };
-        let untried = self.tightest(end).filter(|&place| self.steps[place].0.fact.get().is_none());
+        let is_variable = |step: &Step| (step.tightening.side.line as usize) < prover.lp.program.width;
+        let is_untried = |step: &Step| step.fact.get().is_none() && is_variable(step);
+        let untried = self.tightest(end).filter(|&place| is_untried(&self.steps[place].0));
         self.derive(prover, untried.filter(|&place| matters(&self.steps[place].0)).collect())?;
         prover.watch.attempt(view.cover(prover.kernel, sum, target))
     }
@@ -268,10 +279,29 @@ impl Trail {
     ) -> Result<Option<Fact>, Limit> {
         let (program, watch) = (&prover.lp.program, prover.watch);
         let lines = weights.rows.iter().map(|&(row, weight)| (program.width + row, weight));
+        let switched = lines.clone().filter(|&(line, _)| line < program.width + program.logic.rows);
+        let steps = switched.filter_map(|(line, weight)| self.places(side_of(line, weight < 0.0), end).next());
+        self.derive(prover, steps.collect())?;
         let sum = self.view(prover.lp, end).rounded_sum(prover.kernel, lines, more, DIGITS);
         let Some(sum) = watch.attempt(sum)? else { return Ok(None) };
         let target = if weights.is_ray { Rc::default() } else { program.cost.clone() };
         self.cover(prover, sum, &target, end)?.map(|sum| watch.need(prover.kernel.linear(&sum, None))).transpose()
+    }
+
+    /// The contradiction of a line's two sides, if they cross.
+    pub fn crossing(&self, prover: &mut Prover<'_, '_>, line: usize) -> Result<Option<Fact>, Limit> {
+        self.derive(
+            prover,
+            sides_of(line).into_iter().filter_map(|side| self.places(side, self.len()).next()).collect(),
+        )?;
+        let parts = self.view(prover.lp, self.len()).parts([(line, IBig::ONE), (line, IBig::NEG_ONE)].into_iter());
+        let sum = prover.watch.need(prover.kernel.sum(parts, UBig::ONE))?;
+        sum.is_absurd().then(|| prover.watch.need(prover.kernel.linear(&sum, None))).transpose()
+    }
+
+    /// To be called once the relaxation has more rows.
+    pub fn forget_rows(&mut self) {
+        self.residuals.take();
     }
 
     /// What floating-point weights show: any give a true bound, if the variables have the bounds for it. That of a ray is
@@ -294,9 +324,13 @@ pub(crate) fn split(kernel: &mut Kernel<'_>, terms: &Rc<Vector>, floor: IBig) ->
 
 /// Joins the two cases of a split, each a contradiction or a lower bound on the same terms, with its assumption.
 pub(crate) fn join(kernel: &mut Kernel<'_>, cases: [(&Fact, &Fact); 2]) -> Result<Fact, Fault> {
-    let [(first, _), (second, _)] = cases;
-    let weaker = if first.is_absurd() || (!second.is_absurd() && second.side < first.side) { second } else { first };
-    kernel.unsplit(cases, Constraint::clone(weaker))
+    kernel.unsplit(cases, weaker(cases.map(|(fact, _)| fact)))
+}
+
+/// What both imply, of two that are each a contradiction or a lower bound on the same terms.
+pub(crate) fn weaker([first, second]: [&Fact; 2]) -> Constraint {
+    let is_second = first.is_absurd() || (!second.is_absurd() && second.side < first.side);
+    Constraint::clone(if is_second { second } else { first })
 }
 
 #[cfg(test)]

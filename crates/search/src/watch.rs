@@ -54,6 +54,8 @@ pub(crate) enum Holder {
     /// Cuts and implications.
     Strengthening,
     Threads,
+    /// The interior-point method's matrices and factors.
+    Barrier,
     Checker,
 }
 
@@ -106,7 +108,9 @@ pub struct Watch<'a> {
     has_open_nodes: Cell<bool>,
     /// False for work on the side, whose facts are not those of the host's model.
     is_reported: bool,
-    held: [Cell<u64>; 7],
+    held: [Cell<u64>; Holder::Checker as usize + 1],
+    /// What the watch that it was made from holds.
+    held_elsewhere: u64,
     reached: Cell<Option<Limit>>,
     statistics: RefCell<Statistics>,
 }
@@ -137,6 +141,7 @@ impl<'a> Watch<'a> {
             has_open_nodes: false.into(),
             is_reported: true,
             held: Default::default(),
+            held_elsewhere: 0,
             reached: None.into(),
         }
     }
@@ -149,7 +154,15 @@ impl<'a> Watch<'a> {
 
     /// A watch for work on the side that is worth no more than this much of the time that is left.
     pub fn for_at_most(&self, time: Duration) -> Self {
-        Self { is_reported: false, ..Self::new(self.deadline().min(Instant::now() + time), self.host) }
+        let deadline = self.deadline().min(Instant::now() + time);
+        Self { is_reported: false, held_elsewhere: self.held(), ..Self::new(deadline, self.host) }
+    }
+
+    /// Runs work that also uses a watch from [`Self::for_at_most`], and takes over that one's statistics.
+    pub(crate) fn beside<T>(&self, other: &Self, work: impl FnOnce() -> T) -> T {
+        let outcome = work();
+        self.statistics.borrow_mut().absorb(&other.statistics.borrow());
+        outcome
     }
 
     pub fn deadline(&self) -> Instant {
@@ -158,7 +171,7 @@ impl<'a> Watch<'a> {
 
     /// The bytes in use beyond the model.
     fn held(&self) -> u64 {
-        self.held.iter().map(Cell::get).fold(0, u64::saturating_add)
+        self.held.iter().map(Cell::get).fold(self.held_elsewhere, u64::saturating_add)
     }
 
     /// Once it fails, it always does.

@@ -50,6 +50,7 @@ fn model(random: &mut Rng, integers: usize, continuous: usize, span: usize) -> M
         offset: RBig::ONE,
         is_integer: (0..width).map(|j| j < integers).collect(),
         lines,
+        nonlinear: Vec::new(),
     }
 }
 
@@ -189,7 +190,7 @@ fn no_damage_proves_a_falsehood() {
             survivors += usize::from(holds);
         }
         let ray = Values::of(&vector(&mut random, 3, 0), 3);
-        assert!(Kernel::run(&model, &|_| true, None, |kernel| kernel.admit_ray(ray)).outcome.is_err());
+        assert!(Kernel::run(&model, &|_| true, None, |kernel| kernel.admit_ray(None, ray)).outcome.is_err());
     }
     assert!(survivors > 50, "{survivors}: most damage must reach the rules, and some be harmless");
 }

@@ -17,6 +17,7 @@ mod implications;
 mod paths;
 mod tableau;
 
+mod links;
 mod pool;
 mod tightening;
 
@@ -28,6 +29,7 @@ use pool::Pool;
 use probing::Prober;
 use round::{Round, Separator};
 use site::{Site, Sums};
+pub(crate) use tightening::propagate;
 
 use crate::{
     number::{Grid, whole},
@@ -62,6 +64,7 @@ pub(crate) fn strengthen(
     if tightening::probe(kernel, lp, watch.after_share(PROBING_SHARE), watch)? {
         tightening::propagate(kernel, lp, watch)?;
     }
+    links::add(kernel, lp, watch)?;
     tightening::reduce_coefficients(kernel, lp, watch)?;
     let (model_lines, prober) = (lp.program.lines(), tightening::prober(lp, &kernel.model().is_integer));
     let mut cutting = Cutting { kernel, lp, watch, prober, pool: Pool::default(), model_lines, ages: Vec::new() };

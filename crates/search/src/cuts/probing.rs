@@ -44,6 +44,7 @@ impl Prober {
         let conflict = self.domain.propagate();
         let mut implied: Vec<_> = self.domain.trail()[1..].iter().rev().map(|step| (step.side, step.value)).collect();
         self.domain.undo_to(0);
+        implied.retain(|(side, _)| (side.line as usize) < self.known.len());
         implied.sort_by_key(|&(side, _)| side);
         implied.dedup_by_key(|&mut (side, _)| side);
         conflict.is_none().then_some(implied)

@@ -21,7 +21,7 @@ const SPARE_TERMS: usize = 300_000;
 
 /// Rounds the integers' bounds, and has the checker derive those that the rows give. Floating-point multipliers prove a
 /// bound most easily where the variables have finite ones.
-pub(super) fn propagate(kernel: &mut Kernel<'_>, lp: &mut Relaxation, watch: &Watch<'_>) -> Result<(), Limit> {
+pub(crate) fn propagate(kernel: &mut Kernel<'_>, lp: &mut Relaxation, watch: &Watch<'_>) -> Result<(), Limit> {
     let (_phase, is_integer) = (watch.enter(Phase::Propagating), &kernel.model().is_integer);
     for side in (0..lp.program.width).filter(|&j| is_integer[j]).flat_map(sides_of) {
         if let Some(bound) = lp.fact(side).filter(|bound| !bound.side.is_int()) {

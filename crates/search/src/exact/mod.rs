@@ -3,6 +3,7 @@
 mod basis;
 mod lifting;
 pub(crate) mod modular;
+mod null_space;
 mod reconstruction;
 mod refinement;
 mod seeds;
@@ -12,6 +13,7 @@ mod vertex;
 use dashu_base::Signed;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
+pub(crate) use null_space::{Equations, null_vectors};
 use optverify_proof::{Fraction, Premise, Values};
 use vertex::Vertex;
 

@@ -39,11 +39,12 @@ impl<'a> Brancher<'a> {
         self.pseudocosts.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// One of the `fractional` variables, of which there is at least one. The simplex is left as it was.
+    /// One of the `fractional` variables or of the `missed` switches and sets, of which there is at least one. A trial
+    /// would show nothing of those. The simplex is left as it was.
     pub fn choose(
         &mut self,
         simplex: &mut Simplex,
-        fractional: &[(usize, f64)],
+        (fractional, missed): (&[(usize, f64)], &[usize]),
         cutoff: f64,
         watch: &Watch<'_>,
     ) -> Result<Choice, Limit> {
@@ -53,9 +54,11 @@ impl<'a> Brancher<'a> {
             (costs.score(variable, gains), costs.is_reliable(variable), Choice { variable, value, gains, closed: None })
         };
         let mut candidates: Vec<_> = fractional.iter().map(rated).collect();
+        let untried = missed.iter().map(|&variable| rated(&(variable, 0.5)));
+        candidates.extend(untried.map(|(score, _, choice)| (score, true, choice)));
         drop(costs);
         candidates.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let may_try = fractional.len() > 1 && 3 * self.trial_iterations < 2 * FREE_ITERATIONS + simplex.iterations;
+        let may_try = candidates.len() > 1 && 3 * self.trial_iterations < 2 * FREE_ITERATIONS + simplex.iterations;
         let (mut best, mut misses, mut is_saved) = (None::<(f64, Choice)>, 0, false);
         for (mut score, is_reliable, mut choice) in candidates {
             if may_try && !is_reliable {

@@ -1,20 +1,22 @@
 //! Follows a node down the tree in floating point: it propagates, solves and chooses splits, and reports what it saw.
 
 use std::sync::{
-    Mutex,
+    Arc, Mutex, PoisonError,
     atomic::{AtomicU64, Ordering},
 };
 
 use optverify_proof::Premise;
+use optverify_sparse::Sparse;
 
 use super::{
     branching::Brancher,
-    messages::{Branching, Ending, Task, Visit},
+    messages::{Branching, Cases, Ending, Task, Visit},
     pinning::pin,
     pseudocosts::{Case, Pseudocosts},
 };
 use crate::{
-    domain::{Domain, Tightening},
+    domain::Domain,
+    logic::Logic,
     program::Program,
     simplex::{Outcome, Simplex, Weights},
     statistics::{Count, Phase},
@@ -22,6 +24,8 @@ use crate::{
 };
 
 const INTEGRALITY: f64 = 1e-6;
+/// By how much a point may miss an indicator's row, and a set's member may differ from zero.
+const MISS: f64 = 1e-6;
 /// In scaled units, and above the simplex's tolerance.
 const COST_MARGIN: f64 = 1e-8;
 
@@ -31,6 +35,9 @@ pub(super) struct Shared {
     /// The root's, from which each makes its own.
     simplex: Simplex,
     domain: Domain,
+    logic: Arc<Logic>,
+    /// All rows, once tangents have been added to the root's, and the bounds of each line.
+    rows: Mutex<(Sparse, Vec<(f64, f64)>)>,
     /// What the margins take off the objective.
     offset: f64,
     pseudocosts: Mutex<Pseudocosts>,
@@ -45,10 +52,19 @@ impl Shared {
             integers: (0..program.width).filter(|&j| is_integer[j]).collect(),
             simplex,
             domain: Domain::new(program, model_lines, is_integer),
+            logic: program.logic.clone(),
+            rows: Mutex::default(),
             offset,
-            pseudocosts: Pseudocosts::new(program.width).into(),
+            pseudocosts: Pseudocosts::new(program.width + program.logic.sets.len()).into(),
             cutoff: f64::INFINITY.to_bits().into(),
         })
+    }
+
+    /// The program has all the rows that it had before, in their places.
+    pub fn add_rows(&self, program: &Program) {
+        let (rows, bounds) = &mut *self.rows.lock().unwrap_or_else(PoisonError::into_inner);
+        (rows.lines()..program.rows.lines()).for_each(|row| rows.push_line(program.rows.line(row).iter()));
+        bounds.extend((bounds.len()..program.lines()).map(|line| program.simplex.bounds(line)));
     }
 
     pub fn set_cutoff(&self, cutoff: f64) {
@@ -102,22 +118,35 @@ impl<'a> Diver<'a> {
 
     /// Each visit but the first is to a case of the one before it. At a limit it gives those that it has.
     pub fn dive(&mut self, task: Task, watch: &Watch<'_>) -> Vec<Visit> {
+        self.take_new_rows();
         self.enter(&task, watch);
-        let (mut visits, mut origin) = (Vec::new(), task.origin);
-        while let Ok(visit) = watch.poll().and_then(|()| self.visit(origin, watch)) {
+        let (mut visits, mut origin, mut news) = (Vec::new(), task.origin, task.settled);
+        while let Ok(visit) = watch.poll().and_then(|()| self.visit(origin, news, watch)) {
             visits.push(visit);
             let Some(Visit { ending: Ending::Split(split), .. }) = visits.last() else { break };
             if visits.len() >= task.length || (split.objective > task.ceiling && split.closed.is_none()) {
                 break;
             }
-            let Branching { variable, value, is_up_next: is_up, objective, .. } = **split;
-            let case = Tightening::assumed(variable, !is_up, if is_up { value.ceil() } else { value.floor() });
-            let length = self.domain.trail().len();
-            split.pinned.iter().chain([&case]).for_each(|&tightening| self.domain.tighten(tightening, true));
-            self.apply_from(length);
+            let Branching { cases: Cases { variable, value, .. }, is_up_next: is_up, objective, .. } = **split;
+            news = self.domain.trail().len();
+            let case = split.cases.tightenings(is_up);
+            split.pinned.iter().chain(&case).for_each(|&tightening| self.domain.tighten(tightening, true));
+            self.apply_from(news);
             origin = Some((Case { variable, value, is_up }, objective));
         }
         visits
+    }
+
+    fn take_new_rows(&mut self) {
+        let ((rows, bounds), lines) =
+            (&*self.shared.rows.lock().unwrap_or_else(PoisonError::into_inner), self.simplex.lines());
+        if bounds.len() > lines {
+            self.simplex = self.simplex.with_rows(rows, &(0..lines).collect::<Vec<_>>());
+            for (line, &(lower, upper)) in bounds.iter().enumerate().skip(lines) {
+                self.simplex.set_bound(line, false, lower);
+                self.simplex.set_bound(line, true, upper);
+            }
+        }
     }
 
     /// It keeps what the last node's path has in common with this one's.
@@ -151,14 +180,17 @@ impl<'a> Diver<'a> {
         }
     }
 
-    fn visit(&mut self, origin: Option<(Case, f64)>, watch: &Watch<'_>) -> Result<Visit, Limit> {
+    /// The node's own tightenings start at `news` in the trail.
+    fn visit(&mut self, origin: Option<(Case, f64)>, news: usize, watch: &Watch<'_>) -> Result<Visit, Limit> {
         watch.count(Count::Nodes, 1);
         let (start, phase) = (self.domain.trail().len(), watch.enter(Phase::Propagating));
         let conflict = self.domain.propagate();
         let inferences = self.domain.trail()[start..].to_vec();
         self.apply_from(start);
         drop(phase);
-        let outcome = conflict.is_none().then(|| self.solve(origin.is_none(), watch)).transpose()?;
+        let crossing = if self.shared.logic.is_empty() { None } else { self.domain.crossing(news) };
+        let is_fresh = origin.is_none_or(|(_, parent)| parent == f64::NEG_INFINITY);
+        let outcome = (conflict.is_none() && crossing.is_none()).then(|| self.solve(is_fresh, watch)).transpose()?;
         if let Some((case, parent)) = origin {
             let is_solved = matches!(outcome, Some(Outcome::Optimal | Outcome::CutOff));
             self.brancher.pseudocosts().record(
@@ -168,6 +200,7 @@ impl<'a> Diver<'a> {
             );
         }
         let ending = match (conflict, outcome) {
+            _ if crossing.is_some() => crossing.map_or(Ending::Undecided, Ending::Crossed),
             (Some(row), _) => Ending::Closed(Weights::of_conflict(row, self.simplex.width())),
             (_, Some(Outcome::Optimal)) if self.simplex.objective() <= self.shared.cutoff() => {
                 self.branch(origin.is_none(), watch)?
@@ -178,12 +211,22 @@ impl<'a> Diver<'a> {
         Ok(Visit { inferences, ending })
     }
 
-    fn solve(&mut self, is_root: bool, watch: &Watch<'_>) -> Result<Outcome, Limit> {
-        if is_root { self.simplex.solve(watch) } else { self.simplex.resolve(self.shared.cutoff(), watch) }
+    /// A node is fresh if it has no parent with an optimal basis.
+    fn solve(&mut self, is_fresh: bool, watch: &Watch<'_>) -> Result<Outcome, Limit> {
+        if is_fresh { self.simplex.solve(watch) } else { self.simplex.resolve(self.shared.cutoff(), watch) }
     }
 
     fn objective(&self) -> f64 {
         self.simplex.objective() + self.shared.offset
+    }
+
+    /// The variables of the switches that the point misses though they are whole, and the numbers of the sets that it does.
+    fn missed(&self) -> Vec<usize> {
+        let (logic, value) = (&self.shared.logic, |line| self.simplex.value(line));
+        let is_open = |&j: &usize| self.domain.bounds(j)[0] < 0.5 && self.domain.bounds(j)[1] > 0.5;
+        let is_whole = |&j: &usize| (value(j) - value(j).round()).abs() <= INTEGRALITY;
+        let switches = logic.missed_switches(&value, MISS).filter(is_open).filter(is_whole);
+        switches.chain(logic.missed_sets(&value, MISS).map(|place| self.simplex.width() + place)).collect()
     }
 
     fn branch(&mut self, is_root: bool, watch: &Watch<'_>) -> Result<Ending, Limit> {
@@ -194,7 +237,8 @@ impl<'a> Diver<'a> {
         let is_fractional = |&(_, value): &(usize, f64)| (value - value.round()).abs() > INTEGRALITY;
         let fractional: Vec<_> = values.filter(is_inside).filter(is_fractional).collect();
         let multipliers = self.simplex.multipliers();
-        if fractional.is_empty() {
+        let missed = self.missed();
+        if fractional.is_empty() && missed.is_empty() {
             return Ok(Ending::Integral(self.simplex.point(), multipliers));
         }
         let room = (cutoff - self.simplex.objective()) * (1.0 + 1e-6) + 1e-8 * (1.0 + cutoff.abs());
@@ -205,16 +249,17 @@ impl<'a> Diver<'a> {
         };
         watch.count(Count::Fixings, pinned.len() as u64);
         let (objective, statuses) = (self.objective(), self.simplex.statuses().into());
-        let choice = self.brancher.choose(&mut self.simplex, &fractional, cutoff, watch)?;
+        let choice = self.brancher.choose(&mut self.simplex, (&fractional, &missed), cutoff, watch)?;
         let is_up_next = match &choice.closed {
             Some((is_up, _)) => !is_up,
             None if cutoff.is_finite() => choice.gains[1] < choice.gains[0],
             None => choice.value - choice.value.floor() > 0.3,
         };
         let (variable, value, closed) = (choice.variable, choice.value, choice.closed);
+        let set = variable.checked_sub(self.simplex.width()).map(|place| &shared.logic.sets[place]);
+        let zeros = set.map(|set| set.split(&|line| self.simplex.value(line), &|line| self.domain.bounds(line), MISS));
         Ok(Ending::Split(Box::new(Branching {
-            variable,
-            value,
+            cases: Cases { variable, value, zeros },
             objective,
             multipliers,
             statuses,

@@ -1,4 +1,4 @@
-//! The tree's exact side: it has the checker derive each leaf, and solves exactly where floating point falls short.
+//! The tree's exact side: it has the checker derive each leaf, and join the splits that this completes.
 
 use std::{
     cell::OnceCell,
@@ -7,22 +7,22 @@ use std::{
 };
 
 use dashu_int::IBig;
-use dashu_ratio::RBig;
-use optverify_proof::{Fact, Kernel};
+use foldhash::HashSet;
+use optverify_proof::{Constraint, Fact, Kernel, Nonlinear, Sense};
 
 use super::{
-    messages::{Branching, Ending, Visit},
-    nodes::{Branch, Child, Nodes, Split},
+    messages::{Branching, Cases},
+    nodes::{Branch, Child, Fork, Nodes, Split},
     target::Target,
 };
 use crate::{
+    completion::Completer,
     domain::Tightening,
-    exact::{self, Solved},
-    number::{approximate, ratio, whole},
-    relaxation::{Relaxation, Sides},
-    rounding,
+    logic::Zero,
+    number::{ratio, whole},
+    relaxation::Relaxation,
     simplex::Weights,
-    statistics::{Count, Phase},
+    statistics::Phase,
     trail::{Pin, Prover, Step, split},
     watch::{Limit, Watch},
 };
@@ -45,48 +45,28 @@ pub(super) struct Ledger<'a, 'k> {
     /// The cases that have become open since they were last taken.
     pub opened: Vec<Branch>,
     pub is_root_closed: bool,
+    /// Set for a model that is not linear.
+    pub beyond: Option<Beyond<'a>>,
 }
 
-/// What an exact solve makes of a node.
-pub(super) struct Exactly {
-    /// Its bound or its contradiction. None where that is not enough to close it, unless it was asked for in any case.
-    pub fact: Option<Fact>,
-    fractional: Option<(usize, RBig)>,
+pub(super) struct Beyond<'a> {
+    pub completer: &'a Completer<'a>,
+    /// The discrete choices that have been completed to points, by their signatures.
+    pub seen: HashSet<u64>,
+    /// The node that was last opened again for new tangents, and how often in a row it was.
+    pub reopened: Option<(Option<Branch>, usize)>,
+    pub is_root_open_again: bool,
 }
 
 impl Ledger<'_, '_> {
-    /// Takes in a dive from this node.
-    pub fn record(&mut self, mut node: Option<Branch>, visits: Vec<Visit>) -> Result<(), Limit> {
-        for Visit { inferences, ending } in visits {
-            let steps: Vec<_> = inferences.into_iter().map(|step| Step::inferred(step, &[])).collect();
-            let weights = match ending {
-                Ending::Split(branching) => {
-                    node = Some(self.record_split(node, steps, *branching)?);
-                    continue;
-                }
-                Ending::Closed(weights) => Some(weights),
-                Ending::Integral(point, weights) => {
-                    rounding::complete(self.kernel, &point, self.watch)?;
-                    self.target.follow(self.kernel);
-                    Some(weights)
-                }
-                Ending::Undecided => None,
-            };
-            return self.settle(node, steps, weights.as_ref());
-        }
-        self.opened.extend(node);
-        Ok(())
-    }
-
     /// Gives the case that comes next.
-    fn record_split(
+    pub fn record_split(
         &mut self,
         node: Option<Branch>,
         mut steps: Vec<Rc<Step>>,
         branching: Branching,
     ) -> Result<Branch, Limit> {
-        let Branching { variable, value, objective, multipliers, statuses, pinnings, pinned, closed, is_up_next } =
-            branching;
+        let Branching { cases, objective, multipliers, statuses, pinnings, pinned, closed, is_up_next } = branching;
         let (multipliers, solved) = (Rc::new(multipliers), steps.len());
         let mut pins = Vec::new();
         if !pinnings.is_empty() {
@@ -97,7 +77,7 @@ impl Ledger<'_, '_> {
             }));
         }
         steps.extend(pinned.into_iter().map(|step| Step::inferred(step, &pins)));
-        let (cases, children) = (self.cases(variable, whole(value.floor()))?, [Child::Open, Child::Open]);
+        let (fork, children) = (self.fork(&cases)?, [Child::Open, Child::Open]);
         let depth = self.depth(node);
         let split = Split {
             parent: node,
@@ -105,9 +85,8 @@ impl Ledger<'_, '_> {
             steps,
             solved,
             pins,
-            cases,
+            fork,
             children,
-            value,
             objective,
             multipliers,
             statuses,
@@ -122,14 +101,38 @@ impl Ledger<'_, '_> {
         Ok(Branch { split, is_up: is_up_next })
     }
 
-    fn depth(&self, node: Option<Branch>) -> usize {
+    pub fn depth(&self, node: Option<Branch>) -> usize {
         node.map_or(0, |branch| self.nodes.split(branch.split).depth + 1)
     }
 
-    fn cases(&mut self, variable: usize, floor: IBig) -> Result<[Rc<Step>; 2], Limit> {
+    pub fn fork(&mut self, cases: &Cases) -> Result<Fork, Limit> {
+        let &Cases { variable, value, .. } = cases;
+        let Some(zeros) = &cases.zeros else { return self.fork_at(variable, whole(value.floor()), value) };
+        let number = self.lp.program.logic.sets[variable - self.lp.program.width].number;
+        let Some(Nonlinear::Set { members, .. }) = self.kernel.model().nonlinear(number) else {
+            return Err(Limit::Stuck);
+        };
+        let mut steps = [Vec::new(), Vec::new()];
+        for (is_up, own) in [false, true].into_iter().zip(&mut steps) {
+            for (&Zero { place, side, .. }, tightening) in
+                zeros[usize::from(is_up)].iter().zip(cases.tightenings(is_up))
+            {
+                let (terms, sense) =
+                    (members[place].terms.clone(), if side.is_upper { Sense::AtMost } else { Sense::AtLeast });
+                let assumption = self.kernel.assume(Constraint { terms, sense, side: -&members[place].offset });
+                own.push(Step::assumed(tightening, self.watch.need(assumption)?));
+            }
+        }
+        let places = zeros.each_ref().map(|case| case.iter().map(|zero| zero.place).collect());
+        let is_split = steps.iter().all(|case| !case.is_empty());
+        is_split.then_some(Fork { variable, value, cases: steps, set: Some((number, places)) }).ok_or(Limit::Stuck)
+    }
+
+    pub fn fork_at(&mut self, variable: usize, floor: IBig, value: f64) -> Result<Fork, Limit> {
         let down = Tightening::assumed(variable, true, ratio(&floor, &1u8.into()));
         let [below, above] = self.watch.need(split(self.kernel, self.lp.program.terms(variable), floor))?;
-        Ok([Step::assumed(down, below), Step::assumed(down.negated(), above)])
+        let cases = [vec![Step::assumed(down, below)], vec![Step::assumed(down.negated(), above)]];
+        Ok(Fork { variable, value, cases, set: None })
     }
 
     /// What floating-point weights show of a node with these steps of its own.
@@ -158,90 +161,11 @@ impl Ledger<'_, '_> {
         }
     }
 
-    fn close(&mut self, node: Option<Branch>, fact: Fact) -> Result<(), Limit> {
+    pub fn close(&mut self, node: Option<Branch>, fact: Fact) -> Result<(), Limit> {
         if let Some(root) = self.watch.need(self.nodes.close(self.kernel, node, fact))? {
             self.watch.need(self.target.admit(self.kernel, &root))?;
             self.is_root_closed = true;
         }
         Ok(())
-    }
-
-    /// Closes a node, or splits it after all.
-    fn settle(&mut self, node: Option<Branch>, steps: Vec<Rc<Step>>, weights: Option<&Weights>) -> Result<(), Limit> {
-        if let Some(weights) = weights
-            && self.try_close(node, &steps, weights)?
-        {
-            return Ok(());
-        }
-        self.watch.count(Count::ExactNodes, 1);
-        let Exactly { fact, fractional } = self.solve_exactly(node, &steps, false)?;
-        let (variable, value) = match (fact, fractional) {
-            (Some(fact), _) => return self.close(node, fact),
-            (None, fractional) => fractional.ok_or(Limit::Stuck)?,
-        };
-        // The steps that could not be derived must not be relied on below.
-        let steps: Vec<_> = steps.into_iter().filter(|step| step.fact().is_some()).collect();
-        let (cases, simplex) = (self.cases(variable, value.floor())?, &self.lp.program.simplex);
-        let split = Split {
-            parent: node,
-            depth: self.depth(node),
-            solved: steps.len(),
-            steps,
-            pins: Vec::new(),
-            cases,
-            children: [Child::Open, Child::Open],
-            value: approximate(&value),
-            objective: simplex.objective(),
-            multipliers: simplex.multipliers().into(),
-            statuses: simplex.statuses().into(),
-            bound: None,
-        };
-        let split = self.nodes.add(split);
-        self.opened.extend([false, true].map(|is_up| Branch { split, is_up }));
-        Ok(())
-    }
-
-    /// The relaxation has the node's bounds only meanwhile.
-    pub fn solve_exactly(
-        &mut self,
-        node: Option<Branch>,
-        steps: &[Rc<Step>],
-        needs_fact: bool,
-    ) -> Result<Exactly, Limit> {
-        self.nodes.enter(node, steps);
-        let facts =
-            self.nodes.trail.facts(&mut Prover { kernel: self.kernel, lp: &self.lp, watch: self.watch }, |_| true)?;
-        let replaced: Vec<_> =
-            facts.into_iter().map(|(side, fact)| (side, self.lp.set_side(side, Some(fact)))).collect();
-        if let Some(branch) = node {
-            self.lp.program.simplex.set_statuses(&self.nodes.split(branch.split).statuses);
-        }
-        let exactly = self.solve_here(needs_fact);
-        replaced.into_iter().for_each(|(side, fact)| drop(self.lp.set_side(side, fact)));
-        exactly
-    }
-
-    fn solve_here(&mut self, needs_fact: bool) -> Result<Exactly, Limit> {
-        let (watch, cost) = (self.watch, self.lp.program.cost.clone());
-        let (point, weights) = match exact::solve(&mut self.lp.program, watch)? {
-            Solved::Optimal { point, weights } => (point, weights),
-            Solved::Infeasible(weights) => {
-                let fact = self.lp.sum(self.kernel, weights).and_then(|sum| self.kernel.linear(&sum, None));
-                return Ok(Exactly { fact: Some(watch.need(fact)?), fractional: None });
-            }
-            Solved::Unbounded { .. } => return Err(Limit::Stuck),
-        };
-        let (_phase, is_integer) = (watch.enter(Phase::Checking), &self.kernel.model().is_integer);
-        let values =
-            point.nonzeros().filter(|(j, _)| is_integer[*j as usize]).map(|(j, value)| (j as usize, value.to_ratio()));
-        let size = |value: &RBig| approximate(&(value - value.round())).abs();
-        let fractional = values.filter(|(_, value)| !value.is_int()).max_by(|a, b| size(&a.1).total_cmp(&size(&b.1)));
-        let is_closed = fractional.is_none() || self.target.is_reached(&watch.need(point.value_of(&cost))?);
-        if fractional.is_none() {
-            watch.need(self.kernel.admit_point(point))?;
-            self.target.follow(self.kernel);
-        }
-        let fact = (is_closed || needs_fact).then(|| self.lp.identity(self.kernel, weights, &cost)).transpose();
-        Ok(Exactly { fact: watch.need(fact)?, fractional })
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::pseudocosts::Case;
 use crate::{
     domain::Tightening,
+    logic::Zero,
     simplex::{Status, Weights},
     trail::Pinning,
 };
@@ -23,10 +24,30 @@ pub(super) struct Task {
     pub length: usize,
 }
 
+/// How a node is split.
+#[derive(Debug)]
+pub(super) struct Cases {
+    /// The sets are numbered after the variables.
+    pub variable: usize,
+    /// A variable goes down to the integer below this, or up to the one above. It is 1/2 for a set.
+    pub value: f64,
+    /// For a set: down, then up.
+    pub zeros: Option<[Vec<Zero>; 2]>,
+}
+
+impl Cases {
+    pub fn tightenings(&self, is_up: bool) -> Vec<Tightening> {
+        let assumed = |zero: &Zero| Tightening::assumed(zero.side.line as usize, zero.side.is_upper, zero.value);
+        match &self.zeros {
+            Some(zeros) => zeros[usize::from(is_up)].iter().map(assumed).collect(),
+            None => vec![Tightening::assumed(self.variable, !is_up, self.value.floor() + f64::from(is_up))],
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Branching {
-    pub variable: usize,
-    pub value: f64,
+    pub cases: Cases,
     pub objective: f64,
     pub multipliers: Weights,
     pub statuses: Arc<[Status]>,
@@ -42,7 +63,9 @@ pub(super) struct Branching {
 #[derive(Debug)]
 pub(super) enum Ending {
     Closed(Weights),
-    /// Its point has whole integers.
+    /// The bounds of this line have crossed.
+    Crossed(usize),
+    /// Its point has whole integers, and meets the indicators and the sets.
     Integral(Vec<f64>, Weights),
     /// Floating point cannot tell.
     Undecided,

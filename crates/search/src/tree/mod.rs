@@ -11,6 +11,7 @@ mod selection;
 // With the checker.
 mod budget;
 mod frontier;
+mod leaves;
 mod ledger;
 mod nodes;
 mod target;
@@ -23,7 +24,7 @@ use budget::Budget;
 use crew::Crew;
 use dashu_ratio::RBig;
 use diver::{Diver, Shared};
-use ledger::{Expense, Ledger};
+use ledger::{Beyond, Expense, Ledger};
 use messages::Task;
 use nodes::{Branch, Nodes};
 use optverify_proof::Kernel;
@@ -32,6 +33,7 @@ use selection::{BestFirst, ceiling};
 use target::Target;
 
 use crate::{
+    completion::Completer,
     cuts,
     relaxation::Relaxation,
     statistics::Phase,
@@ -48,9 +50,10 @@ pub(crate) fn is_settled_by(kernel: &Kernel<'_>, known_bound: Option<&RBig>, gap
     known_bound.is_some_and(|bound| Target::new(kernel, kernel.model().cost.clone(), gap).is_within_gap(bound))
 }
 
+/// A model that is not linear needs a completer.
 pub(crate) fn search(
     kernel: &mut Kernel<'_>,
-    mut lp: Relaxation,
+    (mut lp, completer): (Relaxation, Option<&Completer<'_>>),
     gap: f64,
     known_bound: Option<&RBig>,
     watch: &Watch<'_>,
@@ -64,7 +67,14 @@ pub(crate) fn search(
     let _phase = watch.enter(Phase::Tree);
     let shared = Shared::new(&lp.program, model_lines, &kernel.model().is_integer, watch)?;
     let (nodes, expense) = (Nodes::default(), Expense::default());
-    let ledger = Ledger { kernel, lp, watch, nodes, target, expense, opened: Vec::new(), is_root_closed: false };
+    let beyond = completer.map(|completer| Beyond {
+        completer,
+        seen: Default::default(),
+        reopened: None,
+        is_root_open_again: false,
+    });
+    let opened = Vec::new();
+    let ledger = Ledger { kernel, lp, watch, nodes, target, expense, opened, is_root_closed: false, beyond };
     let mut tree = Tree { ledger, shared: &shared, known_bound, waiting: BestFirst::new(), dives: 0, visited: 0 };
     let outcome = tree.run();
     if outcome.is_err_and(|limit| limit != Limit::Cancelled) {
@@ -89,7 +99,14 @@ impl Tree<'_, '_> {
         let (mut diver, mut budget) = (Diver::new(shared), Budget::new());
         shared.set_cutoff(self.ledger.target.cutoff);
         watch.report("branching", self.ledger.kernel, 0);
-        self.record(None, diver.dive(Task { length: 1, ..Task::default() }, watch))?;
+        loop {
+            watch.poll()?;
+            self.record(None, diver.dive(Task { length: 1, ..Task::default() }, watch))?;
+            let is_open = self.ledger.beyond.as_mut().is_some_and(|own| std::mem::take(&mut own.is_root_open_again));
+            if !is_open || self.is_done() {
+                break;
+            }
+        }
         thread::scope(|scope| {
             let mut crew = None;
             while !self.is_done() {
@@ -108,7 +125,8 @@ impl Tree<'_, '_> {
 
     fn is_done(&self) -> bool {
         let Ledger { kernel, lp, target, is_root_closed, .. } = &self.ledger;
-        let is_any_point_enough = lp.program.cost.is_empty() && kernel.proven().point().is_some();
+        let is_any_point_enough =
+            (lp.program.cost.is_empty() || kernel.proven().ray().is_some()) && kernel.proven().point().is_some();
         let is_near = |bound| target.is_within_gap(bound);
         *is_root_closed
             || is_any_point_enough
@@ -137,7 +155,11 @@ impl Tree<'_, '_> {
 
     fn record(&mut self, node: Option<Branch>, visits: Vec<messages::Visit>) -> Result<(), Limit> {
         self.visited += visits.len() as u64;
+        let lines = self.ledger.lp.program.lines();
         self.ledger.record(node, visits)?;
+        if self.ledger.lp.program.lines() > lines {
+            self.shared.add_rows(&self.ledger.lp.program);
+        }
         self.shared.set_cutoff(self.ledger.target.cutoff);
         let deepest = self.deepest_dive();
         for branch in self.ledger.opened.drain(..) {
@@ -150,7 +172,7 @@ impl Tree<'_, '_> {
 
     /// With unbounded integers a dive need never end.
     fn deepest_dive(&self) -> usize {
-        2 * self.shared.integers.len() + 50
+        2 * self.shared.integers.len() + 10 * self.ledger.lp.program.logic.sets.len() + 50
     }
 
     /// The best node that its parent's multipliers do not close.
@@ -171,13 +193,13 @@ impl Tree<'_, '_> {
         let (nodes, mut path) = (&self.ledger.nodes, Vec::new());
         for Branch { split, is_up } in nodes.path(Some(branch)) {
             let split = nodes.split(split);
-            path.extend(split.steps.iter().chain([&split.cases[usize::from(is_up)]]).map(|step| step.tightening));
+            path.extend(split.steps.iter().chain(&split.fork.cases[usize::from(is_up)]).map(|step| step.tightening));
         }
         let split = nodes.split(branch.split);
-        let case =
-            Case { variable: split.cases[0].tightening.side.line as usize, value: split.value, is_up: branch.is_up };
+        let (fork, is_up) = (&split.fork, branch.is_up);
+        let case = Case { variable: fork.variable, value: fork.value, is_up };
         Task {
-            settled: path.len() - 1 - (split.steps.len() - split.solved),
+            settled: path.len() - fork.cases[usize::from(is_up)].len() - (split.steps.len() - split.solved),
             path,
             statuses: Some(split.statuses.clone()),
             origin: Some((case, split.objective)),

@@ -6,7 +6,7 @@ use optverify_proof::{Fact, Fault, Kernel};
 
 use crate::{
     simplex::{Status, Weights},
-    trail::{Pin, Step, Trail, join},
+    trail::{Pin, Step, Trail, join, weaker},
 };
 
 /// What a split's own facts take, and what each step does.
@@ -26,6 +26,30 @@ pub(super) enum Child {
     Closed(Fact),
 }
 
+/// The two cases of a split: down, then up.
+pub(super) struct Fork {
+    /// The variable, or after those the set, with its value. They are for the pseudocosts.
+    pub variable: usize,
+    pub value: f64,
+    /// Each has at least one assumption.
+    pub cases: [Vec<Rc<Step>>; 2],
+    /// For a set: its number in the model, and the member that each assumption is about.
+    pub set: Option<(u32, [Vec<usize>; 2])>,
+}
+
+impl Fork {
+    /// What holds of the node, given what holds of its cases.
+    fn join(&self, kernel: &mut Kernel<'_>, facts: [&Fact; 2]) -> Result<Fact, Fault> {
+        let assumptions = |case: usize| self.cases[case].iter().filter_map(|step| step.fact());
+        let Some((number, places)) = &self.set else {
+            let (below, above) = assumptions(0).zip(assumptions(1)).next().ok_or(Fault::NoDisjunction)?;
+            return join(kernel, [(facts[0], below), (facts[1], above)]);
+        };
+        let zeros = [0, 1].map(|case| places[case].iter().copied().zip(assumptions(case).cloned()).collect::<Vec<_>>());
+        kernel.unsplit_set(*number, [(facts[0], &zeros[0]), (facts[1], &zeros[1])], weaker(facts))
+    }
+}
+
 /// A node that has been split.
 pub(super) struct Split {
     pub parent: Option<Branch>,
@@ -34,11 +58,10 @@ pub(super) struct Split {
     pub steps: Vec<Rc<Step>>,
     pub solved: usize,
     pub pins: Vec<Rc<Pin>>,
-    /// The assumptions, and what has become of them: down, then up.
-    pub cases: [Rc<Step>; 2],
+    pub fork: Fork,
+    /// What has become of the cases.
     pub children: [Child; 2],
-    /// Of its linear program: the variable's value, the objective, the multipliers and the basis.
-    pub value: f64,
+    /// Of its linear program: the objective, the multipliers and the basis.
     pub objective: f64,
     pub multipliers: Rc<Weights>,
     pub statuses: Arc<[Status]>,
@@ -50,16 +73,14 @@ impl Split {
     fn bytes(&self) -> usize {
         SPLIT_BYTES
             + STEP_BYTES * self.steps.len()
+            + SPLIT_BYTES / 4 * self.fork.set.as_ref().map_or(0, |(_, places)| places[0].len() + places[1].len())
             + 16 * (self.multipliers.rows.len() + self.depth)
             + self.statuses.len()
     }
 
     /// What holds of the node, given what holds of its cases.
-    pub fn join(&self, kernel: &mut Kernel<'_>, [down, up]: [&Fact; 2]) -> Result<Fact, Fault> {
-        let [Some(below), Some(above)] = self.cases.each_ref().map(|case| case.fact()) else {
-            return Err(Fault::NoDisjunction);
-        };
-        let mut fact = join(kernel, [(down, below), (up, above)])?;
+    pub fn join(&self, kernel: &mut Kernel<'_>, facts: [&Fact; 2]) -> Result<Fact, Fault> {
+        let mut fact = self.fork.join(kernel, facts)?;
         for [within, outside, beyond] in self.pins.iter().filter_map(|pin| pin.cases.get()?.as_ref()) {
             if fact.rests_on(within) {
                 fact = join(kernel, [(&fact, within), (beyond, outside)])?;
@@ -117,9 +138,10 @@ impl Nodes {
 
     /// Gives the trail a node's steps, and then these.
     pub fn enter(&mut self, node: Option<Branch>, own: &[Rc<Step>]) {
-        let case = |branch: &Branch| &self.splits[branch.split].as_ref().expect(ALIVE).cases[usize::from(branch.is_up)];
+        let case =
+            |branch: &Branch| &self.splits[branch.split].as_ref().expect(ALIVE).fork.cases[usize::from(branch.is_up)];
         let is_entered = |branch: &Branch| {
-            self.entered.get(self.split(branch.split).depth).is_some_and(|(step, _)| Rc::ptr_eq(step, case(branch)))
+            self.entered.get(self.split(branch.split).depth).is_some_and(|(step, _)| Rc::ptr_eq(step, &case(branch)[0]))
         };
         let ancestors = std::iter::successors(node, |branch| self.split(branch.split).parent);
         let new: Vec<Branch> = ancestors.take_while(|branch| !is_entered(branch)).collect();
@@ -127,8 +149,8 @@ impl Nodes {
         self.trail.truncate(self.entered.last().map_or(0, |&(_, length)| length));
         for branch in new.iter().rev() {
             let split = self.splits[branch.split].as_ref().expect(ALIVE);
-            split.steps.iter().chain([case(branch)]).for_each(|step| self.trail.push(step.clone()));
-            self.entered.push((case(branch).clone(), self.trail.len()));
+            split.steps.iter().chain(case(branch)).for_each(|step| self.trail.push(step.clone()));
+            self.entered.push((case(branch)[0].clone(), self.trail.len()));
         }
         own.iter().for_each(|step| self.trail.push(step.clone()));
     }
