@@ -31,9 +31,7 @@ impl Model {
         let kinds = (1..).map_while(|kind| Kind::try_from(kind).ok());
         let longest_name = kinds.map(|kind| self.labels(kind).names.longest()).max().unwrap_or(0).min(MAX_NAME_BYTES);
         let reports = submission.parts_count() * AUXILIARY_VALUE_BYTES * self.auxiliaries.len() as u64;
-        let other_kinds =
-            [self.quadratics.len(), self.cones.len(), self.sos1.len(), self.sos2.len(), self.indicators.len()];
-        let codes = PRIMAL_CODES + other_kinds.iter().filter(|&&count| count > 0).count() as u64;
+        let codes = PRIMAL_CODES + self.other_kinds().filter(|&(_, count)| count > 0).count() as u64;
         vectors + reports + submission.report_memory(variables + rows, codes, longest_name as u64)
     }
 }

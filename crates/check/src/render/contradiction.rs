@@ -1,22 +1,23 @@
 //! Why a model is infeasible, as the sum of bounds that it is.
 
 use optverify_core::text::{Brief, Figure, Named};
-use optverify_proto::v1::{Conclusion, Contradiction, Proof};
+use optverify_proto::v1::{Conclusion, Contradiction, EntityKind, Proof};
 
 use super::style::{BOLD, aligned, styled};
 
 pub(super) fn render(contradiction: &Contradiction, proof: Option<&Proof>) -> String {
     let rows: Vec<[String; 5]> = (contradiction.premises.iter())
         .map(|premise| {
+            let entity = premise.entity.clone().unwrap_or_default();
+            let has_bound = ![EntityKind::ConeConstraint, EntityKind::Sos1Constraint, EntityKind::Sos2Constraint]
+                .contains(&entity.kind());
             let relation = if premise.upper { "<=" } else { ">=" };
-            let entity = format!("({}", Named(&premise.entity.clone().unwrap_or_default()));
-            [
-                premise.multiplier.map_or(String::new(), |multiplier| Brief(multiplier).to_string()),
-                premise.multiplier.map_or("", |_| "*").into(),
-                entity,
-                relation.into(),
-                format!("{})", Figure(premise.bound)),
-            ]
+            let [named, relation, bound] = match has_bound {
+                true => [format!("({}", Named(&entity)), relation.into(), format!("{})", Figure(premise.bound))],
+                false => [format!("({})", Named(&entity)), String::new(), String::new()],
+            };
+            let multiplier = premise.multiplier.map_or(String::new(), |multiplier| Brief(multiplier).to_string());
+            [multiplier, premise.multiplier.map_or("", |_| "*").into(), named, relation, bound]
         })
         .collect();
     let heading = match (proof.is_some_and(|proof| proof.conclusion() == Conclusion::Infeasible), contradiction.gain) {
@@ -33,7 +34,7 @@ pub(super) fn render(contradiction: &Contradiction, proof: Option<&Proof>) -> St
         );
     }
     let Some(gain) = contradiction.gain else {
-        return text + "No point with whole values for the integers meets them all.\n";
+        return text + "No point meets them all, with whole values for any integers.\n";
     };
     text += &format!("Every variable cancels, which leaves the contradiction 0 >= {}.\n", Brief(gain));
     text + if contradiction.irreducible { "Without any one of them, the others can hold.\n" } else { "" }

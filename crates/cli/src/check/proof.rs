@@ -12,7 +12,7 @@ use optverify_core::text::nearest;
 use optverify_formats::Model;
 use optverify_proto::{
     mathopt::ModelProto,
-    v1::{Proof, ProofOptions, Report},
+    v1::{Conclusion, Proof, ProofOptions, Report},
 };
 use prost::Message;
 
@@ -90,11 +90,12 @@ impl ProofArgs {
         };
         let proof = report.proof.as_ref();
         if let Some(path) = &self.write_certificate {
-            write(
-                path,
-                proof.map(|proof| &proof.certificate[..]).filter(|text| !text.is_empty()),
-                "no bound and no contradiction",
-            )?;
+            let lack = match proof.filter(|proof| proof.bound.is_some() || proof.conclusion() == Conclusion::Infeasible)
+            {
+                Some(_) => "no certificate: VIPR covers only linear and integer models, within the limits",
+                None => "no bound and no contradiction",
+            };
+            write(path, proof.map(|proof| &proof.certificate[..]).filter(|text| !text.is_empty()), lack)?;
         }
         if let Some(path) = &self.write_solution {
             let lack = if proof.is_some_and(|proof| proof.value.is_some()) {

@@ -3,6 +3,7 @@
 mod columns;
 mod dot;
 mod entities;
+mod features;
 mod functions;
 mod ids;
 mod item;
@@ -14,6 +15,7 @@ use std::sync::OnceLock;
 pub(crate) use columns::{Columns, DerivativeTerm};
 pub(crate) use dot::{Dot, DotProduct};
 pub(crate) use entities::{Bounded, Groups, Labels, Trigger};
+pub(crate) use features::Ability;
 pub(crate) use functions::{Function, Functions, QuadraticTerm};
 pub(crate) use ids::Ids;
 pub(crate) use item::{Item, Kind, Product, Terms};
@@ -148,30 +150,8 @@ impl Model {
         })
     }
 
-    pub(crate) fn other_constraints(&self) -> usize {
-        self.quadratics.len() + self.cones.len() + self.sos1.len() + self.sos2.len() + self.indicators.len()
-    }
-
     pub(crate) fn has_auxiliaries(&self) -> bool {
         self.auxiliaries.len() > 0
-    }
-
-    /// What the model has that multipliers of linear and quadratic constraints cannot account for.
-    pub(crate) fn beyond_duality(&self) -> Option<&'static str> {
-        let features = [
-            (self.integers.len(), "integer variables"),
-            (self.sos1.len() + self.sos2.len(), "special ordered sets"),
-            (self.indicators.len(), "indicator constraints"),
-            (self.cones.len(), "cone constraints"),
-            (self.auxiliaries.len(), "auxiliary objectives"),
-        ];
-        features.into_iter().find(|&(count, _)| count > 0).map(|(_, feature)| feature)
-    }
-
-    /// What makes the model more than a linear program.
-    pub(crate) fn beyond_linear(&self) -> Option<&'static str> {
-        let is_quadratic = self.objective().is_quadratic() || self.quadratics.len() > 0;
-        self.beyond_duality().or(is_quadratic.then_some("quadratic terms"))
     }
 
     pub(crate) fn labels(&self, kind: Kind) -> &Labels {
@@ -183,6 +163,12 @@ impl Model {
             Kind::Objective | Kind::Unspecified => &self.objective_labels,
             bounded => &self.bounded(bounded).labels,
         }
+    }
+
+    /// None for a kind that has no bounds.
+    pub(crate) fn sides(&self, kind: Kind) -> Option<&Bounded> {
+        let has_bounds = [Kind::Variable, Kind::LinearConstraint, Kind::QuadraticConstraint, Kind::IndicatorConstraint];
+        has_bounds.contains(&kind).then(|| self.bounded(kind))
     }
 
     /// For the four kinds that have bounds.

@@ -71,6 +71,9 @@ impl<'a> Writer<'a> {
     }
 
     pub fn vector(&mut self, part: &'static str, values: &Values) -> Option<ExactVector> {
+        // The variables after the model's own stand for its objective.
+        let own = self.model.variables.len();
+        let values = if values.0.len() > own { &Values(values.0[..own].to_vec()) } else { values };
         let fractions = self.fractions(values);
         let fractions = self.unless_omitted(part, fractions)?;
         let ids = values.nonzeros().map(|(index, _)| self.model.variables.labels.ids.id(index as usize));

@@ -1,13 +1,18 @@
-//! A linear model in rational numbers. Each double stands for the decimal that its author typed.
+//! A model in rational numbers. Each double stands for the decimal that its author typed.
+//!
+//! Each block of a quadratic objective gets a variable after the model's own, and an equality that defines it.
 
-use std::rc::Rc;
+use std::{collections::BTreeMap, rc::Rc};
 
 use dashu_ratio::RBig;
 use optverify_decimal::{Decimal, ten_to};
-use optverify_proof::{Line, Model as ExactModel, Vector};
+use optverify_proof::{Affine, Form, Line, Model as ExactModel, Nonlinear, Vector};
 use optverify_search::{Limit, Watch};
 
-use crate::Model;
+use crate::{
+    Model,
+    model::{Bounded, Function, Item, Kind, QuadraticTerm},
+};
 
 /// The exact model, its facts, and the search's copies of it.
 const BYTES_PER_TERM: u64 = 220;
@@ -26,50 +31,123 @@ fn vector(terms: impl Iterator<Item = (usize, f64)>) -> Rc<Vector> {
     Rc::new(Vector::new(entries, ten_to(places)).expect("a well-formed model repeats no variable in a row"))
 }
 
+fn form(terms: &[QuadraticTerm]) -> Form {
+    let decimals: Vec<_> = terms.iter().map(|term| Decimal::of(term.coefficient)).collect();
+    let places = decimals.iter().map(|decimal| decimal.places).max().unwrap_or(0);
+    let terms = terms.iter().zip(decimals).map(|(term, decimal)| (term.first, term.second, decimal.digits_at(places)));
+    Form::new(terms, &ten_to(places)).expect("a well-formed model repeats no pair of variables in a form")
+}
+
+fn line(terms: Rc<Vector>, sides: &Bounded, index: usize) -> Line {
+    Line { terms, lower: number(sides.lower[index]), upper: number(sides.upper[index]) }
+}
+
+fn affine(function: Function<'_>) -> Affine {
+    Affine { terms: vector(function.linear.iter()), offset: number(function.offset).unwrap_or_default() }
+}
+
+/// The terms that are not zero, in groups that share no variable.
+fn blocks(terms: &[QuadraticTerm], width: usize) -> Vec<Vec<QuadraticTerm>> {
+    let terms = || terms.iter().filter(|term| term.coefficient != 0.0);
+    let mut leaders: Vec<u32> = terms().next().map_or(Vec::new(), |_| (0..width as u32).collect());
+    let find = |leaders: &mut [u32], mut variable: u32| {
+        while leaders[variable as usize] != variable {
+            leaders[variable as usize] = leaders[leaders[variable as usize] as usize];
+            variable = leaders[variable as usize];
+        }
+        variable
+    };
+    for term in terms() {
+        let (first, second) = (find(&mut leaders, term.first), find(&mut leaders, term.second));
+        leaders[second as usize] = first;
+    }
+    let mut blocks = BTreeMap::<u32, Vec<_>>::new();
+    terms().for_each(|&term| blocks.entry(find(&mut leaders, term.first)).or_default().push(term));
+    blocks.into_values().collect()
+}
+
 impl Model {
-    /// The first kind of thing in the model that proofs do not cover.
-    pub(crate) fn nonlinear_feature(&self) -> Option<&'static str> {
-        let features = [
-            (usize::from(self.objective().is_quadratic()), "a quadratic objective"),
-            (self.auxiliaries.len(), "auxiliary objectives"),
-            (self.quadratics.len(), "quadratic constraints"),
-            (self.cones.len(), "second-order cone constraints"),
-            (self.sos1.len() + self.sos2.len(), "SOS constraints"),
-            (self.indicators.len(), "indicator constraints"),
-        ];
-        features.into_iter().find(|&(count, _)| count > 0).map(|(_, feature)| feature)
+    /// The other constraints and the objective's blocks count twice, for their tangents and links.
+    pub(super) fn exact_memory(&self) -> u64 {
+        let functions = [&self.quadratic_functions, &self.indicator_functions];
+        let groups = [&self.cones, &self.sos1, &self.sos2].map(|groups| &groups.expressions);
+        let products = self.objective.quadratic.len();
+        let terms = products + functions.into_iter().chain(groups).map(|own| own.terms() + own.len()).sum::<usize>();
+        let lines = self.other_constraints() + products.min(self.variables.len());
+        BYTES_PER_TERM * (self.matrix.nonzeros() + 2 * terms) as u64
+            + BYTES_PER_LINE * (self.variables.len() + self.rows.len() + 2 * lines) as u64
     }
 
-    pub(super) fn exact_memory(&self) -> u64 {
-        BYTES_PER_TERM * self.matrix.nonzeros() as u64
-            + BYTES_PER_LINE * (self.variables.len() + self.rows.len()) as u64
+    fn exact_constraint(&self, Item { kind, index }: Item) -> Nonlinear {
+        match kind {
+            Kind::QuadraticConstraint => {
+                let function = self.quadratic_functions.get(index);
+                let line = line(vector(function.linear.iter()), &self.quadratics, index);
+                Nonlinear::Quadratic { form: form(function.quadratic), line }
+            }
+            Kind::ConeConstraint => {
+                let mut members = self.cones.members(index).map(affine);
+                Nonlinear::Cone { bound: members.next().unwrap_or_default(), arguments: members.collect() }
+            }
+            Kind::Sos1Constraint => {
+                Nonlinear::Set { width: 1, members: self.sos1.members(index).map(affine).collect() }
+            }
+            Kind::Sos2Constraint => {
+                Nonlinear::Set { width: 2, members: self.sos2.members(index).map(affine).collect() }
+            }
+            _ => match self.triggers[index] {
+                Some(trigger) => {
+                    let line = line(vector(self.indicator_functions.get(index).linear.iter()), &self.indicators, index);
+                    Nonlinear::Indicator { variable: trigger.variable, on_zero: trigger.on_zero, line }
+                }
+                // With no indicator it asks for nothing, as does an empty set.
+                None => Nonlinear::Set { width: 1, members: Vec::new() },
+            },
+        }
     }
 
     pub(super) fn to_exact(&self, watch: &Watch<'_>) -> Result<ExactModel, Limit> {
-        let (width, mut lines) = (self.variables.len(), Vec::new());
-        for line in 0..width + self.rows.len() {
-            if line % LINES_PER_POLL == 0 {
-                watch.poll()?;
-            }
-            let (terms, sides, index) = match line.checked_sub(width) {
-                Some(row) => (vector(self.matrix.line(row).iter()), &self.rows, row),
-                None => (Rc::new(Vector::unit(line as u32)), &self.variables, line),
-            };
-            lines.push(Line { terms, lower: number(sides.lower[index]), upper: number(sides.upper[index]) });
+        let poll = |count: usize| if count.is_multiple_of(LINES_PER_POLL) { watch.poll() } else { Ok(()) };
+        let (own, blocks) = (self.variables.len(), blocks(self.objective().quadratic, self.variables.len()));
+        let (width, mut lines, mut nonlinear) = (own + blocks.len(), Vec::new(), Vec::new());
+        for count in 0..width + self.rows.len() {
+            poll(count)?;
+            let unit = || Rc::new(Vector::unit(count as u32));
+            lines.push(match count.checked_sub(width) {
+                Some(row) => line(vector(self.matrix.line(row).iter()), &self.rows, row),
+                None if count < own => line(unit(), &self.variables, count),
+                None => Line { terms: unit(), lower: None, upper: None },
+            });
+        }
+        for item in (0..).map_while(|place| self.other_constraint(place)) {
+            poll(nonlinear.len())?;
+            nonlinear.push(self.exact_constraint(item));
+        }
+        for (variable, block) in (own..).zip(&blocks) {
+            poll(nonlinear.len())?;
+            let line = Line { terms: vector([(variable, -1.0)].into_iter()), lower: number(0.0), upper: number(0.0) };
+            nonlinear.push(Nonlinear::Quadratic { form: form(block), line });
         }
         let mut is_integer = vec![false; width];
         self.integers.iter().for_each(|&index| is_integer[index as usize] = true);
-        let cost = vector(self.objective().linear.iter().map(|(index, cost)| (index, self.sense() * cost)));
-        Ok(ExactModel {
-            maximize: self.maximize,
-            cost,
-            offset: number(self.objective().offset).unwrap_or_default(),
-            is_integer,
-            lines,
-        })
+        let costs = self.objective().linear.iter().chain((own..width).map(|variable| (variable, 1.0)));
+        let cost = vector(costs.map(|(index, cost)| (index, self.sense() * cost)));
+        let offset = number(self.objective().offset).unwrap_or_default();
+        Ok(ExactModel { maximize: self.maximize, cost, offset, is_integer, lines, nonlinear })
     }
 
-    /// The variables' names, and then the rows'.
+    /// What a line or a nonlinear constraint of the exact model stands for.
+    pub(super) fn item_of(&self, exact: &ExactModel, number: u32) -> Item {
+        let number = number as usize;
+        match (number.checked_sub(exact.lines.len()), number.checked_sub(exact.variables())) {
+            (Some(place), _) => self.other_constraint(place).unwrap_or(Item::OBJECTIVE),
+            (_, Some(row)) => Item::new(Kind::LinearConstraint, row),
+            _ if number < self.variables.len() => Item::new(Kind::Variable, number),
+            _ => Item::OBJECTIVE,
+        }
+    }
+
+    /// Of a linear model: the variables' names, and then the rows'.
     pub(super) fn line_name(&self, line: usize) -> &str {
         line.checked_sub(self.variables.len())
             .map_or_else(|| self.variables.labels.names.get(line), |row| self.rows.labels.names.get(row))

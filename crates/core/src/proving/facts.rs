@@ -30,7 +30,7 @@ impl<'a> Facts<'a> {
     /// A linear program is optimal only with no gap at all.
     pub fn conclusion(&self, model: &ExactModel, gap: f64) -> Conclusion {
         let objective = |cost| Exact::near(&model.objective(cost));
-        let allows_gap = gap > 0.0 && model.is_integer.contains(&true);
+        let allows_gap = gap > 0.0 && (model.is_integer.contains(&true) || !model.nonlinear.is_empty());
         match (self.point.map(|point| &point.cost), self.bound) {
             _ if self.conflict.is_some() => Conclusion::Infeasible,
             (Some(_), _) if self.ray.is_some() => Conclusion::Unbounded,

@@ -55,7 +55,7 @@ pub(super) fn of(model: &Model, submission: &Submission) -> Hint {
             point,
             multipliers: Some(scaled(&ray.dual_values, rows, model.sense())),
             is_ray: true,
-            known_bound: None,
+            ..Hint::default()
         },
         None => {
             let dual = first.and_then(|first| first.dual_solution.as_ref());
@@ -63,8 +63,7 @@ pub(super) fn of(model: &Model, submission: &Submission) -> Hint {
                 basis,
                 point,
                 multipliers: dual.map(|dual| scaled(&dual.dual_values, rows, model.sense())),
-                is_ray: false,
-                known_bound: None,
+                ..Hint::default()
             }
         }
     }

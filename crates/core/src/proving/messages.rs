@@ -4,13 +4,14 @@ use std::time::Duration;
 
 use dashu_base::{Abs, Signed};
 use dashu_ratio::RBig;
-use optverify_proof::Conflict;
+use optverify_proof::{Conflict, Model as ExactModel};
 use optverify_proto::v1::{Contradiction, ExactNumber, Premise, Statistic};
-use optverify_search::{Statistics, ratio};
+use optverify_search::{Obstacle, Statistics, ratio};
 
 use crate::{
     Model,
     model::{Item, Kind},
+    spelling::Named,
 };
 
 pub(super) fn number(value: &RBig) -> ExactNumber {
@@ -26,7 +27,12 @@ pub(super) fn statistics(statistics: &Statistics) -> Vec<Statistic> {
     statistics.entries().map(message).collect()
 }
 
-pub(super) fn contradiction(model: &Model, conflict: &Conflict, irreducible: bool, max_listed: usize) -> Contradiction {
+pub(super) fn contradiction(
+    (model, exact): (&Model, &ExactModel),
+    conflict: &Conflict,
+    irreducible: bool,
+    max_listed: usize,
+) -> Contradiction {
     let numerators = conflict.sum.as_ref().map(|(multipliers, _)| multipliers.spread(conflict.premises.len()));
     let mut order: Vec<usize> = (0..conflict.premises.len()).collect();
     numerators.iter().for_each(|numerators| order.sort_by_cached_key(|&position| -(&numerators[position]).abs()));
@@ -35,19 +41,17 @@ pub(super) fn contradiction(model: &Model, conflict: &Conflict, irreducible: boo
         .zip(order.first())
         .and_then(|(numerators, &first)| (&numerators[first]).abs().try_into().ok());
     let premise = |&position: &usize| {
-        let (line, upper) = (conflict.premises[position].line as usize, conflict.premises[position].is_upper);
-        let (kind, sides, index) = match line.checked_sub(model.variables.len()) {
-            Some(row) => (Kind::LinearConstraint, &model.rows, row),
-            None => (Kind::Variable, &model.variables, line),
-        };
+        let (item, upper) =
+            (model.item_of(exact, conflict.premises[position].line), conflict.premises[position].is_upper);
+        let sides = model.sides(item.kind).map(|sides| if upper { &sides.upper } else { &sides.lower });
         let multiplier = numerators
             .as_ref()
             .zip(largest.as_ref())
             .map(|(numerators, largest)| ratio(&numerators[position], largest));
         Premise {
-            entity: Some(model.entity(Item::new(kind, index))),
+            entity: Some(model.entity(item)),
             upper,
-            bound: if upper { sides.upper[index] } else { sides.lower[index] },
+            bound: sides.map_or(0.0, |sides| sides[item.index]),
             multiplier,
         }
     };
@@ -63,4 +67,19 @@ pub(super) fn contradiction(model: &Model, conflict: &Conflict, irreducible: boo
         gain,
         irreducible,
     }
+}
+
+/// What kept a proof from settling the model, and what that means for it.
+pub(super) fn obstacle(model: &Model, item: Item, obstacle: Obstacle, others: usize) -> String {
+    let is_objective = item.kind == Kind::Objective;
+    let subject = if is_objective { "the objective".into() } else { Named(&model.entity(item)).to_string() };
+    let shape = if is_objective && model.maximize { "concave" } else { "convex" };
+    let fault = match obstacle {
+        Obstacle::NotConvex => format!("is not {shape}"),
+        Obstacle::NotShownConvex => format!("is too near to singular to be shown {shape}"),
+        Obstacle::ContinuousIndicator => "has an indicator that is no integer".into(),
+    };
+    let effect = if is_objective { "so the proof has no bound" } else { "so the proof's bound leaves it out" };
+    let more = if others > 0 { format!(", and {others} more like it") } else { String::new() };
+    format!("{subject} {fault}, {effect}{more}")
 }

@@ -17,12 +17,13 @@ use facts::Facts;
 use host::Supervised;
 use optverify_proof::{Conflict, Finished, Kernel, Model as ExactModel, Proven, Transcript};
 use optverify_proto::v1::{Code, Conclusion, Contradiction, Proof, Severity, Statistic};
-use optverify_search::{Ending, Hint, Limit, Phase, Watch, is_irreducible, margin, search};
+use optverify_search::{Ending, Limit, Phase, Watch, is_irreducible, margin, search};
 
 use crate::{
     Model, Submission, Supervisor,
     arithmetic::exact::Exact,
     input::proof_request::Certificate,
+    model::{Ability, Item},
     report::{Findings, Place},
 };
 
@@ -40,6 +41,8 @@ pub(crate) struct Proved {
     pub margin: Option<Margin>,
     /// Whether no exact point has the rounded integers of the first solution.
     pub rounding_fails: bool,
+    /// Whether the model is left open by something in it that proofs cannot use.
+    pub has_obstacle: bool,
     /// Whether there is a certificate that was not checked, and whose claim is not proven.
     pub has_open_claim: bool,
     pub proof: Proof,
@@ -66,14 +69,7 @@ pub(crate) fn prove(
     supervisor: &dyn Supervisor,
     findings: &mut Findings,
 ) -> Result<Proved, Unreadable> {
-    let prover = Prover { model, submission, host: Supervised::new(model, supervisor) };
-    let Some(feature) = model.nonlinear_feature() else { return prover.run(findings) };
-    let reason = format!("proofs cover linear and integer models, and this one has {feature}");
-    if submission.certificate.is_none() {
-        let place = Place { model, field: "options.prove" };
-        findings.add(Code::NotChecked, Severity::Warning, || place.remark(&reason));
-    }
-    Ok(prover.nothing(reason, None, findings))
+    Prover { model, submission, host: Supervised::new(model, supervisor) }.run(findings)
 }
 
 impl Prover<'_> {
@@ -92,6 +88,16 @@ impl Prover<'_> {
         let Submission { certificate, proof_limits, tolerances, .. } = self.submission;
         self.host.enter("preparing");
         let time_limit = self.submission.search.map(|search| search.time_limit);
+        let declined =
+            self.model.lacking(Ability::Certificate).filter(|_| certificate.is_some()).map(|feature| Unchecked {
+                reason: format!("certificates cover linear and integer models, and this one has {feature}"),
+                claim: None,
+                limit: None,
+            });
+        let certificate = certificate.as_ref().filter(|_| declined.is_none());
+        if let Some(declined) = declined.as_ref().filter(|_| time_limit.is_none()) {
+            return Ok(self.nothing(declined.reason.clone(), None, findings));
+        }
         // The search's own limit starts once a certificate has been checked.
         let mut watch = Watch::new(proof_limits.deadline(time_limit.filter(|_| certificate.is_none())), &self.host);
         let exact = match self.model.to_exact(&watch) {
@@ -108,7 +114,7 @@ impl Prover<'_> {
             Some(certificate) => watch.timed(Phase::Certificate, || {
                 certificate::check((self.model, &exact), certificate, &watch, findings)
             })?,
-            None => Given::default(),
+            None => Given { unchecked: declined, ..Given::default() },
         };
         let mut found = Finished::<Ending>::default();
         found.outcome.limit = given.unchecked.as_ref().and_then(|unchecked| unchecked.limit);
@@ -125,6 +131,9 @@ impl Prover<'_> {
         proved.rounding_fails = found.outcome.rounding_fails;
         proved.has_open_claim =
             given.unchecked.is_some_and(|unchecked| unchecked.report(self.model, Some((&exact, facts)), findings));
+        let is_open =
+            matches!(proved.proof.conclusion(), Conclusion::None | Conclusion::Bounded | Conclusion::Feasible);
+        proved.has_obstacle = is_open && self.report_obstacles(&exact, &found.outcome, facts, findings);
         let mut limit = found.outcome.limit;
         if self.wants_evidence() {
             let proven = [&given.proven, &found.proven];
@@ -144,6 +153,23 @@ impl Prover<'_> {
             proved.statistics = messages::statistics(&watch.statistics());
         }
         Ok(proved)
+    }
+
+    /// Warns of what kept the search from settling the model. False if nothing did but a limit.
+    fn report_obstacles(&self, exact: &ExactModel, ending: &Ending, facts: Facts<'_>, findings: &mut Findings) -> bool {
+        let items = ending.obstacles.iter().map(|&(number, obstacle)| (self.model.item_of(exact, number), obstacle));
+        let (objective, constraints): (Vec<_>, Vec<_>) = items.partition(|(item, _)| *item == Item::OBJECTIVE);
+        let firsts = [(objective.first(), 0), (constraints.first(), constraints.len().saturating_sub(1))];
+        let describe = |(first, others): (Option<&_>, usize)| {
+            first.map(|&(item, why)| messages::obstacle(self.model, item, why, others))
+        };
+        let mut messages: Vec<_> = firsts.into_iter().filter_map(describe).collect();
+        if self.model.has_auxiliaries() && facts.point.is_some() {
+            messages = vec!["the model has auxiliary objectives, so the proof settles only that it is feasible".into()];
+        }
+        let place = Place { model: self.model, field: "options.prove" };
+        messages.iter().for_each(|message| findings.add(Code::NotChecked, Severity::Warning, || place.remark(message)));
+        !messages.is_empty()
     }
 
     /// Gives the first part that a limit left out.
@@ -185,10 +211,14 @@ impl Prover<'_> {
 
     /// It goes on from the certificate's point and bound.
     fn search(&self, exact: &ExactModel, given: &Given, watch: &Watch<'_>) -> Finished<Ending> {
-        let transcript_bytes = self.wants_evidence().then_some(self.submission.proof_limits.max_certificate_bytes);
-        let hint = Hint { known_bound: given.proven.bound().cloned(), ..hint::of(self.model, self.submission) };
+        let has_certificate = self.wants_evidence() && self.model.lacking(Ability::Certificate).is_none();
+        let transcript_bytes = has_certificate.then_some(self.submission.proof_limits.max_certificate_bytes);
+        let mut hint = hint::of(self.model, self.submission);
+        (hint.known_bound, hint.is_any_point_enough) = (given.proven.bound().cloned(), self.model.has_auxiliaries());
+        hint.point.iter_mut().for_each(|point| point.resize(exact.variables(), 0.0));
         // A certificate's claim is exact, so a gap could leave it open.
-        let gap = if given.unchecked.is_some() { 0.0 } else { self.submission.tolerances.gap };
+        let gap =
+            if given.unchecked.is_some() && exact.nonlinear.is_empty() { 0.0 } else { self.submission.tolerances.gap };
         Kernel::run(exact, &|bytes| watch.allows_checker(bytes), transcript_bytes, |kernel| {
             if let Some(point) = given.proven.point() {
                 let _ = kernel.admit_point(point.values.clone());
@@ -212,7 +242,12 @@ impl Prover<'_> {
             bound: bound.as_ref().map(Exact::near),
             has_ray: facts.ray.is_some(),
             contradiction: facts.conflict.map(|conflict| {
-                messages::contradiction(self.model, conflict, is_irreducible(exact, conflict, watch), max_listed)
+                messages::contradiction(
+                    (self.model, exact),
+                    conflict,
+                    is_irreducible(exact, conflict, watch),
+                    max_listed,
+                )
             }),
             margin: facts.conflict.and_then(|conflict| self.margin(exact, conflict, watch)),
             ..Proved::default()

@@ -14,7 +14,7 @@ use statuses::Statuses;
 
 use crate::{
     arithmetic::factor::{Unfactored, Watch},
-    model::{Item, Kind},
+    model::{Ability, Item, Kind},
     report::Findings,
     rules::{
         causes::{Explanation, explained},
@@ -54,7 +54,7 @@ const OVERFLOW: &str = "its basic solution passes the range of doubles";
 
 pub(crate) fn check(cx: &Context<'_>, findings: &mut Findings, basis: Basis<'_>) -> (BasisReport, Supplied) {
     let place = cx.place(basis.path);
-    if let Some(feature) = cx.model.beyond_linear() {
+    if let Some(feature) = cx.model.lacking(Ability::Basis) {
         let message = format!("the basis was not checked: with {feature}, solvers mean something else by a basis");
         findings.add(Code::NotChecked, Severity::Warning, || place.remark(message));
         return (BasisReport { outcome: Outcome::NotChecked.into(), condition_estimate: None }, Supplied::default());

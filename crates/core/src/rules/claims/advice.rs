@@ -6,7 +6,11 @@ use optverify_proto::{
 };
 
 use super::evidence::Ranked;
-use crate::{Submission, model::Model, spelling::Figure};
+use crate::{
+    Submission,
+    model::{Ability, Model},
+    spelling::Figure,
+};
 
 const LEAKS: &str = "The point holds only through a tolerance: once rounded, it is infeasible.";
 
@@ -20,11 +24,12 @@ pub(super) fn help(
 ) -> String {
     let own = || why_unproven(model, reason, evidence, parts);
     match evidence.proof.proved.filter(|_| submission.asks_for_search()) {
-        _ if model.nonlinear_feature().is_some() => own(),
+        _ if model.has_auxiliaries() && reason != Reason::Infeasible => own(),
         None => format!("{} An exact proof could settle it: give --prove, or set `options.prove`.", own()),
         Some(proved) if !proved.proof.limit.is_empty() => {
             format!("The search for a proof ended at its limit: {}. {}", proved.proof.limit, own())
         }
+        Some(proved) if proved.has_obstacle => format!("The proof could not use all of the model. {}", own()),
         Some(_) if evidence.proof.excused.is_some() => {
             "The point holds only through its tolerances, so the proof does not bear the claim out.".into()
         }
@@ -33,7 +38,7 @@ pub(super) fn help(
 }
 
 fn why_unproven(model: &Model, reason: Reason, evidence: &Ranked<'_>, parts: &Report) -> String {
-    let is_discrete = model.integers.len() + model.sos1.len() + model.sos2.len() + model.indicators.len() > 0;
+    let is_discrete = model.lacking(Ability::Continuous).is_some();
     let witness = match parts.witnesses.is_empty() {
         true => "Another solver's point, sent as a witness, could refute the claim.",
         false => "No witness refutes the claim.",

@@ -21,7 +21,7 @@ pub(crate) use pricing::{Total, priced_total};
 use crate::{
     arithmetic::exact::{Allowance, Exact, Range},
     arithmetic::gap::Gap,
-    model::{Item, Kind, Product},
+    model::{Ability, Item, Kind, Product},
     report::{Breaches, Findings, with_gap},
     rules::{
         causes::{explained, imprecision, misstated_objective, printed_precision},
@@ -67,7 +67,7 @@ impl Dual<'_> {
     /// Why the model is not plain: a right dual of it could then fail the test.
     pub fn beyond_test(&self, cx: &Context<'_>) -> Option<&'static str> {
         let unpriced = cx.model.quadratics.len() > 0 && !self.has_quadratic_multipliers();
-        cx.model.beyond_duality().or(unpriced.then_some("quadratic constraints with no multipliers"))
+        cx.model.lacking(Ability::Duality).or(unpriced.then_some("quadratic constraints with no multipliers"))
     }
 }
 

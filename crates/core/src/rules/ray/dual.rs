@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     arithmetic::exact::{Allowance, Exact, Range},
-    model::{Item, Kind},
+    model::{Ability, Item, Kind},
     rules::{
         causes::Explanation,
         cleaning::{clean, norm_of},
@@ -94,7 +94,7 @@ impl Ray for DualRay<'_> {
 
     fn undecidable(&self) -> Option<String> {
         let reason = "it is no proof for the linear constraints alone, and the model has quadratic or cone constraints";
-        (self.cx.model.quadratics.len() + self.cx.model.cones.len() > 0).then(|| reason.into())
+        self.cx.model.lacking(Ability::DualRay).map(|_| reason.into())
     }
 
     fn sign_convention(&self, holds: bool) -> Option<Explanation> {

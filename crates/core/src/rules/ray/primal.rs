@@ -11,7 +11,7 @@ use crate::{
         exact::{Exact, Products, Range},
         factor::Convexity,
     },
-    model::{DerivativeTerm, Dot, DotProduct, Item, Kind, Product, Terms},
+    model::{Ability, DerivativeTerm, Dot, DotProduct, Item, Kind, Product, Terms},
     rules::{
         causes::Explanation,
         cleaning::{clean, norm_of},
@@ -139,7 +139,7 @@ impl Ray for PrimalRay<'_> {
         if self.cx.model.has_auxiliaries() {
             return Some("the model has auxiliary objectives".into());
         }
-        (self.cx.model.other_constraints() > 0).then(|| "the model has constraints that are not linear".into())
+        self.cx.model.lacking(Ability::PrimalRay).map(|_| "the model has constraints that are not linear".into())
     }
 
     fn undecidable(&self) -> Option<String> {
