@@ -7,13 +7,13 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use crate::{
+    combination::combine,
     constraint::{Constraint, Sense},
     fact::{Fact, Grounds},
     fault::Fault,
     guard::words,
     kernel::Kernel,
     model::{Affine, Nonlinear, Premise},
-    sum::combine,
     transcript::Reason,
     vector::Vector,
 };

@@ -4,13 +4,13 @@ use dashu_base::Abs;
 use dashu_int::{IBig, UBig};
 
 use crate::{
+    combination::combine,
     constraint::Constraint,
     fact::{Fact, Grounds},
     fault::Fault,
     form::Form,
     kernel::Kernel,
     model::{Nonlinear, Premise},
-    sum::combine,
     transcript::Reason,
     vector::Vector,
 };

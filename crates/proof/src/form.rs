@@ -7,10 +7,10 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use crate::{
+    combination::combine,
     fault::Fault,
     fraction::Fraction,
     guard::{Guard, words},
-    sum::combine,
     vector::Vector,
 };
 

@@ -8,6 +8,7 @@
 
 #![deny(clippy::float_arithmetic)]
 
+mod combination;
 mod constraint;
 mod fact;
 mod fault;

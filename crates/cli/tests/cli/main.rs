@@ -10,6 +10,7 @@ mod farm;
 mod flags;
 mod general;
 mod limits;
+mod nonlinear;
 mod operations;
 mod proofs;
 mod protocol;

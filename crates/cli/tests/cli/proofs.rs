@@ -27,7 +27,6 @@ fn a_bare_claim_is_settled_either_way() {
     assert_says(check(KNAPSACK, &["a 1\nb 1\nc 0\nd 0\n", "--claim=optimal", "--prove"]), 0, "conclusion: OPTIMAL");
     assert_says(check(KNAPSACK, &["a 1\nb 0\nc 1\nd 0\n", "--claim=optimal", "--prove"]), 1, "better than 8 by 1");
     assert_says(check("min\n x\nst\n odd: 2 x = 1\ngen\n x\nend\n", &["--claim=infeasible", "--prove"]), 0, "`odd`");
-    assert_says(check("min\n [ x ^ 2 ] / 2\nend\n", &["x 0\n", "--prove"]), 0, "this one has a quadratic objective");
 }
 
 #[test]

@@ -29,10 +29,12 @@ const POLL_INTERVAL: Duration = Duration::from_millis(5);
 const FINEST: f64 = 1e-12;
 
 /// It ends once the gap is `gap * (1 + |cost + offset|)`. A point that is less exact is further inside its cones.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Accuracy {
     pub gap: f64,
     pub offset: f64,
+    /// A second try regularizes less, since that can be what held the first back.
+    pub is_retry: bool,
 }
 
 pub(super) enum Guess {
@@ -131,6 +133,7 @@ impl Standard {
             tol_gap_rel: FINEST,
             tol_feas: FINEST,
             presolve_enable: false,
+            static_regularization_constant: if accuracy.is_retry { 1e-11 } else { 1e-8 },
             ..DefaultSettings::default()
         };
         let (hessian, matrix) = (self.hessian.to_matrix(width, width), self.matrix.to_matrix(height, width));

@@ -16,8 +16,11 @@ use crate::{
     watch::{Limit, Watch},
 };
 
-/// An unknown moves only if it has this many times the largest miss for room. A row with less slack is an equation.
-const LEAST_ROOM: f64 = 100.0;
+/// In units of the largest miss: a row with less slack than the first is an equation. An unknown with less room than the
+/// second stays, and one with less than the third is dearer to move.
+const LEAST_SLACK: f64 = 100.0;
+const LEAST_ROOM: f64 = 1e-3;
+const AMPLE_ROOM: f64 = 1e3;
 /// The residual's first goal, against the largest miss, and the least that it is ever brought to.
 const FIRST_SHARE: f64 = 1e-30;
 const SMALLEST: f64 = 1e-250;
@@ -71,11 +74,13 @@ pub(super) fn eliminate(
     (rooms, worst): (&[f64], f64),
     watch: &Watch<'_>,
 ) -> Result<Option<Values>, Limit> {
-    let (width, near) = (rooms.len(), LEAST_ROOM * worst);
+    let (width, near) = (rooms.len(), LEAST_SLACK * worst);
     let room = |(room, [lower, upper]): (&f64, [f64; 2])| room.min(-lower).min(upper);
     let rooms: Vec<f64> = rooms.iter().zip(sides.iter().map(approximate_sides)).map(room).collect();
     let (mut equations, mut others, mut matrix) = (Vec::new(), Vec::new(), Sparse::default());
-    let (mut cells, mut scales) = (Cells((0..width).map(|j| (j, j, 1e-4)).collect()), vec![1.0; width]);
+    let mut scales: Vec<f64> =
+        rooms.iter().map(|room| (room / worst).clamp(LEAST_ROOM, AMPLE_ROOM) / AMPLE_ROOM).collect();
+    let mut cells = Cells(scales.iter().enumerate().map(|(j, scale)| (j, j, 1e-4 / (scale * scale))).collect());
     for (row, own) in rows.iter().zip(&sides[width..]) {
         let [lower, upper] = approximate_sides(own);
         let lack = match own {
@@ -87,11 +92,11 @@ pub(super) fn eliminate(
                 continue;
             }
         };
-        let terms: Vec<_> = approximate_terms(&row.terms).filter(|&(j, _)| rooms[j] > near).collect();
+        let terms: Vec<_> = approximate_terms(&row.terms).filter(|&(j, _)| rooms[j] > LEAST_ROOM * worst).collect();
         cells.0.extend(terms.iter().map(|&(j, value)| (j, scales.len(), value)));
-        scales.push(1.0 / norm(&terms.iter().map(|term| term.1).collect::<Vec<_>>()).max(1e-100));
+        scales.push(1.0 / norm(&terms.iter().map(|&(j, value)| value * scales[j]).collect::<Vec<_>>()).max(1e-100));
         let entries = row.terms.entries().iter().map(|(j, value)| (*j as usize, value.clone()));
-        matrix.push_line(entries.filter(|&(j, _)| rooms[j] > near));
+        matrix.push_line(entries.filter(|&(j, _)| rooms[j] > LEAST_ROOM * worst));
         equations.push((row, lack));
     }
     let Some(saddle) = Saddle::new(cells, width, scales, watch)? else { return Ok(None) };
@@ -105,7 +110,7 @@ pub(super) fn eliminate(
         let scaled = |(line, lack): &(&Line, RBig)| Fraction::from(&(lack * line.terms.denominator()));
         let last = system.solve(&refiner.equations.iter().map(scaled).collect::<Vec<_>>(), watch)?;
         let excess = last.iter().map(|(_, step)| approximate_fraction(step).abs() / worst).fold(0.0, f64::max);
-        if excess <= 1.0 {
+        if excess <= 0.1 * LEAST_ROOM {
             let (mut moves, one) = (refiner.moves.iter().map(Fraction::from).collect::<Vec<_>>(), IBig::ONE);
             for (j, step) in last {
                 moves[j] = watch.need(Fraction::combination([(&one, &moves[j]), (&one, &step)]))?;
@@ -117,7 +122,7 @@ pub(super) fn eliminate(
                 (fits && others.iter().all(|(row, range)| range.contains(&change(row)))).then_some(Values(moves))
             );
         }
-        goal = 1e-6 * refiner.residual() / excess;
+        goal = 1e-9 * refiner.residual() / excess;
         if !(goal > SMALLEST) || !refiner.refine(goal, watch)? {
             return Ok(None);
         }

@@ -7,6 +7,7 @@ use optverify_proof::{Affine, Fault, Fraction, Kernel, Line, Nonlinear, Values};
 
 use super::{
     estimate::Problem,
+    ldl::norm,
     repair::repair,
     shapes::{Cone, Shapes, margin},
 };
@@ -34,7 +35,9 @@ pub(super) fn rooms(problem: &Problem<'_>, x: &[f64]) -> Vec<(f64, f64)> {
         quadric.gradient(&part).for_each(|(j, _)| confine(j, room));
     }
     for cone in &problem.cones {
-        let room = margin(&cone.at(x)) / (2.0 * cone.rows.coefficients.iter().map(|value| value.abs()).sum::<f64>());
+        let size = |row: usize| cone.rows.line(row).iter().map(|(_, value)| value.abs()).sum::<f64>();
+        let sizes: Vec<f64> = (0..cone.rows.lines()).map(size).collect();
+        let room = margin(&cone.at(x)) / (2.0 * (sizes[0] + norm(&sizes[1..])));
         cone.rows.indices.iter().for_each(|&j| confine(j as usize, room));
     }
     guesses
@@ -120,7 +123,8 @@ pub(super) fn face(cone: &Cone, x: &[f64]) -> Option<Vec<Line>> {
     let length =
         slopes.iter().zip(cone.conic.weights()).fold(RBig::ZERO, |sum, (slope, weight)| sum + slope * slope * weight);
     let is_ray = if cone.is_rotated { length.is_zero() } else { length.is_one() };
-    if !is_tip && !(is_ray && margin(&rows) <= THIN * (1.0 + rows[0])) {
+    let is_on_ray = is_ray && margin(&rows) <= THIN * (1.0 + rows[0]);
+    if !is_tip && !is_on_ray {
         return None;
     }
     // `part - multiple * large`, as at least 0 or as 0.

@@ -74,7 +74,7 @@ fn solve_conic(
             return solve_linear(program, watch);
         }
         let problem = Problem::new(&program, &shapes);
-        let guess = barrier::solve(&problem, Accuracy { gap: 1e-9, offset: 0.0 }, watch)?;
+        let guess = barrier::solve(&problem, Accuracy { gap: 1e-9, ..Accuracy::default() }, watch)?;
         let Guess::Estimate(mut estimate @ Estimate { is_ray: false, .. }) = guess else {
             return Ok(None);
         };

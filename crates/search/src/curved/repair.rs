@@ -18,6 +18,8 @@ use crate::{
 
 /// From this size on, elimination is tried before the linear program.
 const MANY_ROWS: usize = 100;
+/// The linear program gets this share of the time that is left, so that a hard bound does not cost the point.
+const PIVOTING_SHARE: f64 = 0.6;
 
 /// Each unknown's value in floating point, and how far it may move from there.
 pub(super) type Guesses = [(f64, f64)];
@@ -64,8 +66,11 @@ pub(super) fn repair(
     let magnifier = UBig::from(10u8).pow(-worst.log10().clamp(-300.0, 0.0) as usize);
     shifted.iter_mut().flatten().flatten().for_each(|side| *side = &*side * &magnifier);
     let mut program = watch.need(moves(rows, shifted, guesses, &magnifier))?;
-    presolve::find_basis(&mut program, watch)?;
-    let Solved::Optimal { point: moves, .. } = exact::solve(&mut program, watch)? else { return Ok(None) };
+    let patience = watch.for_at_most(watch.time_left().mul_f64(PIVOTING_SHARE));
+    let solve = || presolve::find_basis(&mut program, &patience).and_then(|()| exact::solve(&mut program, &patience));
+    let Ok(Solved::Optimal { point: moves, .. }) = watch.beside(&patience, solve) else {
+        return watch.poll().map(|()| None);
+    };
     let (whole, one, minus_one) = (IBig::from(magnifier.clone()), IBig::ONE, IBig::NEG_ONE);
     let moved = |(value, [up, down]): (Fraction, &[Fraction; 2])| match up.is_zero() && down.is_zero() {
         true => Ok(value),

@@ -54,7 +54,7 @@ impl Solver<'_, '_> {
         let offset = approximate(&model.offset) * if model.maximize { -1.0 } else { 1.0 };
         let finest = problem.is_quadratic_program().then_some(0.0);
         for (attempt, share) in finest.into_iter().chain(GAP_SHARES).enumerate() {
-            let accuracy = Accuracy { gap: share * self.gap.clamp(1e-9, 1e-5), offset };
+            let accuracy = Accuracy { gap: share * self.gap.clamp(1e-9, 1e-5), offset, is_retry: attempt == 1 };
             let estimate = match barrier::solve(problem, accuracy, self.watch)? {
                 Guess::Estimate(estimate) => estimate,
                 Guess::Unbounded if attempt == 0 => return Ok(Finding::Unbounded),
@@ -77,7 +77,7 @@ impl Solver<'_, '_> {
 
     /// Has the checker admit the contradiction that floating point sees, if it is one.
     pub fn refute(&mut self, problem: &Problem<'_>, lp: &Relaxation) -> Result<(), Limit> {
-        match barrier::solve(problem, Accuracy { gap: 0.0, offset: 0.0 }, self.watch)? {
+        match barrier::solve(problem, Accuracy::default(), self.watch)? {
             Guess::Estimate(ray) if ray.is_ray => dual::admit(self.kernel, (problem, &ray), lp, self.watch).map(drop),
             _ => Ok(()),
         }

@@ -16,11 +16,13 @@ use crate::{
 /// So many are remembered, of all variables together.
 const MAX_IMPLICATIONS: usize = 2_000_000;
 
+type Implications = Rc<[(Premise, f64)]>;
+
 pub(super) struct Prober {
     pub domain: Domain,
     trail: Trail,
     /// By variable and by the side that is assumed.
-    known: Vec<[Option<Rc<[(Premise, f64)]>>; 2]>,
+    known: Vec<[Option<Implications>; 2]>,
     count: usize,
 }
 
@@ -51,7 +53,7 @@ impl Prober {
     }
 
     /// The same from memory, and with nothing for a contradiction.
-    pub fn implications(&mut self, literal: Tightening) -> Rc<[(Premise, f64)]> {
+    pub fn implications(&mut self, literal: Tightening) -> Implications {
         let (line, end) = (literal.side.line as usize, usize::from(literal.side.is_upper));
         if let Some(known) = &self.known[line][end] {
             return known.clone();
