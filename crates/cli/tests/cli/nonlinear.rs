@@ -30,8 +30,10 @@ fn each_kind_of_constraint_is_settled() {
     let cases = [
         ("max\n 3 x + 4 y\nst\n q: [ x ^ 2 + y ^ 2 ] <= 25\nend\n", "25"),
         ("min\n t + v\nst\n a: x = 3\n q: [ x ^ 2 - t * v ] <= 0\nend\n", "6"),
+        ("min\n x + y\nst\n q: [ x ^ 2 + y ^ 2 ] <= 0\nbounds\n x free\n y free\nend\n", "0"),
+        ("min\n x + y\nst\n q: [ x * y ] >= 4\nend\n", "4"),
         // With `v` at 0, the cone has no inside.
-        ("max\n x - t\nst\n a: v = 0\n b: t >= 2\n q: [ x ^ 2 - t * v ] <= 0\nend\n", "-2"),
+        ("max\n - t\nst\n a: v = 0\n b: t >= 2\n q: [ x ^ 2 - t * v ] <= 0\nend\n", "-2"),
         ("max\n x\nst\n a: z = 1 -> x <= 3\n b: z = 0 -> x <= 7\nbin\n z\nend\n", "7"),
         ("max\n a + c\nst\n r: a + b + c >= 1\nbounds\n a <= 2\n c <= 3\nsos\n s: S2:: a:1 b:2 c:3\nend\n", "3"),
         ("min\n x\nst\n r: x >= 1\nbounds\n 4 <= x <= 9\nsemi-continuous\n x\nend\n", "4"),
@@ -79,10 +81,10 @@ fn a_nonconvex_model_gets_a_better_point_and_a_warning_but_no_false_bound() {
     let hill = "max\n [ 2 x ^ 2 ] / 2\nst\n r: x <= 2\nbounds\n x >= -3\nend\n";
     assert_eq!(proven(hill, &[]), ["FEASIBLE", "9", ""]);
     assert_says(check(hill, &["x 0\n", "--claim=optimal", "--prove"]), 1, "the objective is not concave");
-    let ring = "min\n x + y\nst\n ring: [ x * y ] >= 4\nend\n";
-    assert_says(check(ring, &["--prove"]), 0, "`ring` (id 0) is not convex");
+    let ring = "min\n x + y\nst\n ring: [ x ^ 2 + y ^ 2 ] >= 4\nend\n";
+    assert_says(check(ring, &["--prove"]), 0, "`ring` is not convex");
     assert_eq!(proven(ring, &[])[0], "FEASIBLE");
-    assert_eq!(proven("min\n x\nst\n r: x <= -1\n ring: [ x * y ] >= 4\nend\n", &[])[0], "INFEASIBLE");
+    assert_eq!(proven("min\n x\nst\n r: x <= -1\n ring: [ x ^ 2 + y ^ 2 ] >= 4\nend\n", &[])[0], "INFEASIBLE");
 }
 
 #[test]

@@ -18,6 +18,8 @@ pub(super) struct Supervised<'a> {
     pub started: Instant,
     /// The most that the supervisor has granted.
     granted: Cell<u64>,
+    /// The least that it has refused.
+    refused: Cell<u64>,
     /// What earlier phases still hold.
     pub carried: Cell<u64>,
     /// The last that the supervisor was told, and when.
@@ -28,7 +30,7 @@ impl<'a> Supervised<'a> {
     pub fn new(model: &'a Model, supervisor: &'a dyn Supervisor) -> Self {
         let started = Instant::now();
         let told = Cell::new((Standing::default(), started));
-        Self { model, supervisor, started, granted: 0.into(), carried: 0.into(), told }
+        Self { model, supervisor, started, granted: 0.into(), refused: u64::MAX.into(), carried: 0.into(), told }
     }
 
     pub fn enter(&self, phase: &'static str) {
@@ -40,10 +42,16 @@ impl Host for Supervised<'_> {
     fn allow(&self, bytes: u64) -> Result<(), Limit> {
         let needed = (self.model.exact_memory() + self.carried.get()).saturating_add(bytes);
         if needed > self.granted.get() {
-            // With some to spare, so that growth asks seldom.
-            let wishes = [needed.saturating_add(needed / 4), needed];
-            self.granted
-                .set(wishes.into_iter().find(|&bytes| self.supervisor.allow_proof(bytes)).ok_or(Limit::Memory)?);
+            // With some to spare, so that growth asks seldom. A refusal can take a while, so none is asked for twice.
+            let ample = needed.saturating_add(needed / 4);
+            let wish = [ample, needed].into_iter().filter(|&bytes| bytes == needed || bytes < self.refused.get()).find(
+                |&bytes| {
+                    let is_granted = self.supervisor.allow_proof(bytes);
+                    self.refused.set(if is_granted { self.refused.get() } else { self.refused.get().min(bytes) });
+                    is_granted
+                },
+            );
+            self.granted.set(wish.ok_or(Limit::Memory)?);
         }
         if self.supervisor.is_cancelled() { Err(Limit::Cancelled) } else { Ok(()) }
     }

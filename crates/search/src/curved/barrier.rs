@@ -109,6 +109,7 @@ impl Standard {
         let (width, mut cells) = (self.costs.len(), self.hessian.clone());
         let size = width + self.constants.len();
         cells.0.extend(self.matrix.0.iter().map(|&(row, j, value)| (j, width + row, value)));
+        cells.0.extend((0..size).map(|line| (line, line, 1.0)));
         // A cone ties its rows together.
         let mut first = width;
         for cone in &self.cones {

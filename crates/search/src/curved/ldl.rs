@@ -42,7 +42,7 @@ impl Cells {
     }
 }
 
-/// Reserves what the factors of a symmetric matrix will take, and gives the order of the pivots.
+/// Reserves what the factors of a symmetric matrix with a whole diagonal will take, and gives the order of the pivots.
 pub(super) fn plan(upper: &CscMatrix, watch: &Watch<'_>) -> Result<Vec<usize>, Limit> {
     let own = (ENTRY_BYTES * upper.nnz() + LINE_BYTES * upper.n) as u64;
     watch.hold(Holder::Barrier, own)?;

@@ -150,6 +150,7 @@ impl Shapes {
                 _ => {}
             }
         }
+        shapes.obstacles.dedup_by_key(|&mut (number, _)| number);
         Ok(shapes)
     }
 

@@ -20,6 +20,7 @@ use crate::{
 /// A problem with no more lines goes to its exact optimum first, and is tried at a point with few digits.
 const SMALL_LINES: usize = 600;
 const FEW_DIGITS: i32 = 4;
+const NEAR_ZERO: f64 = 1e-4;
 /// The share of the time that is left for an exact optimum.
 const EXACT_SHARE: f64 = 0.5;
 /// Of the gap that is allowed: the first try, a finer one, and one whose margins are wide.
@@ -127,7 +128,8 @@ impl Solver<'_, '_> {
     }
 
     fn find_point(&mut self, problem: &Problem<'_>, x: &[f64], is_small: bool) -> Result<bool, Limit> {
-        let is_short = is_small && admit_near(self.kernel, problem, (x, FEW_DIGITS), self.watch)?;
+        let snapped: Vec<f64> = x.iter().map(|&value| if value.abs() < NEAR_ZERO { 0.0 } else { value }).collect();
+        let is_short = is_small && admit_near(self.kernel, problem, (&snapped, FEW_DIGITS), self.watch)?;
         if admit_near(self.kernel, problem, (x, ALL_DIGITS), self.watch)? {
             return Ok(true);
         }

@@ -113,7 +113,11 @@ impl Ledger<'_, '_> {
             (Some((variable, value)), _) => self.fork_at(variable, value.floor(), approximate(&value))?,
             _ if is_linear => return Err(Limit::Stuck),
             _ => {
-                let tangents = self.complete(&vertex)?;
+                // Along a ray, the members of sets that it moves are the ones that are not zero.
+                let choices = far.iter().flatten().zip(&vertex).zip(&self.kernel.model().is_integer);
+                let along: Vec<f64> =
+                    choices.map(|((&far, &own), &is_integer)| if is_integer { own } else { far }).collect();
+                let tangents = self.complete(if far.is_some() { &along } else { &vertex })?;
                 if self.kernel.proven().ray().is_some()
                     || self.reopen(node, tangents, far.as_ref().unwrap_or(&vertex))?
                 {
