@@ -32,6 +32,7 @@ fn each_kind_of_constraint_is_settled() {
         ("min\n t + v\nst\n a: x = 3\n q: [ x ^ 2 - t * v ] <= 0\nend\n", "6"),
         ("min\n x + y\nst\n q: [ x ^ 2 + y ^ 2 ] <= 0\nbounds\n x free\n y free\nend\n", "0"),
         ("min\n x + y\nst\n q: [ x * y ] >= 4\nend\n", "4"),
+        ("max\n 21000 x\nst\n q: - 42000 x + [ 7000 x ^ 2 ] <= 0\nbounds\n x free\nend\n", "126000"),
         // With `v` at 0, the cone has no inside.
         ("max\n - t\nst\n a: v = 0\n b: t >= 2\n q: [ x ^ 2 - t * v ] <= 0\nend\n", "-2"),
         ("max\n x\nst\n a: z = 1 -> x <= 3\n b: z = 0 -> x <= 7\nbin\n z\nend\n", "7"),

@@ -55,9 +55,16 @@ struct Standard {
 }
 
 /// A bowl is `|Fx|^2 <= 2 r` with `r = bound - a'x`, and `2 r = (r / s + s / 2)^2 - (r / s - s / 2)^2` for this `s`.
-fn spread(bowl: &Bowl) -> f64 {
-    let is_ellipsoid = bowl.quadric.linear.is_empty() && bowl.quadric.bound > 0.0;
-    (2.0 * if is_ellipsoid { bowl.quadric.bound } else { bowl.quadric.bound.abs().max(1.0) }).sqrt()
+/// It is best where `2 r` is about `s^2`. Completing each square shows how large `r` gets, unless a linear term is alone.
+fn spread(Bowl { quadric, .. }: &Bowl) -> f64 {
+    let (diagonal, mut size, mut least) = (quadric.diagonal(), quadric.bound.abs(), 0.0);
+    for &(j, value) in &quadric.linear {
+        match quadric.variables.binary_search(&j) {
+            Ok(place) => size += value * value / diagonal[place],
+            Err(_) => least = 1.0,
+        }
+    }
+    (2.0 * if size.is_normal() { size.max(least) } else { 1.0 }).sqrt()
 }
 
 impl Standard {
