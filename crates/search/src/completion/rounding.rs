@@ -9,16 +9,10 @@ use crate::{
     curved::{Finding, Problem, Shapes, Solver, admit_ray_from, offer},
     exact::{self, Solved},
     number::{approximate_fraction, whole},
-    presolve,
     program::Program,
     statistics::Phase,
     watch::{Limit, Watch},
 };
-
-fn solve(program: &mut Program, watch: &Watch<'_>) -> Result<Solved, Limit> {
-    presolve::find_basis(program, watch)?;
-    exact::solve(program, watch)
-}
 
 /// For a linear model: rounds the integers of `x`, solves for the rest, and has the checker admit the point. False if
 /// there is none.
@@ -26,7 +20,7 @@ pub(crate) fn complete_linear(kernel: &mut Kernel<'_>, x: &[f64], watch: &Watch<
     let model = kernel.model();
     let point = if model.is_integer.contains(&false) {
         let mut fixed = Program::new(model.variables(), model.cost.clone(), Fixing::discrete(model, x).lines);
-        match solve(&mut fixed, watch)? {
+        match exact::solve_afresh(&mut fixed, watch)? {
             Solved::Optimal { point, .. } | Solved::Unbounded { point, .. } => point,
             Solved::Infeasible(_) => return Ok(false),
         }
@@ -92,7 +86,7 @@ impl Completer<'_> {
             let mut solver = Solver { kernel, lp: None, wants_point: true, gap: self.gap, watch, tangents: Vec::new() };
             return Ok(Completion { finding: solver.solve(&problem)?, tangents: solver.tangents, vertex: None });
         }
-        let (point, ray) = match solve(program, watch)? {
+        let (point, ray) = match exact::solve_afresh(program, watch)? {
             Solved::Optimal { point, .. } => (point, None),
             Solved::Unbounded { point, ray } => (point, Some(ray)),
             Solved::Infeasible(_) => return Ok(Completion { finding: Finding::Infeasible, ..Completion::default() }),

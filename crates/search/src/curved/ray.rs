@@ -16,7 +16,6 @@ use super::{
 };
 use crate::{
     exact::{self, Solved},
-    presolve,
     program::Program,
     watch::{Limit, Watch},
 };
@@ -56,8 +55,7 @@ fn conditions(model: &Model, point: &Values) -> Result<Vec<Line>, Fault> {
 }
 
 fn solve_linear(mut program: Program, watch: &Watch<'_>) -> Result<Option<Values>, Limit> {
-    presolve::find_basis(&mut program, watch)?;
-    Ok(if let Solved::Optimal { point, .. } = exact::solve(&mut program, watch)? { Some(point) } else { None })
+    Ok(if let Solved::Optimal { point, .. } = exact::solve_afresh(&mut program, watch)? { Some(point) } else { None })
 }
 
 /// A direction inside the cones, or else on their faces.

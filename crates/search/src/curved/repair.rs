@@ -10,7 +10,6 @@ use super::elimination::eliminate;
 use crate::{
     exact::{self, Solved},
     number::{Grid, approximate, whole},
-    presolve,
     program::Program,
     statistics::Phase,
     watch::{Limit, Watch},
@@ -67,7 +66,7 @@ pub(super) fn repair(
     shifted.iter_mut().flatten().flatten().for_each(|side| *side = &*side * &magnifier);
     let mut program = watch.need(moves(rows, shifted, guesses, &magnifier))?;
     let patience = watch.for_at_most(watch.time_left().mul_f64(PIVOTING_SHARE));
-    let solve = || presolve::find_basis(&mut program, &patience).and_then(|()| exact::solve(&mut program, &patience));
+    let solve = || exact::solve_afresh(&mut program, &patience);
     let Ok(Solved::Optimal { point: moves, .. }) = watch.beside(&patience, solve) else {
         return watch.poll().map(|()| None);
     };

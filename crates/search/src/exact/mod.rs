@@ -19,6 +19,7 @@ use vertex::Vertex;
 
 use crate::{
     number::approximate_fraction,
+    presolve,
     program::{Program, side_of, sides_of},
     simplex::{Outcome, Status},
     statistics::{Count, Phase},
@@ -46,6 +47,12 @@ pub(crate) enum Solved {
 pub(crate) fn solve(program: &mut Program, watch: &Watch<'_>) -> Result<Solved, Limit> {
     let outcome = program.simplex.solve(watch)?;
     finish(program, outcome, watch)
+}
+
+/// The same from no basis: the presolve finds one.
+pub(crate) fn solve_afresh(program: &mut Program, watch: &Watch<'_>) -> Result<Solved, Limit> {
+    presolve::find_basis(program, watch)?;
+    solve(program, watch)
 }
 
 /// The same, where its simplex has just ended so.
