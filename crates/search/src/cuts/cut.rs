@@ -29,21 +29,22 @@ pub(super) enum Derivation {
 }
 
 /// `terms >= side`.
-pub(super) struct Cut {
+pub(super) struct Cut<D = Derivation> {
     pub terms: Vec<(usize, f64)>,
     pub norm: f64,
     /// Its distance from the point that it cuts off.
     pub depth: f64,
-    pub derivation: Derivation,
+    pub derivation: D,
 }
 
-impl Cut {
-    pub fn new(
-        terms: Vec<(usize, f64)>,
-        side: f64,
-        point: &[f64],
-        derivation: impl FnOnce() -> Derivation,
-    ) -> Option<Self> {
+impl From<Cut<Vec<Term>>> for Cut {
+    fn from(Cut { terms, norm, depth, derivation }: Cut<Vec<Term>>) -> Self {
+        Self { terms, norm, depth, derivation: Derivation::Rounding(derivation) }
+    }
+}
+
+impl<D> Cut<D> {
+    pub fn new(terms: Vec<(usize, f64)>, side: f64, point: &[f64], derivation: impl FnOnce() -> D) -> Option<Self> {
         let norm = terms.iter().map(|(_, value)| value * value).sum::<f64>().sqrt().max(1e-9);
         let violation = side - terms.iter().map(|&(j, value)| value * point[j]).sum::<f64>();
         let is_deep = violation > LEAST_DEPTH * norm && violation > 1e-6;

@@ -9,9 +9,10 @@ use std::{collections::BTreeMap, rc::Rc};
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 use optverify_proof::{Constraint, Fact, Fault, Kernel, Sense, Sum, Vector};
+use optverify_sparse::Sparse;
 
 use super::{
-    cut::{Cut, Derivation, Term},
+    cut::{Cut, Term},
     site::{Site, Sums},
 };
 use crate::{
@@ -79,13 +80,17 @@ pub(super) fn right_side(terms: &[Term]) -> f64 {
 }
 
 /// A weighted sum of distances, in the variables, and its constant.
-fn expand(program: &Program, weights: impl Iterator<Item = (Term, f64)>, sums: &mut Sums) -> (Vec<(usize, f64)>, f64) {
+fn expand(
+    (rows, width): (&Sparse, usize),
+    weights: impl Iterator<Item = (Term, f64)>,
+    sums: &mut Sums,
+) -> (Vec<(usize, f64)>, f64) {
     let mut constant = 0.0;
     for (term, weight) in weights.filter(|&(_, weight)| weight != 0.0) {
         let weight = term.direction * weight;
         constant -= weight * term.bound;
-        match term.line.checked_sub(program.width) {
-            Some(row) => program.rows.line(row).iter().for_each(|(j, value)| sums.add(j, weight * value)),
+        match term.line.checked_sub(width) {
+            Some(row) => rows.line(row).iter().for_each(|(j, value)| sums.add(j, weight * value)),
             None => sums.add(term.line, weight),
         }
     }
@@ -93,13 +98,13 @@ fn expand(program: &Program, weights: impl Iterator<Item = (Term, f64)>, sums: &
 }
 
 /// None if it is too shallow.
-pub(super) fn cut((program, site): (&Program, &Site), terms: Vec<Term>, sums: &mut Sums) -> Option<Cut> {
+pub(super) fn cut((rows, site): (&Sparse, &Site), terms: Vec<Term>, sums: &mut Sums) -> Option<Cut<Vec<Term>>> {
     let rounding = Rounding::new(right_side(&terms))?;
     let negated = terms.iter().filter(|term| !term.is_fixed).map(|term| {
         let (p, rest) = rounding.parts(term);
         (*term, -p - rest.min(0.0))
     });
-    let (mut coefficients, constant) = expand(program, negated, sums);
+    let (mut coefficients, constant) = expand((rows, site.width), negated, sums);
     let mut side = -rounding.floor - constant;
     // A term that can hardly vary is replaced by its greatest value.
     let largest = coefficients.iter().map(|(_, value)| value.abs()).fold(0.0, f64::max);
@@ -109,7 +114,7 @@ pub(super) fn cut((program, site): (&Program, &Site), terms: Vec<Term>, sums: &m
         side -= if is_kept { 0.0 } else { (value * lower).max(value * upper) };
         is_kept
     });
-    Cut::new(coefficients, side, &site.values, || Derivation::Rounding(terms))
+    Cut::new(coefficients, side, &site.values, || terms)
 }
 
 /// `coefficients` are those that the cut is to have, up to roundoff.
@@ -120,7 +125,8 @@ pub(super) fn derive(
     sums: &mut Sums,
 ) -> Result<Option<Fact>, Fault> {
     let Some(rounding) = Rounding::new(right_side(terms)) else { return Ok(None) };
-    let (whole_terms, constant) = expand(&lp.program, terms.iter().map(|term| (*term, rounding.parts(term).0)), sums);
+    let (whole_terms, constant) =
+        expand((&lp.program.rows, lp.program.width), terms.iter().map(|term| (*term, rounding.parts(term).0)), sums);
     let whole_terms =
         Vector::new(whole_terms.into_iter().map(|(j, value)| (j as u32, whole(value))).collect(), UBig::ONE)?;
     let [down, up] = split(kernel, &Rc::new(whole_terms), whole(rounding.floor - constant))?;

@@ -9,6 +9,7 @@ mod site;
 mod covers;
 mod mixed_rounding;
 mod round;
+mod rounder;
 mod scaling;
 mod substitution;
 
@@ -125,11 +126,11 @@ impl Cutting<'_, '_> {
         let (_phase, program) = (self.watch.enter(Phase::Separating), &mut self.lp.program);
         let (width, model_rows) = (program.width, self.model_lines - program.width);
         let site = Site::new(program, &self.kernel.model().is_integer, model_rows);
-        let (cuts, sums) = (self.pool.take_violated(&site.values), Sums::new(program.lines()));
+        let cuts = self.pool.take_violated(&site.values);
         // The most cuts, and the most terms in all, that one round may add.
         let limits = (100 + model_rows / 5, 1000 + 4 * width);
         let mut round =
-            Round { program, prober: &mut self.prober, site, sums, cuts, deadline: Instant::now(), watch: self.watch };
+            Round { program, prober: &mut self.prober, site, cuts, deadline: Instant::now(), watch: self.watch };
         for separator in separators {
             round.deadline = self.watch.after_share(SEPARATOR_SHARE);
             separator(&mut round)?;

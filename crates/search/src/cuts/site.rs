@@ -34,12 +34,6 @@ impl Sums {
         self.values[index] += value;
     }
 
-    /// Adds a multiple of a row's `terms - line`, which is zero.
-    pub fn add_row(&mut self, program: &Program, row: usize, weight: f64) {
-        program.rows.line(row).iter().for_each(|(j, value)| self.add(j, weight * value));
-        self.add(program.width + row, -weight);
-    }
-
     /// The entries above this magnitude. It is left empty.
     pub fn take(&mut self, negligible: f64) -> Vec<(usize, f64)> {
         let entries = self.indices.drain(..).map(|index| (index, std::mem::take(&mut self.values[index])));
@@ -48,6 +42,8 @@ impl Sums {
 }
 
 pub(super) struct Site {
+    /// The number of variables.
+    pub width: usize,
     /// By line.
     pub values: Vec<f64>,
     pub bounds: Vec<(f64, f64)>,
@@ -66,6 +62,7 @@ impl Site {
         let (lines, simplex) = (0..program.lines(), &program.simplex);
         let square = |row: usize| program.rows.line(row).iter().map(|(_, value)| value * value).sum();
         let mut site = Self {
+            width: program.width,
             values: lines.clone().map(|line| simplex.value(line)).collect(),
             bounds: lines.clone().map(|line| simplex.bounds(line)).collect(),
             is_integral: lines.clone().map(|line| program.terms(line).is_integral(is_integer)).collect(),
@@ -79,7 +76,7 @@ impl Site {
             match (free.next(), free.next(), free.next()) {
                 (Some(a), Some(b), None) if is_integer[a.0] != is_integer[b.0] => {
                     drop(free);
-                    site.add_variable_bound(program.width, row, if is_integer[a.0] { b } else { a });
+                    site.add_variable_bound(row, if is_integer[a.0] { b } else { a });
                 }
                 _ => {}
             }
@@ -87,9 +84,10 @@ impl Site {
         site
     }
 
-    fn add_variable_bound(&mut self, width: usize, row: usize, (variable, entry): (usize, f64)) {
-        let ((lower, upper), value) = (self.bounds[width + row], self.values[width + row]);
-        self.squares[width + row] = entry * entry;
+    fn add_variable_bound(&mut self, row: usize, (variable, entry): (usize, f64)) {
+        let line = self.width + row;
+        let ((lower, upper), value) = (self.bounds[line], self.values[line]);
+        self.squares[line] = entry * entry;
         for (is_upper, slack) in [(false, value - lower), (true, upper - value)] {
             let known = &mut self.variable_bounds[variable][usize::from(is_upper == (entry > 0.0))];
             let distance = slack.max(0.0) / entry.abs();

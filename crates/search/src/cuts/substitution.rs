@@ -3,11 +3,12 @@
 //! Rounding drops each continuous distance whose coefficient is positive, so of two equally near bounds the one that
 //! gives a positive coefficient is taken, and then a variable bound rather than a plain one.
 
+use optverify_sparse::Sparse;
+
 use super::{
     cut::Term,
     site::{NEAR, Site, Sums},
 };
-use crate::program::Program;
 
 const NEGLIGIBLE: f64 = 1e-11;
 
@@ -50,7 +51,7 @@ pub(super) fn with_plain_bounds(site: &Site, combination: &[(usize, f64)], sign:
 
 /// A variable bound is taken by adding its row, whose slack then stands for the variable.
 pub(super) fn with_variable_bounds(
-    (program, site): (&Program, &Site),
+    (rows, site): (&Sparse, &Site),
     combination: &[(usize, f64)],
     sign: f64,
     sums: &mut Sums,
@@ -68,9 +69,9 @@ pub(super) fn with_variable_bounds(
         let margin = if is_upper == (value < 0.0) { NEAR } else { -NEAR };
         match bounds[usize::from(is_upper)].filter(|bound| bound.distance < plain[usize::from(is_upper)] + margin) {
             Some(bound) => {
-                let (weight, others) = (-value / bound.entry, program.rows.line(bound.row).iter());
+                let (weight, others) = (-value / bound.entry, rows.line(bound.row).iter());
                 others.filter(|&(j, _)| j != line).for_each(|(j, entry)| sums.add(j, weight * entry));
-                sums.add(program.width + bound.row, -weight);
+                sums.add(site.width + bound.row, -weight);
             }
             None => terms.push(Term::new(site, line, value, is_upper)),
         }

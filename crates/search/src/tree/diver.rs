@@ -137,6 +137,10 @@ impl<'a> Diver<'a> {
         visits
     }
 
+    pub fn iterations(&self) -> u64 {
+        self.simplex.iterations
+    }
+
     fn take_new_rows(&mut self) {
         let ((rows, bounds), lines) =
             (&*self.shared.rows.lock().unwrap_or_else(PoisonError::into_inner), self.simplex.lines());

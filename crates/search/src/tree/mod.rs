@@ -40,8 +40,9 @@ use crate::{
     watch::{Holder, Limit, Watch},
 };
 
-/// Other threads join in after this many nodes, so that a small tree is the same on any number of them.
+/// Other threads join in after this many nodes or iterations, so that a small tree is the same on any number of them.
 const NODES_ALONE: u64 = 40;
+const ITERATIONS_ALONE: u64 = 500;
 /// A longer dive is broken off, so that the tree hears of it.
 const LONGEST_DIVE: usize = 200;
 
@@ -112,7 +113,7 @@ impl Tree<'_, '_> {
             while !self.is_done() {
                 budget.review(&mut self.ledger, self.waiting.len())?;
                 watch.report("branching", self.ledger.kernel, self.visited);
-                if crew.is_none() && self.visited >= NODES_ALONE {
+                if crew.is_none() && (self.visited >= NODES_ALONE || diver.iterations() >= ITERATIONS_ALONE) {
                     let count =
                         watch.afford(Holder::Threads, watch.threads().saturating_sub(1), shared.bytes_per_diver());
                     crew = Some(Crew::start(scope, shared, count, watch));
