@@ -1,9 +1,14 @@
 //! The working memory of a check, estimated from above so that a host can admit it first.
 
-use crate::{Model, Submission, model::Kind, spelling::MAX_NAME_BYTES};
+use crate::{
+    Model, Submission,
+    model::Kind,
+    report::{BYTES_PER_GROUPED_PREMISE, MOST_GROUPED},
+    spelling::MAX_NAME_BYTES,
+};
 
-/// A dense point, and its rounded copy.
-const PRIMAL_BYTES_PER_VARIABLE: u64 = 17;
+/// A dense point, its rounded copy, and the bounds that are derived if it leaks.
+const PRIMAL_BYTES_PER_VARIABLE: u64 = 33;
 /// Multipliers, rays and basic solutions: as sent, negated for a test, and cleaned.
 const DUAL_BYTES_PER_VARIABLE: u64 = 48;
 const DUAL_BYTES_PER_ROW: u64 = 56;
@@ -17,6 +22,8 @@ const OTHER_CODES: u64 = 14;
 /// The report and the evidence of one solution, ray or witness.
 const PART_BYTES: u64 = 2048;
 const AUXILIARY_VALUE_BYTES: u64 = 64;
+/// Besides its name, both built and encoded.
+const PREMISE_BYTES: u64 = 200;
 
 impl Model {
     /// The bytes that checking this submission takes, with its report. That leaves out the model's own growth to
@@ -28,17 +35,35 @@ impl Model {
         if submission.needs_columns() {
             vectors += DUAL_BYTES_PER_VARIABLE * variables + DUAL_BYTES_PER_ROW * rows;
         }
+        if submission.with_its_rivals().any(|one| one.dual_rays().next().is_some()) {
+            vectors += BYTES_PER_GROUPED_PREMISE * (variables + rows);
+        }
         let kinds = (1..).map_while(|kind| Kind::try_from(kind).ok());
         let longest_name = kinds.map(|kind| self.labels(kind).names.longest()).max().unwrap_or(0).min(MAX_NAME_BYTES);
-        let reports = submission.parts_count() * AUXILIARY_VALUE_BYTES * self.auxiliaries.len() as u64;
+        let longest_name = longest_name as u64;
         let codes = PRIMAL_CODES + self.other_kinds().filter(|&(_, count)| count > 0).count() as u64;
-        vectors + reports + submission.report_memory(variables + rows, codes, longest_name as u64)
+        let report = |one: &Submission| {
+            let values = one.parts_count() * AUXILIARY_VALUE_BYTES * self.auxiliaries.len() as u64;
+            let premises = (4 * (variables + rows)).min(MOST_GROUPED + u64::from(one.max_diagnostics()));
+            let may_be_infeasible = submission.has_proof() || one.dual_rays().next().is_some();
+            let contradiction = u64::from(may_be_infeasible) * premises * (PREMISE_BYTES + 3 * longest_name);
+            values + contradiction + one.report_memory(variables + rows, codes, longest_name)
+        };
+        vectors + submission.with_its_rivals().map(report).sum::<u64>()
     }
 }
 
 impl Submission {
     /// Whether checking it makes the model grow to [`Model::peak_memory`].
     pub fn needs_columns(&self) -> bool {
+        self.with_its_rivals().any(Self::goes_beyond_points)
+    }
+
+    fn with_its_rivals(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(&self.rivals)
+    }
+
+    fn goes_beyond_points(&self) -> bool {
         let beyond_primal =
             self.solutions().any(|(_, solution)| solution.dual_solution.is_some() || solution.basis.is_some());
         beyond_primal || self.primal_rays().next().is_some() || self.dual_rays().next().is_some()
@@ -49,7 +74,7 @@ impl Submission {
     }
 
     fn report_memory(&self, entities: u64, primal_codes: u64, longest_name: u64) -> u64 {
-        let codes = primal_codes + if self.needs_columns() { OTHER_CODES } else { 0 };
+        let codes = primal_codes + if self.goes_beyond_points() { OTHER_CODES } else { 0 };
         // One part's findings of a code have one severity. Several parts' can be kept under two.
         let groups = codes * self.parts_count().clamp(1, 2);
         let possible = (self.parts_count() + 1) * (4 * entities + groups);

@@ -67,7 +67,7 @@ pub use supervisor::{Supervisor, Unsupervised};
 pub mod text {
     pub use optverify_decimal::nearest_fraction as nearest;
 
-    pub use crate::spelling::{Brief, Count, Escaped, Figure, Named, code_name};
+    pub use crate::spelling::{Brief, Count, Escaped, Figure, Named, code_name, name_pattern};
 }
 
 /// Checks a request that has its model inline, as the `Verify` RPC would.

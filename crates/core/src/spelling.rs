@@ -18,6 +18,28 @@ pub(crate) fn shortened(name: &str) -> Cow<'_, str> {
     format!("{}...", &name[..end]).into()
 }
 
+/// A name with `*` for each run of digits, and for what each outermost pair of brackets holds.
+pub fn name_pattern(name: &str) -> String {
+    let (mut pattern, mut depth, mut follows_digit) = (String::with_capacity(name.len()), 0_usize, false);
+    for letter in name.chars() {
+        let is_digit = depth == 0 && letter.is_ascii_digit();
+        match letter {
+            '(' | '[' | '{' => {
+                pattern.extend([letter, '*'].into_iter().filter(|_| depth == 0));
+                depth += 1;
+            }
+            ')' | ']' | '}' if depth > 0 => {
+                depth -= 1;
+                pattern.extend((depth == 0).then_some(letter));
+            }
+            _ if is_digit => pattern.extend((!follows_digit).then_some('*')),
+            _ => pattern.extend((depth == 0).then_some(letter)),
+        }
+        follows_digit = is_digit;
+    }
+    pattern
+}
+
 /// A code's name without its `CODE_` prefix.
 pub fn code_name(code: Code) -> &'static str {
     code.as_str_name().trim_start_matches("CODE_")

@@ -33,26 +33,62 @@ impl Model {
         if supervisor.is_cancelled() { Err(Cancelled) } else { Ok(report) }
     }
 
+    /// Fails if the options name what this model does not have. [`Self::verify`] would only warn of that.
+    pub fn check_options(&self, submission: &Submission) -> Result<(), RequestError> {
+        submission
+            .repair
+            .iter()
+            .filter(|movable| movable.has_patterns())
+            .try_for_each(|movable| movable.items(self).map(drop))
+    }
+
     fn report(&self, submission: &Submission, supervisor: &dyn Supervisor) -> Report {
-        let mut form = Form::new(Findings::new(submission.max_diagnostics(), &submission.deny));
+        let mut form = self.form_of(submission, supervisor);
+        let mut of_proof = Findings::new(submission.max_diagnostics(), submission.severities.clone());
+        let proved =
+            (form.is_valid && submission.has_proof()).then(|| prove(self, submission, supervisor, &mut of_proof));
+        form.is_valid &= !matches!(proved, Some(Err(_)));
+        form.findings.absorb(&of_proof);
+        let mut proved = proved.and_then(Result::ok);
+        let report = self.judge(submission, supervisor, form, proved.as_ref());
+        // What is so of the first answer's point is not of the others'.
+        proved.iter_mut().for_each(|proved| (proved.rounding_fails, proved.repair) = (false, None));
+        let judge_rival = |rival| {
+            let mut form = self.form_of(rival, supervisor);
+            form.findings.absorb(&of_proof);
+            self.judge(rival, supervisor, form, proved.as_ref())
+        };
+        let rivals = until_cancelled(supervisor, submission.rivals.iter()).map(judge_rival).collect();
+        let (proof, statistics) = proved.map(|proved| (proved.proof, proved.statistics)).unzip();
+        Report { proof, statistics: statistics.unwrap_or_default(), rivals, ..report }
+    }
+
+    fn form_of(&self, submission: &Submission, supervisor: &dyn Supervisor) -> Form {
+        let mut form = Form::new(Findings::new(submission.max_diagnostics(), submission.severities.clone()));
         report_suspicions(self, &mut form.findings);
         check_submission(&mut form, KnownIds::of(self), submission, supervisor);
-        let proved =
-            (form.is_valid && submission.has_proof()).then(|| prove(self, submission, supervisor, &mut form.findings));
-        let (true, Ok(proved)) = (form.is_valid, proved.transpose()) else {
+        form
+    }
+
+    /// The report's proof has no evidence.
+    fn judge(
+        &self,
+        submission: &Submission,
+        supervisor: &dyn Supervisor,
+        form: Form,
+        proved: Option<&Proved>,
+    ) -> Report {
+        if !form.is_valid {
             return invalid_report(Verdict::InvalidAnswer, form.findings, submission.setting(self.summary()));
-        };
+        }
         // Shortcuts leave a comparison open only where evidence conflicts, or lies at the very edge of the gap test.
         let mut cx = Context::new(self, submission, supervisor);
         loop {
             let mut check = Check::new(&cx, submission, form.findings.clone());
             check.rays();
             check.points();
-            match check.judge(proved.as_ref()) {
-                Some(report) => {
-                    let (proof, statistics) = proved.map(|proved| (proved.proof, proved.statistics)).unzip();
-                    return Report { proof, statistics: statistics.unwrap_or_default(), ..report };
-                }
+            match check.judge(proved) {
+                Some(report) => return report,
                 None => cx.is_thorough = true,
             }
         }
@@ -67,7 +103,7 @@ impl EncodedRequest<'_> {
         };
         let submission = self.submission()?;
         match Model::decode_supervised(&model, submission.max_diagnostics(), &Unsupervised) {
-            Ok(model) => Ok(model.verify(&submission)),
+            Ok(model) => model.check_options(&submission).map(|()| model.verify(&submission)),
             Err(ModelError::Invalid(invalid)) => Ok(invalid.report(&submission)),
             Err(ModelError::Malformed(error)) => Err(error),
             Err(ModelError::Cancelled(_)) => unreachable!("nothing cancels unsupervised work"),
@@ -126,7 +162,7 @@ impl<'a> Check<'a> {
             let values = dense(sent.variable_values.as_ref(), &cx.model.variables.labels.ids);
             // A witness's failures are not the answer's, so its findings are dropped.
             let point = Point { path: &path, values: Values::of(&values), sent: None };
-            let (report, evidence) = primal::check(cx, &mut Findings::new(0, &[]), point);
+            let (report, evidence) = primal::check(cx, &mut Findings::new(0, Default::default()), point);
             self.report.witnesses.push(report);
             self.evidence.witnesses.push(evidence);
         }
@@ -150,6 +186,7 @@ impl<'a> Check<'a> {
         }
         let own = report.contradiction.take().filter(|_| !ranked.voids_dual_rays());
         report.contradiction = proved.and_then(|proved| proved.contradiction.clone()).or(own);
+        report.repair = proved.and_then(|proved| proved.repair.clone());
         // The summary needs the proof, but not its evidence, which may be large.
         report.proof = proved.map(|proved| Proof {
             conclusion: proved.proof.conclusion,

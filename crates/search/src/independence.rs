@@ -9,7 +9,8 @@ use crate::{
 };
 
 /// The premises' left sides have a dependency in which each has a part. If their rank is just one short, it is the
-/// only one, so any fewer are independent and can be met. A rank modulo a prime is never above the true one.
+/// only one, so any fewer are independent. Their points then fill a cone with an interior, which has integer ones too.
+/// A rank modulo a prime is never above the true one.
 pub fn is_irreducible(model: &Model, conflict: &Conflict, mut watch: &Watch<'_>) -> bool {
     let (Some((multipliers, _)), mut matrix) = (&conflict.sum, Sparse::default()) else { return false };
     for premise in &conflict.premises {

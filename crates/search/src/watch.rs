@@ -159,7 +159,7 @@ impl<'a> Watch<'a> {
     }
 
     /// Runs work that also uses a watch from [`Self::for_at_most`], and takes over that one's statistics.
-    pub(crate) fn beside<T>(&self, other: &Self, work: impl FnOnce() -> T) -> T {
+    pub fn beside<T>(&self, other: &Self, work: impl FnOnce() -> T) -> T {
         let outcome = work();
         self.statistics.borrow_mut().absorb(&other.statistics.borrow());
         outcome
@@ -202,7 +202,7 @@ impl<'a> Watch<'a> {
         self.reserve.set(reserve);
     }
 
-    pub(crate) fn time_left(&self) -> Duration {
+    pub fn time_left(&self) -> Duration {
         self.deadline().saturating_duration_since(Instant::now())
     }
 

@@ -157,7 +157,7 @@ impl Line<'_> {
 
 impl<'a, V: Copy> Line<'a, V> {
     #[inline(always)]
-    pub fn iter(self) -> impl ExactSizeIterator<Item = (usize, V)> + 'a {
+    pub fn iter(self) -> impl ExactSizeIterator<Item = (usize, V)> + Clone + 'a {
         self.indices.iter().zip(self.coefficients).map(|(&index, &coefficient)| (index as usize, coefficient))
     }
 }

@@ -3,6 +3,7 @@
 pub(crate) mod form;
 pub(crate) mod load;
 pub(crate) mod proof_request;
+pub(crate) mod repair_request;
 pub(crate) mod request;
 pub(crate) mod submission;
 mod wire;

@@ -147,7 +147,8 @@ impl<'a> EncodedRequest<'a> {
             submitted.merge(field).map_err(|cause| malformed(cause).inside("request"))?;
         }
         let submission = Submission::of(submitted.answer, &submitted.options.unwrap_or_default())?
-            .with_witnesses(submitted.witnesses);
+            .with_witnesses(submitted.witnesses)
+            .with_rivals(submitted.rivals)?;
         Ok(if submitted.certificate.is_empty() {
             submission
         } else {

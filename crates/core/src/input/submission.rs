@@ -8,11 +8,17 @@ use std::{
 use bytes::Bytes;
 use optverify_proto::{
     mathopt::{DualRayProto, PrimalRayProto, PrimalSolutionProto, SolutionProto, SolveResultProto},
-    v1::{self, Code, Options, verify_request::Answer},
+    v1::{self, Options, Rival, rival, verify_request::Answer},
 };
 
-use super::proof_request::{Certificate, ProofLimits, Search};
-use crate::{RequestError, report::Setting};
+use super::{
+    proof_request::{Certificate, ProofLimits, Search},
+    repair_request::Movable,
+};
+use crate::{
+    RequestError,
+    report::{Setting, Severities},
+};
 
 const DEFAULT_MAX_DIAGNOSTICS: u32 = 10;
 pub(crate) const MOST_DIAGNOSTICS: u32 = 10_000;
@@ -74,9 +80,13 @@ pub struct Submission {
     pub(crate) certificate: Option<Certificate>,
     pub(crate) search: Option<Search>,
     pub(crate) proof_limits: ProofLimits,
-    pub(crate) witnesses: Vec<PrimalSolutionProto>,
+    pub(crate) repair: Option<Arc<Movable>>,
+    pub(crate) witnesses: Arc<Vec<PrimalSolutionProto>>,
+    /// Each is as this one, but for its answer.
+    pub(crate) rivals: Vec<Submission>,
     pub(crate) tolerances: Tolerances,
-    pub(crate) deny: Vec<Code>,
+    pub(crate) severities: Severities,
+    pub(crate) include_all_premises: bool,
     pub(crate) include_statistics: bool,
     max_diagnostics: u32,
 }
@@ -93,25 +103,20 @@ impl Submission {
             let reason = format!("must be at most {MOST_DIAGNOSTICS}, but is {max_diagnostics}");
             return Err(RequestError::new("options.max_diagnostics", reason));
         }
-        let mut deny = Vec::new();
-        for (index, &number) in options.deny.iter().enumerate() {
-            let code = Code::try_from(number).ok().filter(|&code| code != Code::Unspecified).ok_or_else(|| {
-                RequestError::new(format!("options.deny[{index}]"), format!("{number} is not a known code"))
-            })?;
-            if !deny.contains(&code) {
-                deny.push(code);
-            }
-        }
+        let severities = Severities::new(options)?;
         let tolerances = Tolerances::new(options.tolerances.unwrap_or_default())?;
-        let (search, proof_limits) = (options.prove.as_ref().map(Search::new).transpose()?, ProofLimits::default());
+        let prove = options.prove.or(options.repair.as_ref().map(|_| Default::default()));
         Ok(Self {
             answer,
             certificate: None,
-            search,
-            proof_limits,
-            witnesses: Vec::new(),
+            search: prove.as_ref().map(Search::new).transpose()?,
+            proof_limits: ProofLimits::default(),
+            repair: options.repair.as_ref().map(Movable::new).transpose()?.map(Arc::new),
+            witnesses: Arc::default(),
+            rivals: Vec::new(),
             tolerances,
-            deny,
+            severities,
+            include_all_premises: options.include_all_premises,
             include_statistics: options.include_statistics,
             max_diagnostics,
         })
@@ -120,8 +125,24 @@ impl Submission {
     /// Adds points from elsewhere, which can refute the answer's claims.
     #[must_use]
     pub fn with_witnesses(mut self, witnesses: impl IntoIterator<Item = PrimalSolutionProto>) -> Self {
-        self.witnesses.extend(witnesses);
+        Arc::make_mut(&mut self.witnesses).extend(witnesses);
+        self.rivals.iter_mut().for_each(|rival| rival.witnesses = self.witnesses.clone());
         self
+    }
+
+    pub(crate) fn with_rivals(mut self, rivals: Vec<Rival>) -> Result<Self, RequestError> {
+        let (answer, mut all) = (self.answer.take(), Vec::new());
+        for (index, rival) in rivals.into_iter().enumerate() {
+            let answer = match rival.answer {
+                Some(rival::Answer::Solution(solution)) => Answer::Solution(solution),
+                Some(rival::Answer::Result(result)) => Answer::Result(result),
+                Some(rival::Answer::PrimalRay(ray)) => Answer::PrimalRay(ray),
+                Some(rival::Answer::DualRay(ray)) => Answer::DualRay(ray),
+                None => return Err(RequestError::new(format!("rivals[{index}]"), "has no answer")),
+            };
+            all.push(Self { answer: Some(answer), ..self.clone() });
+        }
+        Ok(Self { answer, rivals: all, ..self })
     }
 
     /// Adds a VIPR certificate about the model.
@@ -149,6 +170,11 @@ impl Submission {
         self.search.is_some() || self.certificate.is_some()
     }
 
+    /// Whether [`Model::check_options`](crate::Model::check_options) has any work to do.
+    pub fn names_entities(&self) -> bool {
+        self.repair.as_ref().is_some_and(|movable| movable.has_patterns())
+    }
+
     pub(crate) fn has_answer(&self) -> bool {
         self.answer.is_some()
     }
@@ -159,7 +185,12 @@ impl Submission {
     }
 
     pub(crate) fn setting(&self, model: v1::ModelSummary) -> Setting {
-        Setting { tolerances: self.tolerances.to_proto(), model, has_answer: self.has_answer() }
+        Setting {
+            tolerances: self.tolerances.to_proto(),
+            model,
+            has_answer: self.has_answer(),
+            asks_for_repair: self.repair.is_some(),
+        }
     }
 
     pub(crate) fn result(&self) -> Option<&SolveResultProto> {

@@ -2,6 +2,8 @@
 
 use Ability::{Certificate, Continuous, DualRay, Duality, PrimalRay};
 
+use optverify_proto::helper_names::{CHOICE_SUFFIX, SWITCH_SUFFIX};
+
 use super::{Item, Kind, Model};
 
 /// What a rule needs of every feature that a model has.
@@ -83,7 +85,7 @@ const FEATURES: [Feature; 8] = [
 
 /// What readers and adapters rewrite with indicator constraints, by how the names of their helper variables end.
 const REWRITTEN: [(&str, &str); 2] =
-    [(" (is not zero)", "semi-continuous variables"), (" (gives the value)", "general constraints")];
+    [(SWITCH_SUFFIX, "semi-continuous variables"), (CHOICE_SUFFIX, "general constraints")];
 
 impl Model {
     /// The first thing in the model that lacks this ability, in its author's terms.

@@ -2,7 +2,7 @@
 //!
 //! Each block of a quadratic objective gets a variable after the model's own, and an equality that defines it.
 
-use std::{collections::BTreeMap, rc::Rc};
+use std::{collections::BTreeMap, convert::identity, rc::Rc};
 
 use dashu_ratio::RBig;
 use optverify_decimal::{Decimal, ten_to};
@@ -15,8 +15,8 @@ use crate::{
 };
 
 /// The exact model, its facts, and the search's copies of it.
-const BYTES_PER_TERM: u64 = 220;
-const BYTES_PER_LINE: u64 = 1300;
+pub(super) const BYTES_PER_TERM: u64 = 220;
+pub(super) const BYTES_PER_LINE: u64 = 1300;
 const LINES_PER_POLL: usize = 256;
 
 /// None if it is infinite.
@@ -24,26 +24,33 @@ pub(super) fn number(value: f64) -> Option<RBig> {
     value.is_finite().then(|| Decimal::of(value).to_ratio())
 }
 
-fn vector(terms: impl Iterator<Item = (usize, f64)>) -> Rc<Vector> {
+pub(super) fn vector(terms: impl Iterator<Item = (usize, f64)>) -> Rc<Vector> {
     let terms: Vec<_> = terms.map(|(index, value)| (index as u32, Decimal::of(value))).collect();
     let places = terms.iter().map(|(_, decimal)| decimal.places).max().unwrap_or(0);
     let entries = terms.iter().map(|(index, decimal)| (*index, decimal.digits_at(places))).collect();
     Rc::new(Vector::new(entries, ten_to(places)).expect("a well-formed model repeats no variable in a row"))
 }
 
-fn form(terms: &[QuadraticTerm]) -> Form {
+/// Gives a variable its place in the exact model.
+pub(super) type Numbering<'a> = &'a dyn Fn(usize) -> usize;
+
+fn form(terms: &[QuadraticTerm], place: Numbering<'_>) -> Form {
     let decimals: Vec<_> = terms.iter().map(|term| Decimal::of(term.coefficient)).collect();
     let places = decimals.iter().map(|decimal| decimal.places).max().unwrap_or(0);
-    let terms = terms.iter().zip(decimals).map(|(term, decimal)| (term.first, term.second, decimal.digits_at(places)));
+    let place = |variable: u32| place(variable as usize) as u32;
+    let terms = terms
+        .iter()
+        .zip(decimals)
+        .map(|(term, decimal)| (place(term.first), place(term.second), decimal.digits_at(places)));
     Form::new(terms, &ten_to(places)).expect("a well-formed model repeats no pair of variables in a form")
 }
 
-fn line(terms: Rc<Vector>, sides: &Bounded, index: usize) -> Line {
+pub(super) fn line(terms: Rc<Vector>, sides: &Bounded, index: usize) -> Line {
     Line { terms, lower: number(sides.lower[index]), upper: number(sides.upper[index]) }
 }
 
-fn affine(function: Function<'_>) -> Affine {
-    Affine { terms: vector(function.linear.iter()), offset: number(function.offset).unwrap_or_default() }
+pub(super) fn placed(terms: impl Iterator<Item = (usize, f64)>, place: Numbering<'_>) -> Rc<Vector> {
+    vector(terms.map(|(variable, value)| (place(variable), value)))
 }
 
 /// The terms that are not zero, in groups that share no variable.
@@ -78,12 +85,17 @@ impl Model {
             + BYTES_PER_LINE * (self.variables.len() + self.rows.len() + 2 * lines) as u64
     }
 
-    fn exact_constraint(&self, Item { kind, index }: Item) -> Nonlinear {
+    pub(super) fn exact_constraint(&self, Item { kind, index }: Item, place: Numbering<'_>) -> Nonlinear {
+        let terms = |function: Function<'_>| placed(function.linear.iter(), place);
+        let affine = |function: Function<'_>| Affine {
+            terms: terms(function),
+            offset: number(function.offset).unwrap_or_default(),
+        };
         match kind {
             Kind::QuadraticConstraint => {
                 let function = self.quadratic_functions.get(index);
-                let line = line(vector(function.linear.iter()), &self.quadratics, index);
-                Nonlinear::Quadratic { form: form(function.quadratic), line }
+                let line = line(terms(function), &self.quadratics, index);
+                Nonlinear::Quadratic { form: form(function.quadratic, place), line }
             }
             Kind::ConeConstraint => {
                 let mut members = self.cones.members(index).map(affine);
@@ -97,8 +109,12 @@ impl Model {
             }
             _ => match self.triggers[index] {
                 Some(trigger) => {
-                    let line = line(vector(self.indicator_functions.get(index).linear.iter()), &self.indicators, index);
-                    Nonlinear::Indicator { variable: trigger.variable, on_zero: trigger.on_zero, line }
+                    let line = line(terms(self.indicator_functions.get(index)), &self.indicators, index);
+                    Nonlinear::Indicator {
+                        variable: place(trigger.variable as usize) as u32,
+                        on_zero: trigger.on_zero,
+                        line,
+                    }
                 }
                 // With no indicator it asks for nothing, as does an empty set.
                 None => Nonlinear::Set { width: 1, members: Vec::new() },
@@ -121,12 +137,12 @@ impl Model {
         }
         for item in (0..).map_while(|place| self.other_constraint(place)) {
             poll(nonlinear.len())?;
-            nonlinear.push(self.exact_constraint(item));
+            nonlinear.push(self.exact_constraint(item, &identity));
         }
         for (variable, block) in (own..).zip(&blocks) {
             poll(nonlinear.len())?;
             let line = Line { terms: vector([(variable, -1.0)].into_iter()), lower: number(0.0), upper: number(0.0) };
-            nonlinear.push(Nonlinear::Quadratic { form: form(block), line });
+            nonlinear.push(Nonlinear::Quadratic { form: form(block, &identity), line });
         }
         let mut is_integer = vec![false; width];
         self.integers.iter().for_each(|&index| is_integer[index as usize] = true);

@@ -11,6 +11,7 @@ use optverify_search::{Obstacle, Statistics, ratio};
 use crate::{
     Model,
     model::{Item, Kind},
+    report::premise_groups,
     spelling::Named,
 };
 
@@ -40,9 +41,10 @@ pub(super) fn contradiction(
         .as_ref()
         .zip(order.first())
         .and_then(|(numerators, &first)| (&numerators[first]).abs().try_into().ok());
-    let premise = |&position: &usize| {
-        let (item, upper) =
-            (model.item_of(exact, conflict.premises[position].line), conflict.premises[position].is_upper);
+    let items: Vec<_> = order.iter().map(|&position| model.item_of(exact, conflict.premises[position].line)).collect();
+    let premise = |rank: usize| {
+        let (item, position) = (items[rank], order[rank]);
+        let upper = conflict.premises[position].is_upper;
         let sides = model.sides(item.kind).map(|sides| if upper { &sides.upper } else { &sides.lower });
         let multiplier = numerators
             .as_ref()
@@ -62,10 +64,11 @@ pub(super) fn contradiction(
         },
     );
     Contradiction {
-        premises: order.iter().take(max_listed).map(premise).collect(),
+        premises: (0..order.len().min(max_listed)).map(premise).collect(),
         premise_count: order.len() as u64,
         gain,
         irreducible,
+        groups: premise_groups(model, &items, premise),
     }
 }
 

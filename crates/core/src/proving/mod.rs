@@ -1,12 +1,16 @@
 //! Runs the check of a certificate and the search for a proof. Every fact here is read from the checker's `Proven`.
 
 mod certificate;
+mod elastic;
 mod evidence;
 mod exact_model;
 mod facts;
 mod hint;
 mod host;
+mod irreducible;
 mod messages;
+mod repair;
+mod restriction;
 
 use std::time::Duration;
 
@@ -15,9 +19,11 @@ use certificate::{Given, Unchecked};
 use evidence::Writer;
 use facts::Facts;
 use host::Supervised;
+use irreducible::Filter;
 use optverify_proof::{Conflict, Finished, Kernel, Model as ExactModel, Proven, Transcript};
-use optverify_proto::v1::{Code, Conclusion, Contradiction, Proof, Severity, Statistic};
-use optverify_search::{Ending, Limit, Phase, Watch, is_irreducible, margin, search};
+use optverify_proto::v1::{Code, Conclusion, Contradiction, Outcome, Proof, Repair, Severity, Statistic};
+use optverify_search::{Ending, Limit, Phase, Watch, margin, search};
+use repair::Repairer;
 
 use crate::{
     Model, Submission, Supervisor,
@@ -29,6 +35,8 @@ use crate::{
 
 /// The search for a contradiction's margin gets this, or as long as the proof itself took.
 const MARGIN_TIME: Duration = Duration::from_millis(500);
+/// Where a repair is asked for too, the search for fewer premises gets this share of the time that is left.
+const SHRINKING_SHARE: f64 = 0.25;
 
 /// What a proof adds to the evidence, and to the report.
 #[derive(Clone, Debug, Default)]
@@ -39,6 +47,7 @@ pub(crate) struct Proved {
     /// Set if the model is infeasible.
     pub contradiction: Option<Contradiction>,
     pub margin: Option<Margin>,
+    pub repair: Option<Repair>,
     /// Whether no exact point has the rounded integers of the first solution.
     pub rounding_fails: bool,
     /// Whether the model is left open by something in it that proofs cannot use.
@@ -127,14 +136,18 @@ impl Prover<'_> {
         }
 
         let facts = Facts::of(&given.proven, &found.proven);
-        let mut proved = self.describe(&exact, facts, &watch);
+        let mut proved = self.describe(&exact, facts);
+        let mut limit = found.outcome.limit;
+        if let Some(conflict) = facts.conflict {
+            self.explain(&mut proved, (&exact, conflict), &watch);
+            limit = limit.or(self.repair(&mut proved, (&exact, &watch), findings));
+        }
         proved.rounding_fails = found.outcome.rounding_fails;
         proved.has_open_claim =
             given.unchecked.is_some_and(|unchecked| unchecked.report(self.model, Some((&exact, facts)), findings));
         let is_open =
             matches!(proved.proof.conclusion(), Conclusion::None | Conclusion::Bounded | Conclusion::Feasible);
         proved.has_obstacle = is_open && self.report_obstacles(&exact, &found.outcome, facts, findings);
-        let mut limit = found.outcome.limit;
         if self.wants_evidence() {
             let proven = [&given.proven, &found.proven];
             let omitted = watch.timed(Phase::Writing, || {
@@ -227,10 +240,9 @@ impl Prover<'_> {
         })
     }
 
-    fn describe(&self, exact: &ExactModel, facts: Facts<'_>, watch: &Watch<'_>) -> Proved {
+    fn describe(&self, exact: &ExactModel, facts: Facts<'_>) -> Proved {
         let value = facts.point.map(|point| exact.objective(&point.cost));
         let bound = facts.bound.map(|bound| exact.objective(bound));
-        let max_listed = self.submission.max_diagnostics() as usize;
         Proved {
             proof: Proof {
                 conclusion: facts.conclusion(exact, self.submission.tolerances.gap).into(),
@@ -241,17 +253,48 @@ impl Prover<'_> {
             value: value.as_ref().map(Exact::near),
             bound: bound.as_ref().map(Exact::near),
             has_ray: facts.ray.is_some(),
-            contradiction: facts.conflict.map(|conflict| {
-                messages::contradiction(
-                    (self.model, exact),
-                    conflict,
-                    is_irreducible(exact, conflict, watch),
-                    max_listed,
-                )
-            }),
-            margin: facts.conflict.and_then(|conflict| self.margin(exact, conflict, watch)),
             ..Proved::default()
         }
+    }
+
+    fn explain(&self, proved: &mut Proved, (exact, conflict): (&ExactModel, &Conflict), watch: &Watch<'_>) {
+        let first_time = self.host.started.elapsed();
+        // It comes first, since the filter may take all the time. It holds of fewer premises too.
+        let first_margin = self.margin(exact, conflict, watch);
+        let share = if self.submission.repair.is_some() { SHRINKING_SHARE } else { 1.0 };
+        let own = watch.for_at_most(watch.time_left().mul_f64(share));
+        let (conflict, is_irreducible) = match self.submission.asks_for_search() {
+            true => {
+                self.host.enter("explaining");
+                watch.beside(&own, || Filter { models: (self.model, exact), watch: &own, first_time }.shrink(conflict))
+            }
+            false => (conflict.clone(), optverify_search::is_irreducible(exact, conflict, watch)),
+        };
+        proved.margin = conflict.sum.as_ref().map_or(first_margin, |_| self.margin(exact, &conflict, watch));
+        let max_listed =
+            if self.submission.include_all_premises { usize::MAX } else { self.submission.max_diagnostics() as usize };
+        proved.contradiction =
+            Some(messages::contradiction((self.model, exact), &conflict, is_irreducible, max_listed));
+    }
+
+    /// Gives the limit that left it unsettled.
+    fn repair(
+        &self,
+        proved: &mut Proved,
+        (exact, watch): (&ExactModel, &Watch<'_>),
+        findings: &mut Findings,
+    ) -> Option<Limit> {
+        let (model, gap) = (self.model, self.submission.tolerances.gap);
+        let (repair, limit) = match self.submission.repair.as_ref()?.items(model) {
+            Ok(movable) => Repairer { model, exact, gap, host: &self.host, watch }.run(&movable),
+            Err(error) => {
+                let place = Place { model, field: error.field() };
+                findings.add(Code::NotChecked, Severity::Warning, || place.remark(error.reason()));
+                (Repair { outcome: Outcome::NotChecked.into(), ..Repair::default() }, None)
+            }
+        };
+        proved.repair = Some(repair);
+        limit
     }
 
     fn margin(&self, exact: &ExactModel, conflict: &Conflict, watch: &Watch<'_>) -> Option<Margin> {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use optverify_proto::v1::{Code, Diagnostic, Severity, Tally};
 
-use super::Breaches;
+use super::{Breaches, Severities};
 use crate::codes;
 
 #[derive(Clone, Debug, Default)]
@@ -19,7 +19,9 @@ pub(crate) struct Findings {
     /// Ordered as a report is: errors first, then by code.
     groups: BTreeMap<(bool, Code, Severity), Group>,
     max_listed: usize,
-    deny: Vec<Code>,
+    pub(super) severities: Severities,
+    /// Whether some error counts as a warning.
+    pub(super) has_allowed: bool,
 }
 
 fn badness(diagnostic: &Diagnostic) -> f64 {
@@ -27,13 +29,22 @@ fn badness(diagnostic: &Diagnostic) -> f64 {
 }
 
 impl Findings {
-    pub fn new(max_listed: u32, deny: &[Code]) -> Self {
-        Self { groups: BTreeMap::new(), max_listed: max_listed as usize, deny: deny.to_vec() }
+    pub fn new(max_listed: u32, severities: Severities) -> Self {
+        Self { groups: BTreeMap::new(), max_listed: max_listed as usize, severities, has_allowed: false }
     }
 
     /// The options for later findings, and for the final list.
-    pub fn with_options(self, max_listed: u32, deny: &[Code]) -> Self {
-        Self { groups: self.groups, ..Self::new(max_listed, deny) }
+    pub fn with_options(self, max_listed: u32, severities: Severities) -> Self {
+        Self { groups: self.groups, ..Self::new(max_listed, severities) }
+    }
+
+    /// Adds those of another, which has the same options.
+    pub fn absorb(&mut self, other: &Self) {
+        self.has_allowed |= other.has_allowed;
+        for (&(_, code, severity), group) in &other.groups {
+            self.group(code, severity).0.count += group.count;
+            group.listed.iter().for_each(|one| self.offer(code, severity, badness(one), || one.clone()));
+        }
     }
 
     /// One finding with no magnitude. It is described only if it will be listed.
@@ -76,8 +87,9 @@ impl Findings {
         }
     }
 
-    fn group(&mut self, code: Code, severity: Severity) -> (&mut Group, Severity) {
-        let severity = if self.deny.contains(&code) { Severity::Error } else { severity };
+    fn group(&mut self, code: Code, own: Severity) -> (&mut Group, Severity) {
+        let severity = self.severities.of(code, own);
+        self.has_allowed |= own == Severity::Error && severity != own;
         (self.groups.entry((severity != Severity::Error, code, severity)).or_default(), severity)
     }
 

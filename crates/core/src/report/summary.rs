@@ -1,9 +1,17 @@
 //! Assembles the report, and sums it up in a sentence that holds no name from the model.
 
-use optverify_proto::v1::{Conclusion, ExactNumber, ModelSummary, Proof, Report, Severity, Tolerances, Verdict};
+use std::ops::Range;
 
-use super::Findings;
+use optverify_proto::v1::{
+    Code, Conclusion, ExactNumber, ModelSummary, Outcome, Proof, Report, Severity, Tolerances, Verdict,
+};
+
+use super::{Findings, Severities};
 use crate::spelling::{Brief, Count, Figure, code_name};
+
+/// The numbers of the codes of multipliers, and of bases.
+const DUALS: Range<i32> = 300..400;
+const BASES: Range<i32> = 400..500;
 
 /// What a report says of its request.
 #[derive(Clone, Debug)]
@@ -11,6 +19,7 @@ pub(crate) struct Setting {
     pub tolerances: Tolerances,
     pub model: ModelSummary,
     pub has_answer: bool,
+    pub asks_for_repair: bool,
 }
 
 /// The report of a model or an answer that is not well formed.
@@ -22,35 +31,85 @@ pub(crate) fn invalid_report(verdict: Verdict, findings: Findings, setting: Sett
 /// Completes a report that has its verdict, its conclusion and its parts. `gap` is an optimal point's distance from
 /// its bound, or with no answer, that of the proof's point.
 pub(crate) fn finish(judged: Report, findings: Findings, setting: Setting, gap: f64) -> Report {
-    let report = Report {
+    let (has_allowed, severities) = (findings.has_allowed, findings.severities.clone());
+    let mut report = Report {
         tallies: findings.tallies(),
         diagnostics: findings.into_diagnostics(),
         tolerances: Some(setting.tolerances),
         model: Some(setting.model),
         ..judged
     };
+    let codes = errors_beside_the_point(&report, &severities);
     let summary = match &report.proof {
         Some(proof) if !setting.has_answer => sentence_of_proof(&report, proof, gap),
-        _ => sentence(&report, gap),
+        _ if !codes.is_empty() => sentence_of_point(&report, &codes, gap),
+        _ => sentence(&report, gap, has_allowed),
     };
-    Report { summary, ..report }
+    let flag = codes.iter().map(|&code| code_name(code)).collect::<Vec<_>>().join(",");
+    for error in report.diagnostics.iter_mut().filter(|one| one.severity() == Severity::Error && !codes.is_empty()) {
+        error.help += &format!(" If only the point matters, give --allow {flag}, or set `options.allow`.");
+    }
+    let remedy = remedy(&report, setting.asks_for_repair).map_or(String::new(), |clause| format!("; {clause}"));
+    Report { summary: format!("{summary}{remedy}."), ..report }
 }
 
-fn sentence(report: &Report, gap: f64) -> String {
+/// The codes of the errors, if the point holds and all are of its duals or its basis, and none is the caller's own choice.
+fn errors_beside_the_point(report: &Report, severities: &Severities) -> Vec<Code> {
+    let errors = report.tallies.iter().filter(|tally| tally.severity() == Severity::Error).map(|tally| tally.code());
+    let is_beside = |code: Code| (DUALS.start..BASES.end).contains(&code.into()) && !severities.is_denied(code);
+    let point = report.solutions.first().and_then(|solution| solution.primal.as_ref());
+    let holds = point.is_some_and(|point| point.outcome() == Outcome::Holds)
+        && matches!(report.conclusion(), Conclusion::Feasible | Conclusion::Optimal);
+    if holds && errors.clone().all(is_beside) { errors.collect() } else { Vec::new() }
+}
+
+fn sentence_of_point(report: &Report, codes: &[Code], gap: f64) -> String {
+    let failing = match [DUALS, BASES].map(|part| codes.iter().any(|&code| part.contains(&code.into()))) {
+        [true, true] => "duals and basis fail",
+        [true, false] => "duals fail",
+        _ => "basis fails",
+    };
+    let errors = counted(report, Severity::Error, "error").unwrap_or_default();
+    let subject = if report.proof.is_some() { "with the proof the answer" } else { "the answer" };
+    format!("The point holds, and only its {failing}, with {errors}; {subject} proves {}", proven(report, gap))
+}
+
+/// What would make the model feasible, or how to ask that.
+fn remedy(report: &Report, is_asked_for: bool) -> Option<String> {
+    let Some(repair) = &report.repair else {
+        let has_point = report.proof.as_ref().is_some_and(|proof| proof.value.is_some());
+        return match is_asked_for {
+            true => has_point.then(|| "there is nothing to repair".into()),
+            false => report.contradiction.as_ref().map(|_| "--repair or `options.repair` says what to change".into()),
+        };
+    };
+    Some(match repair.outcome() {
+        Outcome::Holds => {
+            let (bounds, total) = (Count(repair.changes.len() as u64, "bound"), Brief(repair.total));
+            let least = if repair.least { "the least possible" } else { "not shown to be the least" };
+            format!("loosening {bounds} by {total} in all, {least}, makes it feasible")
+        }
+        Outcome::Fails => "no change to the bounds that may move makes it feasible".into(),
+        _ => "no repair was found within the limits".into(),
+    })
+}
+
+fn sentence(report: &Report, gap: f64, has_allowed: bool) -> String {
+    let nothing = if has_allowed { "Nothing is shown false beyond what is allowed" } else { "Nothing is shown false" };
     let (errors, proven) = (counted(report, Severity::Error, "error"), proven(report, gap));
     let warnings = counted(report, Severity::Warning, "warning").map_or(String::new(), |text| format!(", with {text}"));
     let errors = errors.unwrap_or_default();
     let (subject, pronoun) =
         if report.proof.is_some() { ("With the proof, the answer", "with the proof it") } else { ("The answer", "it") };
     match report.verdict() {
-        Verdict::InvalidModel => format!("The model is not well formed: {errors}."),
-        Verdict::InvalidAnswer => format!("The answer is not well formed: {errors}."),
-        Verdict::Rejected => format!("The answer has {errors}; {pronoun} proves {proven}."),
-        Verdict::Accepted => format!("{subject} proves {proven}{warnings}."),
+        Verdict::InvalidModel => format!("The model is not well formed: {errors}"),
+        Verdict::InvalidAnswer => format!("The answer is not well formed: {errors}"),
+        Verdict::Rejected => format!("The answer has {errors}; {pronoun} proves {proven}"),
+        Verdict::Accepted => format!("{subject} proves {proven}{warnings}"),
         _ if report.conclusion() == Conclusion::None => {
-            format!("Nothing is shown false, but the answer proves nothing{warnings}.")
+            format!("{nothing}, but the answer proves nothing{warnings}")
         }
-        _ => format!("Nothing is shown false, but the answer proves only {proven}{warnings}."),
+        _ => format!("{nothing}, but the answer proves only {proven}{warnings}"),
     }
 }
 
@@ -74,9 +133,9 @@ fn sentence_of_proof(report: &Report, proof: &Proof, gap: f64) -> String {
         limit => format!("; its limit of {limit} left the model unsettled"),
     };
     match (counted(report, Severity::Error, "error"), counted(report, Severity::Warning, "warning")) {
-        (Some(errors), _) => format!("The request has {errors}; the proof shows {shown}{limit}."),
-        (None, Some(warnings)) => format!("The proof shows {shown}, with {warnings}{limit}."),
-        (None, None) => format!("The proof shows {shown}{limit}."),
+        (Some(errors), _) => format!("The request has {errors}; the proof shows {shown}{limit}"),
+        (None, Some(warnings)) => format!("The proof shows {shown}, with {warnings}{limit}"),
+        (None, None) => format!("The proof shows {shown}{limit}"),
     }
 }
 

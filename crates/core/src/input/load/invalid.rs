@@ -35,10 +35,12 @@ impl InvalidModel {
 
     /// The `INVALID_MODEL` report, which has the answer's faults of form too.
     pub fn report(&self, submission: &Submission) -> Report {
-        let mut form = Form::new(self.findings.clone().with_options(submission.max_diagnostics(), &submission.deny));
+        let mut form =
+            Form::new(self.findings.clone().with_options(submission.max_diagnostics(), submission.severities.clone()));
         let [variables, rows, quadratics, auxiliaries] = &self.ids;
         check_submission(&mut form, KnownIds { variables, rows, quadratics, auxiliaries }, submission, &Unsupervised);
-        invalid_report(Verdict::InvalidModel, form.findings, submission.setting(self.summary.clone()))
+        let report = invalid_report(Verdict::InvalidModel, form.findings, submission.setting(self.summary.clone()));
+        Report { rivals: submission.rivals.iter().map(|rival| self.report(rival)).collect(), ..report }
     }
 }
 

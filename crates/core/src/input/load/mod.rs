@@ -57,7 +57,7 @@ impl Model {
         }
         let schema = Schema::named(MATHOPT, "ModelProto");
         survey(schema, bytes).map_err(|error| error.inside("model"))?;
-        let form = Form::new(Findings::new(max_diagnostics, &[]));
+        let form = Form::new(Findings::new(max_diagnostics, Default::default()));
         let mut loader = Loader { model: Self::default(), form, schema, bytes, supervisor };
         loader.load()?;
         let Loader { mut model, form, .. } = loader;

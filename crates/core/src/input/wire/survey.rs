@@ -31,7 +31,7 @@ pub(crate) struct Survey {
     pub messages: u64,
 }
 
-/// The contract has no recursive message, so the schema bounds the depth.
+/// No request has a recursive message, so the schema bounds the depth.
 pub(crate) fn survey(schema: &Schema, bytes: &[u8]) -> Result<Survey, RequestError> {
     let mut total = Survey::default();
     let (mut seen, mut split) = (0_u64, false);

@@ -1,6 +1,7 @@
 //! Is a point feasible, and is its stated objective value right?
 
 mod activity;
+mod big_m;
 mod cone;
 mod constraints;
 mod integrality;

@@ -7,6 +7,7 @@ use optverify_proto::v1::{Code, Diagnostic, Severity};
 
 use super::{
     activity::{Activity, Values},
+    big_m::BigM,
     constraints::Feasibility,
     integrality::nearest_integer,
 };
@@ -40,24 +41,26 @@ pub(super) fn recheck<'a>(
 
     let moved = Feasibility::measure(cx, Values { x: &rounded, ..original.at }, !rows_hold);
     for (kind, _, breaches) in moved.breaches() {
-        report(findings, place, (&moved, x), kind, breaches);
+        report((cx, findings), place, (&moved, x), kind, breaches);
     }
     moved.holds().then_some(Cow::Owned(rounded))
 }
 
 fn report(
-    findings: &mut Findings,
+    (cx, findings): (&Context<'_>, &mut Findings),
     place: Place<'_>,
     (moved, before): (&Feasibility<'_>, &[f64]),
     kind: Kind,
     breaches: &Breaches,
 ) {
+    let big_m = BigM::new(cx);
     findings.add_all(Code::InfeasibleAfterRounding, Severity::Warning, breaches, |index| {
         let item = Item::new(kind, index);
         let (diagnostic, _) = moved.describe(place, item);
         Diagnostic {
             message: format!("once the point is rounded, {}", diagnostic.message),
             terms: largest_terms(place.model, &Movement { after: moved.activity(item), before }),
+            help: big_m.help(item, before, moved.at.x).unwrap_or(diagnostic.help),
             ..diagnostic
         }
     });
@@ -122,7 +125,7 @@ pub(super) fn report_violations(
     original.report(findings, place, severity, |item| leak(item).is_some());
     for (kind, ..) in original.breaches().filter(may_leak) {
         let leaks = cx.scan(cx.model.labels(kind).len(), |index| leak(Item::new(kind, index)).unwrap_or(Miss::NONE));
-        report(findings, place, (&moved, x), kind, &leaks);
+        report((cx, findings), place, (&moved, x), kind, &leaks);
     }
 }
 

@@ -1,0 +1,97 @@
+//! Drops premises from a contradiction for as long as the rest is proven infeasible: the deletion filter.
+
+use std::{collections::BTreeSet, time::Duration};
+
+use optverify_proof::{Conflict, Kernel, Model as ExactModel, Premise};
+use optverify_search::{Hint, Watch, is_irreducible, search};
+
+use super::restriction::restrict;
+use crate::Model;
+
+/// A trial need never end once an integer has lost a bound. So each gets this share of the time that was left at the
+/// start, and those that reach it get the second share in a second pass.
+const TRIAL_SHARES: [f64; 2] = [1.0 / 64.0, 1.0 / 16.0];
+
+enum Trial {
+    /// With whether that contradiction is irreducible.
+    Infeasible(Conflict, bool),
+    Feasible,
+    Open,
+}
+
+pub(super) struct Filter<'a> {
+    pub models: (&'a Model, &'a ExactModel),
+    pub watch: &'a Watch<'a>,
+    /// What the whole model's proof took. A trial gets at least twice that.
+    pub first_time: Duration,
+}
+
+impl Filter<'_> {
+    /// The smallest that the time allows, and whether each of its premises is proven needed. Those of a plain sum are
+    /// in the order of its multipliers.
+    pub fn shrink(&self, conflict: &Conflict) -> (Conflict, bool) {
+        let (exact, mut best, time) = (self.models.1, conflict.clone(), self.watch.time_left());
+        if is_irreducible(exact, conflict, self.watch) {
+            return (best, true);
+        }
+        // The sum that a simplex finds is irreducible, where that of an answer's ray need not be.
+        if (conflict.sum.is_some() || (exact.nonlinear.is_empty() && !exact.is_integer.contains(&true)))
+            && let Trial::Infeasible(found, is_done) = self.attempt(best.premises.clone(), time)
+        {
+            if is_done {
+                return (found, true);
+            }
+            best = found;
+        }
+        let mut needed = BTreeSet::new();
+        for share in TRIAL_SHARES {
+            if self.pass(&mut best, &mut needed, time.mul_f64(share).max(2 * self.first_time)) {
+                return (best, true);
+            }
+        }
+        (best, false)
+    }
+
+    /// Tries to drop each premise that is not known to be needed, constraints first. True if the rest is irreducible.
+    fn pass(&self, best: &mut Conflict, needed: &mut BTreeSet<Premise>, time: Duration) -> bool {
+        let (mut open, mut stride) = (BTreeSet::new(), 1);
+        while self.watch.poll().is_ok() {
+            let untried: BTreeSet<_> =
+                best.premises.iter().filter(|premise| !needed.contains(premise) && !open.contains(*premise)).collect();
+            let dropped: BTreeSet<Premise> = untried.into_iter().rev().take(stride).copied().collect();
+            if dropped.is_empty() {
+                break;
+            }
+            let rest = best.premises.iter().filter(|premise| !dropped.contains(premise));
+            match self.attempt(rest.copied().collect(), time) {
+                Trial::Infeasible(found, is_done) => {
+                    (*best, stride) = (found, 2 * dropped.len());
+                    if is_done {
+                        return true;
+                    }
+                }
+                _ if dropped.len() > 1 => stride = dropped.len() / 2,
+                Trial::Feasible => needed.extend(dropped),
+                Trial::Open => open.extend(dropped),
+            }
+        }
+        best.premises.iter().all(|premise| needed.contains(premise))
+    }
+
+    fn attempt(&self, mut premises: Vec<Premise>, time: Duration) -> Trial {
+        premises.sort_unstable();
+        let (part, watch) = (restrict(self.models, &premises), self.watch.for_at_most(time));
+        let work = |kernel: &mut Kernel<'_>| search(kernel, &Hint::default(), 0.0, &watch);
+        let allow = |bytes| watch.allows_checker(bytes);
+        let proven = self.watch.beside(&watch, || Kernel::run(&part.model, &allow, None, work)).proven;
+        let Some(mut conflict) = proven.conflict().cloned() else {
+            return if proven.point().is_some() { Trial::Feasible } else { Trial::Open };
+        };
+        let is_done = is_irreducible(&part.model, &conflict, self.watch);
+        conflict.premises.iter_mut().for_each(|premise| premise.line = part.origins[premise.line as usize]);
+        if conflict.sum.is_none() {
+            conflict.premises.sort_unstable();
+        }
+        Trial::Infeasible(conflict, is_done)
+    }
+}

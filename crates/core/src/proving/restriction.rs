@@ -1,0 +1,64 @@
+//! The model that has only some premises of another, and only the variables that these mention.
+
+use std::{cell::RefCell, collections::HashMap, rc::Rc};
+
+use optverify_proof::{Line, Model as ExactModel, Nonlinear, Premise, Vector};
+
+use super::exact_model::{line, placed};
+use crate::{Model, model::Kind};
+
+pub(super) struct Restriction {
+    /// It has no objective.
+    pub model: ExactModel,
+    /// For each of its lines and other constraints, the number that this has in the whole model.
+    pub origins: Vec<u32>,
+}
+
+/// `premises` are sorted, and have the numbers of `exact`, which stands for `model`.
+pub(super) fn restrict((model, exact): (&Model, &ExactModel), premises: &[Premise]) -> Restriction {
+    let keep_sides = |line: &mut Line, number: u32| {
+        let has = |is_upper| premises.binary_search(&Premise { line: number, is_upper }).is_ok();
+        (line.lower, line.upper) = (line.lower.take().filter(|_| has(false)), line.upper.take().filter(|_| has(true)));
+    };
+    let (places, variables) = (RefCell::new(HashMap::new()), RefCell::new(Vec::new()));
+    let place = |variable: usize| {
+        *places.borrow_mut().entry(variable).or_insert_with(|| {
+            variables.borrow_mut().push(variable);
+            variables.borrow().len() - 1
+        })
+    };
+    let (mut rows, mut nonlinear, mut origins) = (Vec::new(), Vec::new(), Vec::new());
+    for number in premises.chunk_by(|a, b| a.line == b.line).map(|sides| sides[0].line) {
+        let item = model.item_of(exact, number);
+        match item.kind {
+            Kind::Variable => drop(place(item.index)),
+            // It only defines a variable that nothing else holds back.
+            Kind::Objective => {}
+            Kind::LinearConstraint => {
+                let mut row = line(placed(model.matrix.line(item.index).iter(), &place), &model.rows, item.index);
+                keep_sides(&mut row, number);
+                rows.push(row);
+                origins.push(number);
+            }
+            _ => {
+                let mut constraint = model.exact_constraint(item, &place);
+                if let Nonlinear::Quadratic { line, .. } | Nonlinear::Indicator { line, .. } = &mut constraint {
+                    keep_sides(line, number);
+                }
+                nonlinear.push(constraint);
+                origins.push(number);
+            }
+        }
+    }
+    let variables = variables.into_inner();
+    let bounds = (0..).zip(&variables).map(|(place, &variable)| {
+        let mut bounds = line(Rc::new(Vector::unit(place)), &model.variables, variable);
+        keep_sides(&mut bounds, variable as u32);
+        bounds
+    });
+    let is_integer = variables.iter().map(|&variable| exact.is_integer[variable]).collect();
+    Restriction {
+        model: ExactModel { is_integer, lines: bounds.chain(rows).collect(), nonlinear, ..ExactModel::default() },
+        origins: variables.iter().map(|&variable| variable as u32).chain(origins).collect(),
+    }
+}
