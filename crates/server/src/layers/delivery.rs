@@ -16,7 +16,7 @@ use http::Request;
 use http_body::{Body as _, Frame};
 use tokio::{
     runtime::{Handle, RuntimeFlavor},
-    time::Instant,
+    time::{Instant, Sleep, sleep},
 };
 use tonic::{Status, body::Body};
 
@@ -27,6 +27,10 @@ use crate::{patience::Patience, record::Record, resources::Reservation};
 pub(crate) const TICK: Duration = Duration::from_millis(100);
 /// hyper keeps about two of these for a response that is given up, until its connection ends.
 const PIECE_BYTES: usize = 32 << 10;
+
+/// Between a long message and the trailers. gRPC's C client has been seen to fail on a compressed message of 1.6 MB,
+/// and by its source it can hand one on still packed if the trailers overtake it.
+const TRAILER_DELAY: Duration = Duration::from_millis(3);
 
 /// In a response's extensions: memory that stays reserved until the response is written or given up.
 #[derive(Clone, Debug)]
@@ -39,6 +43,9 @@ struct Response {
     /// The length of the piece that hyper has, and has not come back from.
     out: usize,
     patience: Patience,
+    had_long_message: bool,
+    /// They are held back until the timer ends.
+    trailers: Option<(Frame<Bytes>, Pin<Box<Sleep>>)>,
     record: Arc<Record>,
     _held: Option<Held>,
 }
@@ -86,8 +93,9 @@ impl Policy for Delivery {
             }
             let (_held, patience) = (response.extensions_mut().remove(), Patience::new(delivery.stall_timeout));
             response.map(|body| {
-                let slot =
-                    Arc::new(Mutex::new(Some(Response { body, rest: Bytes::new(), out: 0, patience, record, _held })));
+                let (rest, had_long_message, trailers) = (Bytes::new(), false, None);
+                let response = Response { body, rest, out: 0, patience, had_long_message, trailers, record, _held };
+                let slot = Arc::new(Mutex::new(Some(response)));
                 delivery.slots.lock().unwrap_or_else(PoisonError::into_inner).push(Arc::downgrade(&slot));
                 Body::new(Pieces(slot))
             })
@@ -105,6 +113,7 @@ impl Response {
     /// tonic compresses a message as it is polled for. For a long one, the worker first hands its other tasks on.
     fn poll_body(&mut self, cx: &mut Context<'_>) -> Polled {
         let is_long = self.record.has_long_message.swap(false, Ordering::Relaxed);
+        self.had_long_message |= is_long;
         let mut poll = || Pin::new(&mut self.body).poll_frame(cx);
         if is_long && Handle::current().runtime_flavor() == RuntimeFlavor::MultiThread {
             tokio::task::block_in_place(poll)
@@ -117,8 +126,15 @@ impl Response {
         self.patience.advance(std::mem::take(&mut self.out));
         while self.rest.is_empty() {
             self.rest = Bytes::new();
+            if let Some((_, timer)) = &mut self.trailers {
+                ready!(timer.poll_unpin(cx));
+                return Poll::Ready(self.trailers.take().map(|(trailers, _)| Ok(trailers)));
+            }
             match ready!(self.poll_body(cx)).map(|frame| frame.map(Frame::into_data)) {
                 Some(Ok(Ok(data))) => (self.rest, self.patience) = (data, Patience::new(self.patience.whole)),
+                Some(Ok(Err(trailers))) if self.had_long_message => {
+                    self.trailers = Some((trailers, Box::pin(sleep(TRAILER_DELAY))));
+                }
                 Some(Ok(Err(trailers))) => return Poll::Ready(Some(Ok(trailers))),
                 Some(Err(status)) => return Poll::Ready(Some(Err(status))),
                 None => return Poll::Ready(None),
