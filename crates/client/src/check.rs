@@ -3,7 +3,7 @@
 use bytes::Bytes;
 use optverify_proto::{
     mathopt::{DualRayProto, PrimalRayProto, PrimalSolutionProto, SolutionProto, SolveResultProto},
-    v1::{Options, ProofOptions, VerifyRequest, verify_request::Answer},
+    v1::{Options, ProofOptions, RepairOptions, VerifyRequest, verify_request::Answer},
 };
 use prost::Message;
 
@@ -53,6 +53,13 @@ impl Check {
     /// A search for an exact proof, with no answer.
     pub fn of_proof(options: ProofOptions) -> Self {
         Self::encoded(Bytes::new()).prove(options)
+    }
+
+    /// Asks what to change if the model is proven infeasible. The bounds of what these patterns name may move, or with
+    /// none, those of every linear constraint. It implies [`Self::prove`].
+    pub fn repair(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let repair = RepairOptions { names: names.into_iter().map(Into::into).collect() };
+        self.options(Options { repair: Some(repair), ..Options::default() })
     }
 
     /// A VIPR certificate with no answer.

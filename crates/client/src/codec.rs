@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use bytes::{BufMut, Bytes};
 use optverify_proto::{
     fields::{
-        options::PROVE,
+        options::{PROVE, REPAIR},
         verify_request::{CERTIFICATE, OPTIONS},
     },
     wire::{Field, Fields, field_header},
@@ -45,7 +45,9 @@ impl Pieces {
 
     pub fn asks_for_search(&self) -> bool {
         let mut options = self.fields().filter(|field| field.number == OPTIONS);
-        options.any(|options| Fields(options.payload).map_while(Result::ok).any(|field| field.number == PROVE))
+        options.any(|options| {
+            Fields(options.payload).map_while(Result::ok).any(|field| [PROVE, REPAIR].contains(&field.number))
+        })
     }
 
     pub fn has_proof(&self) -> bool {

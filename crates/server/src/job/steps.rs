@@ -190,6 +190,10 @@ impl Job {
         (items, in_use): (u64, u64),
     ) -> Result<Report, Failure> {
         let model = model_of(&owner);
+        if submission.names_entities() {
+            let _lane = self.state.scheduler.enter(model.size() * PASSES_BEYOND_PRIMAL).await;
+            model.check_options(&submission)?;
+        }
         let mut place = None;
         if submission.has_proof() {
             self.memory.shrink(in_use);
