@@ -25,6 +25,8 @@ mod format;
 
 mod table;
 
+mod write;
+
 mod open;
 mod reader;
 
@@ -39,6 +41,12 @@ pub mod parts {
         answer::{Point, Stated, Status, Subject},
         model::{Builder, Column, Cone, Entry, Function, General, Implication, Indicator, Row, Set, Total},
     };
+}
+
+/// The writer of LP files. Shared with optverify's command, and not a stable interface.
+#[doc(hidden)]
+pub mod writing {
+    pub use crate::write::{Written, conflict_of, to_lp};
 }
 
 pub use open::{unpacked, unpacked_text};

@@ -2,15 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use optverify_proto::mathopt::ModelProto;
-
-use super::{
-    directory::{Directory, Helper},
-    rewriting::{CHOICE_SUFFIX, CONDITION_SUFFIX, SWITCH_SUFFIX},
+use optverify_proto::{
+    helper_names::{CHOICE_SUFFIX, CONDITION_SUFFIX, SUFFIXES, SWITCH_SUFFIX},
+    mathopt::ModelProto,
 };
 
-/// Those of the variables that we add ourselves.
-pub(super) const OWN_SUFFIXES: [&str; 3] = [SWITCH_SUFFIX, CHOICE_SUFFIX, CONDITION_SUFFIX];
+use super::directory::{Directory, Helper};
+
 /// Those of Gurobi and OR-Tools, of Pyomo, and of PuLP.
 const CONSTANT_NAMES: [&str; 3] = ["Constant", "ONE_VAR_CONSTANT", "__dummy"];
 /// What the writers add to a ranged row's name for its two halves: HiGHS, SCIP, OR-Tools and CBC.
@@ -39,7 +37,7 @@ pub(super) fn find_columns<'m>(
             ranges.insert(variables.ids[index], (index, Vec::new()));
         }
     }
-    if variables.names.iter().any(|name| OWN_SUFFIXES.iter().any(|suffix| name.ends_with(suffix))) {
+    if variables.names.iter().any(|name| SUFFIXES.iter().any(|suffix| name.ends_with(suffix))) {
         helpers.extend(own_helpers(variables, model()));
     }
     let Some(matrix) = (!ranges.is_empty()).then(|| model().linear_constraint_matrix.as_ref()).flatten() else {

@@ -5,6 +5,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use bytes::Bytes;
 use optverify_proto::{
     fields::{model, objective},
+    helper_names::SUFFIXES,
     mathopt::{LinearConstraintsProto, ModelProto, ObjectiveProto, VariablesProto},
     wire::{Fields, field_header},
 };
@@ -13,7 +14,7 @@ use prost::{Message, encoding};
 use super::{
     builder::RowForm,
     directory::Directory,
-    helpers::{OWN_SUFFIXES, find_columns, mark_split_rows, row_terms},
+    helpers::{find_columns, mark_split_rows, row_terms},
 };
 use crate::text::Problem;
 
@@ -142,9 +143,8 @@ impl Model {
     /// A quick test that spares most models the decoding of their names.
     pub(crate) fn may_have_own_helpers(&self) -> bool {
         let mut variables = Fields(&self.encoded).flatten().filter(|field| field.number == model::VARIABLES);
-        variables.any(|field| {
-            OWN_SUFFIXES.iter().any(|suffix| memchr::memmem::find(field.payload, suffix.as_bytes()).is_some())
-        })
+        variables
+            .any(|field| SUFFIXES.iter().any(|suffix| memchr::memmem::find(field.payload, suffix.as_bytes()).is_some()))
     }
 
     /// A row's variables, by id, and their coefficients.

@@ -7,17 +7,15 @@
 use std::collections::BTreeMap;
 
 use optverify_decimal::Decimal;
-use optverify_proto::mathopt::{IndicatorConstraintProto, SparseDoubleVectorProto, VariablesProto};
+use optverify_proto::{
+    helper_names::{CHOICE_SUFFIX, CONDITION_SUFFIX, SWITCH_SUFFIX},
+    mathopt::{IndicatorConstraintProto, SparseDoubleVectorProto, VariablesProto},
+};
 
 use super::{
     builder::{Function, General},
     spellings::Numbering,
 };
-
-/// Each ends the name of one kind of helper. No name in MPS or LP format can end so.
-pub(super) const SWITCH_SUFFIX: &str = " (is not zero)";
-pub(super) const CHOICE_SUFFIX: &str = " (gives the value)";
-pub(super) const CONDITION_SUFFIX: &str = " (is so)";
 
 /// By how much CPLEX has a row missed for it not to hold, where its activity need not be an integer.
 const STRICTNESS: f64 = 1e-3;
