@@ -110,6 +110,7 @@ impl Checker {
         let submission = request.into_submission()?;
         match self.load(control)? {
             Ok(model) => {
+                model.check_options(&submission)?;
                 let own = if submission.needs_columns() { model.peak_memory() } else { model.memory() };
                 let supervisor = control.beside(held + own + model.working_memory(&submission))?;
                 Ok(model.verify_supervised(&submission, &supervisor)?)

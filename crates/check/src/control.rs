@@ -7,7 +7,7 @@ use std::sync::{
 
 use anyhow::ensure;
 use bytesize::ByteSize;
-use optverify_core::{Supervisor, text::Figure};
+use optverify_core::{Supervisor, Unsupervised, text::Figure};
 use optverify_proto::v1::Progress;
 
 /// Clones share their state.
@@ -15,6 +15,8 @@ use optverify_proto::v1::Progress;
 pub struct Control {
     /// For a check in this process.
     pub memory_limit: u64,
+    /// For a proof in this process. None is one for each of the pool's.
+    pub proof_threads: Option<usize>,
     /// Set to drop the check.
     pub is_cancelled: Arc<AtomicBool>,
     /// Set to end a proof with what it has.
@@ -25,7 +27,13 @@ pub struct Control {
 
 impl Control {
     pub fn new(memory_limit: u64) -> Self {
-        Self { memory_limit, is_cancelled: Arc::default(), is_interrupted: Arc::default(), latest: None }
+        Self {
+            memory_limit,
+            proof_threads: None,
+            is_cancelled: Arc::default(),
+            is_interrupted: Arc::default(),
+            latest: None,
+        }
     }
 
     #[must_use]
@@ -74,18 +82,26 @@ impl Supervisor for Bounded<'_> {
         self.control.is_interrupted.load(Ordering::Relaxed).then_some("time before the interrupt")
     }
 
+    fn proof_threads(&self) -> usize {
+        self.control.proof_threads.unwrap_or_else(|| Unsupervised.proof_threads())
+    }
+
     fn progress(&self, progress: &Progress) {
         self.control.note(progress);
     }
 }
 
-/// Such as `branching: value 12, bound 10, gap 16.67%, 340 nodes`. The gap is relative to the larger of the two.
+/// The difference over the larger magnitude.
+pub(crate) fn relative_gap(a: f64, b: f64) -> f64 {
+    (a - b).abs() / a.abs().max(b.abs()).max(f64::MIN_POSITIVE)
+}
+
+/// Such as `branching: value 12, bound 10, gap 16.67%, 340 nodes`.
 pub fn describe_progress(progress: &Progress) -> String {
-    let gap = |(value, bound): (f64, f64)| (value - bound).abs() / value.abs().max(bound.abs()).max(f64::MIN_POSITIVE);
     let parts = [
         progress.value.map(|value| format!("value {}", Figure(value))),
         progress.bound.map(|bound| format!("bound {}", Figure(bound))),
-        progress.value.zip(progress.bound).map(|pair| format!("gap {:.2}%", 100.0 * gap(pair))),
+        progress.value.zip(progress.bound).map(|(a, b)| format!("gap {:.2}%", 100.0 * relative_gap(a, b))),
         (progress.nodes > 1).then(|| format!("{} nodes", progress.nodes)),
     ];
     let figures: Vec<String> = parts.into_iter().flatten().collect();

@@ -24,6 +24,7 @@ pub trait Observer: Send + Sync {
     fn finish(&self, warnings: Vec<Problem>);
 }
 
+#[derive(Clone)]
 pub struct Files {
     reader: Reader,
     observer: Arc<dyn Observer>,

@@ -10,8 +10,9 @@ use bytes::Bytes;
 use optverify_core::{EncodedRequest, ModelSource, ProofLimits, Submission};
 use optverify_formats::{Answer, Model};
 use optverify_proto::{
+    fields::verify_request::RIVALS,
     v1::VerifyRequest,
-    wire::{with_model, without_model},
+    wire::{field_header, with_model, without_model},
 };
 use prost::Message;
 
@@ -37,15 +38,27 @@ impl Request {
         Self { encoded: answer.to_request(), ..Self::default() }
     }
 
-    /// A serialized `VerifyRequest`'s inline model, if it has one, and the rest of it.
-    pub fn split(whole: &[u8]) -> anyhow::Result<(Option<Model>, Self)> {
+    pub(crate) fn with_rivals(mut self, rivals: &[&Answer]) -> Self {
+        for rival in rivals.iter().map(|rival| rival.to_request()) {
+            self.encoded.extend(field_header(RIVALS, rival.len()).into_iter().chain(rival));
+        }
+        self
+    }
+
+    /// A serialized `VerifyRequest`'s inline model, if it has one.
+    pub fn model_of(whole: &[u8]) -> anyhow::Result<Option<Model>> {
         Ok(match EncodedRequest::verify(whole)?.model()? {
-            ModelSource::Inline(model) => (
-                Some(Model::from_encoded(model.into_owned())),
-                Self { encoded: without_model(whole).collect::<Vec<_>>().concat(), ..Self::default() },
-            ),
-            ModelSource::Id(_) => (None, Self { encoded: whole.into(), ..Self::default() }),
+            ModelSource::Inline(model) => Some(Model::from_encoded(model.into_owned())),
+            ModelSource::Id(_) => None,
         })
+    }
+
+    /// The rest of one that [`Self::model_of`] has read.
+    pub fn less_model(whole: &[u8]) -> Self {
+        let is_by_id =
+            matches!(EncodedRequest::verify(whole).and_then(|request| request.model()), Ok(ModelSource::Id(_)));
+        let encoded = if is_by_id { whole.into() } else { without_model(whole).collect::<Vec<_>>().concat() };
+        Self { encoded, ..Self::default() }
     }
 
     /// About what its answer takes once decoded.

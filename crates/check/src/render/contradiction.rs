@@ -1,41 +1,127 @@
-//! Why a model is infeasible, as the sum of bounds that it is.
+//! Why a model is infeasible: its constraints first, by groups of like names, and then the variables' bounds.
 
-use optverify_core::text::{Brief, Figure, Named};
-use optverify_proto::v1::{Conclusion, Contradiction, EntityKind, Proof};
+use optverify_core::text::{Brief, Count, Escaped, Figure, Named, name_pattern};
+use optverify_proto::v1::{Contradiction, Entity, EntityKind, Premise, PremiseGroup};
 
 use super::style::{BOLD, aligned, styled};
 
-pub(super) fn render(contradiction: &Contradiction, proof: Option<&Proof>) -> String {
-    let rows: Vec<[String; 5]> = (contradiction.premises.iter())
-        .map(|premise| {
-            let entity = premise.entity.clone().unwrap_or_default();
-            let has_bound = ![EntityKind::ConeConstraint, EntityKind::Sos1Constraint, EntityKind::Sos2Constraint]
-                .contains(&entity.kind());
-            let relation = if premise.upper { "<=" } else { ">=" };
-            let [named, relation, bound] = match has_bound {
-                true => [format!("({}", Named(&entity)), relation.into(), format!("{})", Figure(premise.bound))],
-                false => [format!("({})", Named(&entity)), String::new(), String::new()],
-            };
-            let multiplier = premise.multiplier.map_or(String::new(), |multiplier| Brief(multiplier).to_string());
-            [multiplier, premise.multiplier.map_or("", |_| "*").into(), named, relation, bound]
-        })
-        .collect();
-    let heading = match (proof.is_some_and(|proof| proof.conclusion() == Conclusion::Infeasible), contradiction.gain) {
-        (false, _) => "The dual ray adds up these bounds of the model, largest multipliers first:",
-        (true, Some(_)) => "The proof adds up these bounds of the model, largest multipliers first:",
-        (true, None) => "The proof uses these bounds of the model:",
-    };
-    let mut text = styled(BOLD, heading) + "\n";
-    text.extend(aligned(&rows, &[0]).into_iter().map(|row| format!("  {row}\n")));
-    if contradiction.premise_count > rows.len() as u64 {
-        text += &format!(
-            "  ... and {} more; --max-diagnostics lists more\n",
-            contradiction.premise_count - rows.len() as u64
-        );
+/// Such as ``constraint `demand` >= 8``.
+fn cells(premise: &Premise) -> [String; 4] {
+    let entity = premise.entity.clone().unwrap_or_default();
+    let multiplier = premise.multiplier.map_or(String::new(), |multiplier| format!("  times {}", Brief(multiplier)));
+    match entity.kind() {
+        EntityKind::ConeConstraint | EntityKind::Sos1Constraint | EntityKind::Sos2Constraint => {
+            [Named(&entity).to_string(), String::new(), String::new(), multiplier]
+        }
+        _ => [
+            Named(&entity).to_string(),
+            if premise.upper { "<=" } else { ">=" }.into(),
+            Figure(premise.bound).to_string(),
+            multiplier,
+        ],
     }
-    let Some(gain) = contradiction.gain else {
-        return text + "No point meets them all, with whole values for any integers.\n";
+}
+
+fn kind(group: &PremiseGroup) -> EntityKind {
+    group.premises.first().and_then(|first| first.entity.as_ref()).map_or(EntityKind::Unspecified, Entity::kind)
+}
+
+/// Each of them if the list of premises is whole, and else the group's own few.
+fn members<'a>(group: &'a PremiseGroup, whole: Option<&'a [Premise]>) -> Vec<&'a Premise> {
+    let belongs = |entity: &Entity| entity.kind() == kind(group) && name_pattern(&entity.name) == group.pattern;
+    match whole {
+        Some(all) => all.iter().filter(|premise| premise.entity.as_ref().is_some_and(belongs)).collect(),
+        None => group.premises.iter().collect(),
+    }
+}
+
+fn title(group: &PremiseGroup) -> String {
+    let noun = match kind(group) {
+        EntityKind::Variable => "bound",
+        EntityKind::LinearConstraint => "row",
+        _ => "constraint",
     };
-    text += &format!("Every variable cancels, which leaves the contradiction 0 >= {}.\n", Brief(gain));
-    text + if contradiction.irreducible { "Without any one of them, the others can hold.\n" } else { "" }
+    let pattern = if group.pattern.is_empty() { "unnamed" } else { &group.pattern };
+    format!("{}: {}", Escaped(pattern), Count(group.count, noun))
+}
+
+/// Lines of premises, and between them lines of text, which take no part in the columns.
+#[derive(Default)]
+struct Listing {
+    rows: Vec<[String; 4]>,
+    /// Each with the number of rows before it.
+    remarks: Vec<(usize, String)>,
+}
+
+impl Listing {
+    fn remark(&mut self, text: String) {
+        self.remarks.push((self.rows.len(), text));
+    }
+
+    fn premise(&mut self, indent: &str, premise: &Premise) {
+        let mut cells = cells(premise);
+        cells[0].insert_str(0, indent);
+        self.rows.push(cells);
+    }
+
+    fn group(&mut self, group: &PremiseGroup, whole: Option<&[Premise]>) {
+        let members = members(group, whole);
+        match &members[..] {
+            [only] if group.count == 1 => self.premise("", only),
+            [first, ..] if kind(group) == EntityKind::Variable && whole.is_none() => {
+                self.remark(format!("{}, such as {}", title(group), cells(first)[..3].join(" ")));
+            }
+            _ => {
+                self.remark(title(group));
+                members.iter().for_each(|member| self.premise("  ", member));
+                if group.count > members.len() as u64 {
+                    self.remark(format!("  ... and {} more", group.count - members.len() as u64));
+                }
+            }
+        }
+    }
+
+    fn into_text(self) -> String {
+        let mut lines = aligned(&self.rows, &[]);
+        self.remarks.into_iter().rev().for_each(|(place, remark)| lines.insert(place, remark));
+        lines.iter().map(|line| format!("  {line}\n")).collect()
+    }
+}
+
+pub(super) fn render(contradiction: &Contradiction) -> String {
+    let Contradiction { premises, premise_count, gain, irreducible, groups } = contradiction;
+    let (mut listing, whole) =
+        (Listing::default(), Some(&premises[..]).filter(|all| all.len() as u64 == *premise_count));
+    groups.iter().for_each(|group| listing.group(group, whole));
+    let mut covered: u64 = groups.iter().map(|group| group.count).sum();
+    // An older server sends no groups.
+    if groups.is_empty() {
+        premises.iter().for_each(|premise| listing.premise("", premise));
+        covered = premises.len() as u64;
+    }
+    if covered < *premise_count {
+        listing.remark(format!("... and {} more, with other names", premise_count - covered));
+    }
+    let heading = match premise_count {
+        1 => "This cannot hold:".into(),
+        count => format!("These {count} constraints and bounds cannot all hold:"),
+    };
+    let mut text = format!("{}\n{}", styled(BOLD, heading), listing.into_text());
+    text += &match gain {
+        Some(gain) => {
+            format!("Times their multipliers they add up to 0 >= {}, which is no amount to relax by.\n", Brief(*gain))
+        }
+        None => "No point meets them all, with whole values for any integers.\n".into(),
+    };
+    text += if *irreducible {
+        "Without any one of them, the others can hold."
+    } else {
+        "It is not shown that each is needed."
+    };
+    text += " The model may have other such causes.\n";
+    text + if whole.is_some() {
+        ""
+    } else {
+        "--write-conflict FILE writes them all, and --max-diagnostics lists them.\n"
+    }
 }

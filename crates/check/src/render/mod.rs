@@ -1,17 +1,22 @@
 //! Output for people. Styles are always written, and the caller removes them unless the output is a terminal.
 //! So any text from a file or a server is escaped before it is styled.
 
+mod comparison;
 mod contradiction;
 mod diagnostic;
 mod parts;
+mod repair;
 mod statistics;
 mod style;
 
 use anstyle::Style;
+pub use comparison::comparison;
 use optverify_core::text::{Escaped, code_name};
 use optverify_formats::Problem;
 use optverify_proto::v1::{Report, Verdict};
 use style::{BLUE, BOLD, GREEN, RED, YELLOW, styled, unprefixed};
+
+use crate::witnesses::Witnesses;
 
 /// An error with its place, but without the line that it shows.
 pub fn one_line(error: &anyhow::Error) -> String {
@@ -47,23 +52,33 @@ fn verdict_style(verdict: Verdict) -> Style {
     }
 }
 
-pub fn outcome_line(outcome: &anyhow::Result<Report>) -> String {
+/// `subject` stands before the summary, and has been escaped.
+pub fn outcome_line(outcome: &anyhow::Result<Report>, subject: &str) -> String {
     match outcome {
         Ok(report) => {
             let (verdict, conclusion) =
                 (unprefixed(report.verdict().as_str_name()), unprefixed(report.conclusion().as_str_name()));
             format!(
-                "{}  {conclusion:<10}  {}",
+                "{}  {conclusion:<10}  {subject}{}",
                 styled(verdict_style(report.verdict()), format_args!("{verdict:<12}")),
                 Escaped(&report.summary)
             )
         }
-        Err(error) => format!("{}  {}", styled(RED, format_args!("{:<12}", "ERROR")), Escaped(&one_line(error))),
+        Err(error) => {
+            let no_conclusion = if subject.is_empty() { "" } else { "-           " };
+            let label = styled(RED, format_args!("{:<12}", "ERROR"));
+            format!("{label}  {no_conclusion}{subject}{}", Escaped(&one_line(error)))
+        }
     }
 }
 
+/// Why the model is infeasible, and what to change.
+fn explanation(report: &Report) -> impl Iterator<Item = String> {
+    report.contradiction.iter().map(contradiction::render).chain(report.repair.iter().map(repair::render))
+}
+
 /// The verdict and the conclusion, then each finding, and then what was measured.
-pub fn report(report: &Report) -> String {
+pub fn report(report: &Report, witnesses: &Witnesses) -> String {
     let verdict = styled(verdict_style(report.verdict()), unprefixed(report.verdict().as_str_name()));
     let conclusion = styled(BOLD, unprefixed(report.conclusion().as_str_name()));
     let mut blocks = vec![format!("{verdict}  conclusion: {conclusion}\n{}\n", Escaped(&report.summary))];
@@ -80,8 +95,8 @@ pub fn report(report: &Report) -> String {
             blocks.push(format!("... and {more} more {code}; --max-diagnostics lists more\n"));
         }
     }
-    blocks.extend(report.contradiction.as_ref().map(|found| contradiction::render(found, report.proof.as_ref())));
-    blocks.push(parts::render(report));
+    blocks.extend(explanation(report));
+    blocks.push(parts::render(report, &witnesses.names_in(report)));
     blocks.extend((!report.statistics.is_empty()).then(|| statistics::render(&report.statistics)));
     blocks.join("\n")
 }

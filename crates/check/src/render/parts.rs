@@ -10,7 +10,7 @@ const MAX_LISTED: usize = 10;
 /// Longer fractions are there too.
 const MAX_FRACTION_BYTES: usize = 50;
 
-pub(super) fn render(report: &Report) -> String {
+pub(super) fn render(report: &Report, witness_names: &[Option<&str>]) -> String {
     let mut rows: Vec<[String; 2]> =
         report.model.iter().map(|model| ["model:".into(), describe_model(model)]).collect();
     let mut add = |name: &str, (position, count): (usize, usize), text: String| {
@@ -45,7 +45,8 @@ pub(super) fn render(report: &Report) -> String {
         }
     }
     for (position, witness) in report.witnesses.iter().enumerate() {
-        add("witness", (position, report.witnesses.len()), describe_point(witness));
+        let file = witness_names[position].map_or(String::new(), |name| format!("`{}` ", Escaped(name)));
+        add("witness", (position, report.witnesses.len()), file + &describe_point(witness));
     }
     rows.extend(report.proof.iter().map(|proof| ["proof:".into(), describe_proof(proof)]));
     aligned(&rows, &[]).join("\n") + "\n"
@@ -64,7 +65,7 @@ fn describe_model(model: &ModelSummary) -> String {
     )
 }
 
-fn describe_proof(proof: &Proof) -> String {
+pub(super) fn describe_proof(proof: &Proof) -> String {
     let figure = |name: &str, number: &ExactNumber| match (Figure(number.nearest).to_string(), &number.fraction) {
         (nearest, exact) if exact.len() > MAX_FRACTION_BYTES || *exact == nearest => format!(", {name} {nearest}"),
         (nearest, exact) => format!(", {name} {nearest} (exactly {})", Escaped(exact)),

@@ -1,0 +1,37 @@
+//! The bounds to change so that a model becomes feasible.
+
+use optverify_core::text::{Brief, Count, Figure, Named};
+use optverify_proto::v1::{Change, Outcome, Repair};
+
+use super::style::{BOLD, aligned, styled};
+
+fn cells(change: &Change) -> [String; 6] {
+    [
+        format!("  {}", Named(&change.entity.clone().unwrap_or_default())),
+        if change.upper { "<=" } else { ">=" }.into(),
+        Figure(change.bound).to_string(),
+        "becomes".into(),
+        Figure(change.relaxed).to_string(),
+        format!("  by {}", Brief((change.relaxed - change.bound).abs())),
+    ]
+}
+
+pub(super) fn render(repair: &Repair) -> String {
+    match repair.outcome() {
+        Outcome::Holds => {
+            let (bounds, total) = (Count(repair.changes.len() as u64, "bound"), Brief(repair.total));
+            let heading = styled(BOLD, format!("To make it feasible, loosen {bounds}, by {total} in all:"));
+            let lines = aligned(&repair.changes.iter().map(cells).collect::<Vec<_>>(), &[]).join("\n");
+            let least = match repair.least {
+                true => "and that no change to the bounds that may move is smaller",
+                false => "but not that it is the least; a longer --time-limit may find less",
+            };
+            format!("{heading}\n{lines}\nIt is proven that this is enough, {least}.\n")
+        }
+        Outcome::Fails => "It is proven that no change to the bounds that may move is enough. Let more move: --relax \
+                           takes the names of variables too, and --relax '*' names everything.\n"
+            .into(),
+        _ => "No repair was found within the limits. A longer --time-limit, or fewer names in --relax, may find one.\n"
+            .into(),
+    }
+}
