@@ -6,22 +6,24 @@ use std::{
     path::PathBuf,
 };
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, bail, ensure};
 use optverify_check::{Request, display_name};
 use optverify_formats::{Content, Reader};
 
-use crate::{exit::Exit, input::InputArgs};
+use crate::{exit::Exit, input::InputArgs, lp_file::lp_text, outputs::write_file};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
     Json,
     #[value(alias = "pb")]
     Binary,
+    /// A model alone
+    Lp,
 }
 
 #[derive(Debug, clap::Args)]
 #[command(
-    after_help = "Examples:\n  optverify convert model.mps -o model.pb\n  optverify convert answer.sol --model model.mps"
+    after_help = "Examples:\n  optverify convert model.mps -o model.pb\n  optverify convert model.mps -o model.lp\n  optverify convert answer.sol --model model.mps"
 )]
 pub struct Args {
     /// A model, an answer or a request, in any format that `check` reads
@@ -34,7 +36,7 @@ pub struct Args {
     /// Where to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// [default: binary for an --output that ends in .pb, .bin or .binpb, and else json; an ending such as .lp is refused]
+    /// [default: binary for an --output that ends in .pb, .bin or .binpb, lp for .lp, and else json; an ending such as .mps is refused]
     #[arg(long, alias = "to")]
     format: Option<Format>,
     #[command(flatten)]
@@ -43,8 +45,7 @@ pub struct Args {
 
 /// A name that promises some other format is refused, unless --format insists.
 fn choose_format(given: Option<Format>, output: Option<&PathBuf>) -> anyhow::Result<Format> {
-    const NOT_WRITTEN: [&str; 17] = [
-        "lp",
+    const NOT_WRITTEN: [&str; 16] = [
         "mps",
         "qps",
         "nl",
@@ -65,9 +66,13 @@ fn choose_format(given: Option<Format>, output: Option<&PathBuf>) -> anyhow::Res
     let ending = output.and_then(|path| path.extension()?.to_str()).unwrap_or("").to_ascii_lowercase();
     ensure!(
         given.is_some() || !NOT_WRITTEN.contains(&ending.as_str()),
-        "--output ends in .{ending}, but convert writes only protobuf: end it in .json or .pb, or give --format"
+        "--output ends in .{ending}, but convert writes only protobuf and LP: end it in .json, .pb or .lp, or give --format"
     );
-    Ok(given.unwrap_or(if matches!(ending.as_str(), "pb" | "bin" | "binpb") { Format::Binary } else { Format::Json }))
+    Ok(given.unwrap_or(match ending.as_str() {
+        "pb" | "bin" | "binpb" => Format::Binary,
+        "lp" => Format::Lp,
+        _ => Format::Json,
+    }))
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
@@ -102,6 +107,11 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let bytes = match format {
         Format::Binary => content.encoded().clone(),
         Format::Json => (content.to_json(&display_name(&args.file))? + "\n").into(),
+        Format::Lp => {
+            let name = display_name(&args.file);
+            let Content::Model(model) = &content else { bail!("LP format holds only a model, and no answer or claim") };
+            lp_text(model.encoded(), None).with_context(|| format!("{name} cannot be written as LP"))?.into()
+        }
     };
     match output {
         Some(path) => {
@@ -112,10 +122,10 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
                 ![&args.file].into_iter().chain(&args.answer).chain(&args.model).any(is_output),
                 "--output would overwrite an input file"
             );
-            fs::write(path, bytes).with_context(|| format!("cannot write {}", path.display()))?;
+            write_file(path, bytes)?;
         }
         None => {
-            ensure!(format == Format::Json || !io::stdout().is_terminal(), "binary output needs --output or a pipe");
+            ensure!(format != Format::Binary || !io::stdout().is_terminal(), "binary output needs --output or a pipe");
             crate::print::written(io::stdout().write_all(&bytes).and_then(|()| io::stdout().flush()))?;
         }
     }

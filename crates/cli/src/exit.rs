@@ -1,6 +1,6 @@
 //! Exit codes.
 
-use optverify_proto::v1::Verdict;
+use optverify_proto::v1::{Report, Verdict};
 
 /// In order from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -9,6 +9,12 @@ pub enum Exit {
     Inconclusive,
     Rejected,
     Invalid,
+}
+
+impl Exit {
+    pub fn of(outcome: &anyhow::Result<Report>) -> Self {
+        outcome.as_ref().map_or(Self::Invalid, |report| report.verdict().into())
+    }
 }
 
 impl From<Verdict> for Exit {

@@ -36,8 +36,8 @@ enum ClaimArg {
     InfeasibleOrUnbounded,
 }
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
-enum SenseArg {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+pub enum SenseArg {
     #[value(alias = "minimize")]
     Min,
     #[value(alias = "maximize")]
@@ -110,8 +110,18 @@ impl InputArgs {
             paths.chain(&self.duals).filter(|path| is_standard_input(path)).count() <= 1,
             "only one file can be `-`, standard input"
         );
+        self.files_for(Arc::new(Terminal::default()), None, is_for_proof)
+    }
+
+    /// A `sense` stands in for the flag's.
+    pub fn files_for(
+        &self,
+        observer: Arc<dyn Observer>,
+        sense: Option<SenseArg>,
+        is_for_proof: bool,
+    ) -> anyhow::Result<Files> {
         let mut reader = Reader::new().max_bytes(self.max_file_bytes).count_lost_digits(is_for_proof);
-        let sense = self.sense.map(|sense| match sense {
+        let sense = sense.or(self.sense).map(|sense| match sense {
             SenseArg::Min => Sense::Minimize,
             SenseArg::Max => Sense::Maximize,
         });
@@ -139,7 +149,7 @@ impl InputArgs {
             ClaimArg::Unbounded => Claim::Unbounded,
             ClaimArg::InfeasibleOrUnbounded => Claim::InfeasibleOrUnbounded,
         });
-        let mut files = Files::new(reader, Arc::new(Terminal::default()));
+        let mut files = Files::new(reader, observer);
         (files.kind, files.claim, files.duals) = (kind, claim, self.duals.clone());
         Ok(files)
     }

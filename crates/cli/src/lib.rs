@@ -1,15 +1,23 @@
 //! The `optverify` command. It is a library only so that the Python package can install it too, and not a stable interface.
 
+mod batch;
 mod check;
 mod connect;
 mod convert;
 mod exit;
 mod explain;
+mod flags;
 mod health;
 mod input;
+mod interrupt;
+mod lp_file;
 mod options;
+mod outputs;
 mod print;
+mod proof;
+mod record;
 mod serve;
+mod subject;
 
 use std::ffi::OsString;
 
@@ -19,7 +27,8 @@ use exit::Exit;
 const EXAMPLES: &str = "\
 Examples:
   optverify check model.mps answer.sol
-  optverify check model.lp --claim infeasible --prove
+  optverify check model.lp --repair
+  optverify batch results/ --junit report.xml
   optverify explain DUAL_SIGN
   optverify serve --listen 127.0.0.1:50051";
 
@@ -36,11 +45,13 @@ struct Cli {
 enum Command {
     /// Check answers against a model
     Check(check::Args),
+    /// Check every answer in a folder or a manifest
+    Batch(batch::Args),
     /// Run the gRPC service
     Serve(serve::Args),
     /// Describe a diagnostic's code, or list all codes
     Explain(explain::Args),
-    /// Write a model, an answer or a whole request as protobuf binary or JSON
+    /// Write a model, an answer or a whole request as protobuf binary or JSON, or a model as LP
     Convert(convert::Args),
     /// Ask a server whether it is serving: exit 0 if so, and 1 if not
     Health(health::Args),
@@ -55,6 +66,7 @@ enum Command {
 pub fn run(arguments: impl IntoIterator<Item = OsString>, release_memory: Option<fn()>) -> u8 {
     let outcome = match Cli::parse_from(arguments).command {
         Command::Check(args) => check::run(&args, release_memory),
+        Command::Batch(args) => batch::run(&args, release_memory),
         Command::Serve(args) => serve::run(args, release_memory),
         Command::Explain(args) => explain::run(&args),
         Command::Convert(args) => convert::run(&args),

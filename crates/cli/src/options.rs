@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use bytesize::ByteSize;
-use optverify_proto::v1::{Code, Options, ProofOptions, Tolerances};
+use optverify_proto::v1::{Code, Options, Tolerances};
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Options of the check")]
@@ -41,6 +41,9 @@ pub struct OptionArgs {
     /// Count this code's warnings and notes as errors. May be repeated
     #[arg(long, value_name = "CODE", value_parser = code, value_delimiter = ',')]
     deny: Vec<Code>,
+    /// Count this code's errors as warnings. May be repeated
+    #[arg(long, value_name = "CODE", value_parser = code, value_delimiter = ',')]
+    allow: Vec<Code>,
     /// Add the count and the time of each phase of a proof to the report
     #[arg(long)]
     stats: bool,
@@ -48,14 +51,19 @@ pub struct OptionArgs {
 
 impl OptionArgs {
     /// Only what was given is set, so that merging these into a request overrides nothing else.
-    pub fn to_proto(&self, prove: Option<ProofOptions>) -> Option<Options> {
+    pub fn to_proto(&self) -> Options {
         let Self { feasibility, relative, integrality, nonzero, dual, objective, gap, ray, perturbation, .. } = *self;
         let tolerances =
             Tolerances { feasibility, relative, integrality, nonzero, dual, objective, gap, ray, perturbation };
-        let tolerances = Some(tolerances).filter(|given| *given != Tolerances::default());
-        let deny = self.deny.iter().map(|&code| code.into()).collect();
-        Some(Options { tolerances, max_diagnostics: self.max_diagnostics, deny, prove, include_statistics: self.stats })
-            .filter(|given| *given != Options::default())
+        let numbers = |codes: &[Code]| codes.iter().map(|&code| code.into()).collect();
+        Options {
+            tolerances: Some(tolerances).filter(|given| *given != Tolerances::default()),
+            max_diagnostics: self.max_diagnostics,
+            deny: numbers(&self.deny),
+            allow: numbers(&self.allow),
+            include_statistics: self.stats,
+            ..Options::default()
+        }
     }
 }
 

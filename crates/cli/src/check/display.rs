@@ -5,7 +5,8 @@ use std::{fmt::Write, io, time::Duration};
 use indicatif::{ProgressBar, ProgressState, ProgressStyle};
 use optverify_check::{Control, describe_progress};
 use optverify_core::text::Escaped;
-use signal_hook::{consts::SIGINT, flag};
+
+use crate::interrupt::catch_interrupt;
 
 /// The line goes when this is dropped.
 pub struct Display(ProgressBar);
@@ -13,9 +14,7 @@ pub struct Display(ProgressBar);
 impl Display {
     /// `time_limit` is that of a search.
     pub fn start(control: &Control, time_limit: Option<Duration>) -> io::Result<Self> {
-        // The second Ctrl-C finds the flag set, and ends the process.
-        flag::register_conditional_default(SIGINT, control.is_interrupted.clone())?;
-        flag::register(SIGINT, control.is_interrupted.clone())?;
+        catch_interrupt(control)?;
         let watched = control.clone();
         let standing = move |_: &ProgressState, line: &mut dyn Write| {
             let standing = watched.progress().map_or("proving".into(), |progress| describe_progress(&progress));

@@ -2,29 +2,22 @@
 
 mod display;
 mod output;
-mod proof;
 
-use std::{num::NonZeroUsize, path::PathBuf, thread, time::Duration};
+use std::{num::NonZeroUsize, path::PathBuf, thread};
 
-use anyhow::{Context, bail, ensure};
-use bytes::Bytes;
+use anyhow::ensure;
 use display::Display;
-use optverify_check::{Checker, Control, Files, Request, display_name, is_certificate, open_certificate};
-use optverify_client::Client;
+use optverify_check::{Checker, Control, Files, Request, Witnesses, display_name, is_certificate};
 use optverify_formats::{Content, Model, Reader};
-use optverify_proto::v1::VerifyRequest;
-use optverify_server::default_memory_limit;
-use output::{Format, Output};
-use proof::ProofArgs;
+use output::Output;
 
 use crate::{
-    connect::ConnectArgs,
     exit::Exit,
-    input::InputArgs,
-    options::{OptionArgs, set_threads, size},
+    flags::{Flags, read_rival, read_witnesses},
+    options::set_threads,
+    outputs::validate_outputs,
+    subject::Subject,
 };
-
-const CONNECT_PATIENCE: Duration = Duration::from_secs(3);
 
 const AFTER_HELP: &str = "\
 Exit codes: 0 accepted, 1 rejected, 2 invalid or unreadable input or bad usage, 3 inconclusive.
@@ -34,6 +27,8 @@ Examples:
   optverify check model.mps answer.sol                  Is the answer right?
   optverify check model.mps answer.sol --prove          Is it optimal, exactly?
   optverify check model.lp --claim infeasible --prove   Is the model infeasible, and why?
+  optverify check model.lp --repair                     What would make it feasible?
+  optverify check model.mps a.sol b.sol --compare       Which solver is right?
   optverify check model.mps *.sol --server host:50051   Many answers, through a server";
 
 #[derive(Debug, clap::Args)]
@@ -44,121 +39,131 @@ pub struct Args {
     /// A solver's solution file, a list of names and values, a MathOpt solution, result or ray, or a VIPR certificate
     #[arg(value_name = "ANSWER")]
     answers: Vec<PathBuf>,
-    /// A point from elsewhere, which can refute the answer's claims. May be repeated
-    #[arg(long, value_name = "FILE")]
-    witness: Vec<PathBuf>,
-    /// With several answers, each gets one line in either format
-    #[arg(long, default_value = "text")]
-    format: Format,
-    /// Threads for reading, a large check or a proof in this process [default: one for each core]
-    #[arg(long, value_name = "N")]
-    threads: Option<NonZeroUsize>,
-    /// For reading and checking in this process. A proof that reaches it ends with what it has [default: 3/4 of the cgroup's limit, or else of the host's memory]
-    #[arg(long, value_name = "SIZE", value_parser = size, env = "OPTVERIFY_MEMORY_LIMIT")]
-    memory_limit: Option<u64>,
     #[command(flatten)]
-    proof: ProofArgs,
-    #[command(flatten)]
-    options: OptionArgs,
-    #[command(flatten)]
-    input: InputArgs,
-    #[command(flatten)]
-    connect: ConnectArgs,
+    flags: Flags,
+}
+
+impl Args {
+    fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.model].into_iter().chain(&self.answers).chain(&self.flags.witness).chain(&self.flags.proof.certificate)
+    }
+
+    fn validate(&self, files: &Files) -> anyhow::Result<()> {
+        let Flags { proof, compare, .. } = &self.flags;
+        ensure!(!compare || !self.answers.is_empty(), "--compare needs answers after the model");
+        ensure!(!compare || proof.certificate.is_none(), "--certificate goes with one answer, and not with --compare");
+        // A comparison has one proof, so that can be written.
+        ensure!(
+            self.answers.len() <= 1 || *compare || !proof.has_files(),
+            "--certificate, --write-certificate, --write-solution and --write-conflict go with one answer"
+        );
+        validate_outputs(proof.outputs(), self.inputs().chain(&files.duals))
+    }
+
+    /// With no answer file, also the rest of the request.
+    fn read_first(&self, files: &Files) -> anyhow::Result<(Subject, Option<Request>)> {
+        let name = display_name(&self.model);
+        if !self.answers.is_empty() {
+            return Ok((Subject::new(Content::Model(files.read(&self.model, Reader::model)?.into()), name)?, None));
+        }
+        let subject = Subject::new(files.read(&self.model, |reader, source| reader.any(source, None, None))?, name)?;
+        let request = self.flags.without_answer(files, &subject, self.flags.proof.certificate.is_some())?;
+        ensure!(
+            request.is_some(),
+            "{} holds only a model: give an answer after it, --claim infeasible or unbounded, or --prove",
+            subject.name
+        );
+        Ok((subject, request))
+    }
+}
+
+/// One model, read, and what its answers are checked with.
+struct Session<'a> {
+    args: &'a Args,
+    files: Files,
+    model: Model,
+    checker: Checker,
+    control: Control,
+    witnesses: Witnesses,
+    output: Output,
 }
 
 pub fn run(args: &Args, release_memory: Option<fn()>) -> anyhow::Result<Exit> {
-    set_threads(args.threads)?;
-    let paths = || [&args.model].into_iter().chain(&args.answers).chain(&args.witness).chain(&args.proof.certificate);
-    let has_proof = args.proof.to_proto().is_some()
-        || args.proof.certificate.is_some()
-        || args.answers.iter().any(|path| is_certificate(path));
-    let memory_limit = args.memory_limit.unwrap_or_else(default_memory_limit);
-    let control = Control::new(memory_limit).with_progress();
-    let files = args.input.files(paths(), has_proof)?.within_memory(memory_limit, release_memory);
-    args.proof.validate(args.answers.len(), paths().chain(&files.duals))?;
-    let (model, bare) = if args.answers.is_empty() {
-        without_answer(args, &files)?
-    } else {
-        (Some(files.read(&args.model, Reader::model)?), None)
-    };
-    let checker = Checker::new(
-        model.as_ref().map(|model| model.encoded().clone()),
-        args.connect.remote(Client::builder().connect_patience(CONNECT_PATIENCE))?,
-    );
-    // A request that names its model by id leaves witnesses no names to refer to.
-    let model = model.unwrap_or_else(|| Model::from_encoded(Bytes::new()));
+    let flags = &args.flags;
+    set_threads(flags.threads)?;
+    let has_proof =
+        flags.is_proving() || flags.proof.certificate.is_some() || args.answers.iter().any(|path| is_certificate(path));
+    let control = Control::new(flags.memory_limit()).with_progress();
+    let files = flags.input.files(args.inputs(), has_proof)?.within_memory(control.memory_limit, release_memory);
+    args.validate(&files)?;
+    let (Subject { model, encoded, request, .. }, bare) = args.read_first(&files)?;
+    drop(request);
+    let checker = Checker::new(encoded, flags.remote()?);
     if has_proof {
         files.warn_of_lost_digits(&model);
     }
-
-    let mut extras =
-        VerifyRequest { options: args.options.to_proto(args.proof.to_proto()), ..VerifyRequest::default() };
-    for path in &args.witness {
-        extras.witnesses.extend(files.read(path, |reader, source| reader.points(source, &model))?);
+    let witnesses = read_witnesses((&files, &model), &flags.witness)?;
+    let output = Output::new(flags.format, &args.answers);
+    let mut session = Session { args, files, model, checker, control, witnesses, output };
+    match args.answers.len() {
+        _ if flags.compare => session.compare()?,
+        0 | 1 => session.check_one(bare)?,
+        _ => session.check_each()?,
     }
-    let complete = |mut request: Request, certificate: Option<&PathBuf>| {
-        (request.extras, request.certificate) =
-            (extras.clone(), certificate.map(|path| open_certificate(path)).transpose()?);
-        anyhow::Ok(request)
-    };
-    let read = |path: &PathBuf| {
-        if !is_certificate(path) {
-            return complete(Request::of(&files.answer(path, &model)?), args.proof.certificate.as_ref());
-        }
-        ensure!(
-            args.proof.certificate.is_none(),
-            "{} is a certificate, and --certificate gives a second one",
-            path.display()
-        );
-        complete(files.without_answer(&model, true, false)?.unwrap_or_default(), Some(path))
-    };
-    let mut output = Output::new(args.format, &args.answers);
-    if args.answers.len() > 1 {
-        checker.check_all(args.answers.iter().map(read), &control, |position, outcome| {
-            output.line(&args.answers[position], outcome)
-        })?;
-        return Ok(output.worst);
-    }
-    let request = thread::scope(|scope| {
-        // The model is loaded while the answer is read.
-        (args.connect.server.is_empty() && args.threads != Some(NonZeroUsize::MIN))
-            .then(|| scope.spawn(|| drop(checker.load(&control))));
-        bare.map_or_else(|| read(&args.answers[0]), |request| complete(request, args.proof.certificate.as_ref()))
-    })?;
-    let search = args.proof.search_time();
-    let display =
-        (request.certificate.is_some() || search.is_some()).then(|| Display::start(&control, search)).transpose()?;
-    let outcome = checker.check(request, &control);
-    drop(display);
-    let mut report = outcome?;
-    let written = args.proof.write(&report, &model);
-    // The certificate has its own file, and may be very large.
-    report
-        .proof
-        .iter_mut()
-        .filter(|_| args.proof.to_proto().is_some())
-        .for_each(|proof| proof.certificate = Vec::new());
-    output.full(&report)?;
-    written.map(|()| output.worst)
+    Ok(session.output.worst)
 }
 
-/// With no answer file: the model, if there is one, and the rest of the request.
-fn without_answer(args: &Args, files: &Files) -> anyhow::Result<(Option<Model>, Option<Request>)> {
-    let name = display_name(&args.model);
-    match files.read(&args.model, |reader, source| reader.any(source, None, None))? {
-        Content::Request(whole) => {
-            args.input.refuse_on_request(&name)?;
-            Request::split(&whole).map(|(model, request)| (model, Some(request))).context(name)
-        }
-        Content::Model(model) => {
-            let request =
-                files.without_answer(&model, args.proof.certificate.is_some(), args.proof.to_proto().is_some())?;
-            ensure!(
-                request.is_some(),
-                "{name} holds only a model: give an answer after it, --claim infeasible or unbounded, or --prove"
-            );
-            Ok((Some(*model), request))
-        }
-        _ => bail!("{name} holds only an answer: give its model before it"),
+impl Session<'_> {
+    fn display(&self, has_certificate: bool) -> std::io::Result<Option<Display>> {
+        let search = self.args.flags.proof.search_time();
+        (has_certificate || search.is_some()).then(|| Display::start(&self.control, search)).transpose()
+    }
+
+    fn check_one(&mut self, bare: Option<Request>) -> anyhow::Result<()> {
+        let Self { args: Args { answers, flags, .. }, files, model, checker, control, witnesses, .. } = &*self;
+        let certificate = flags.proof.certificate.as_deref();
+        let request = thread::scope(|scope| {
+            // The model is loaded while the answer is read.
+            (flags.connect.server.is_empty() && flags.threads != Some(NonZeroUsize::MIN))
+                .then(|| scope.spawn(|| drop(checker.load(control))));
+            match bare {
+                Some(request) => flags.complete(request, witnesses, certificate),
+                None => flags.request((files, model), &answers[0], witnesses, certificate),
+            }
+        })?;
+        let display = self.display(request.certificate.is_some())?;
+        let outcome = checker.check(request, control);
+        drop(display);
+        let mut report = outcome?;
+        witnesses.name(&mut report);
+        let written = flags.proof.write(&report, model);
+        flags.proof.trim(&mut report, &flags.options());
+        self.output.full(&report, &self.witnesses)?;
+        written
+    }
+
+    fn check_each(&mut self) -> anyhow::Result<()> {
+        let Self { args: Args { answers, flags, .. }, files, model, checker, control, witnesses, output } = self;
+        let requests = answers.iter().map(|path| flags.request((files, model), path, witnesses, None));
+        checker.check_all(requests, control, |position, mut outcome| {
+            outcome.iter_mut().for_each(|report| witnesses.name(report));
+            output.line(&answers[position], outcome)
+        })
+    }
+
+    fn compare(&mut self) -> anyhow::Result<()> {
+        let Args { model: model_path, answers: paths, flags } = self.args;
+        let names: Vec<String> = paths.iter().map(|path| display_name(path)).collect();
+        let answers = paths.iter().map(|path| read_rival((&self.files, &self.model), path)).collect();
+        let (options, display) = (flags.options(), self.display(false)?);
+        let outcome = self.checker.compare((&names, answers), (&options, self.witnesses.clone()), &self.control);
+        drop(display);
+        let mut comparison = outcome?;
+        let mut reports = comparison.entries.iter_mut().flat_map(|entry| &mut entry.outcome).peekable();
+        // The first has the proof's evidence.
+        let written = reports.peek().map_or(Ok(()), |best| flags.proof.write(best, &self.model));
+        reports.for_each(|report| flags.proof.trim(report, &options));
+        self.output.ranking(comparison, &display_name(model_path), &names)?;
+        written
     }
 }

@@ -2,24 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use optverify_check::{display_name, render};
+use optverify_check::{Comparison, Witnesses, display_name, render};
 use optverify_core::text::Escaped;
 use optverify_formats::report_to_json;
 use optverify_proto::v1::Report;
 
 use crate::{
     exit::Exit,
+    flags::Format,
     print::{print, print_error},
+    record::Record,
 };
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Format {
-    /// For people
-    #[value(alias = "human")]
-    Text,
-    /// The Report in protobuf JSON
-    Json,
-}
 
 pub struct Output {
     format: Format,
@@ -34,17 +27,29 @@ impl Output {
     }
 
     /// The only answer's report.
-    pub fn full(&mut self, report: &Report) -> anyhow::Result<()> {
+    pub fn full(&mut self, report: &Report, witnesses: &Witnesses) -> anyhow::Result<()> {
         self.worst = report.verdict().into();
         print(&match self.format {
             Format::Json => format!("{:#}\n", report_to_json(report).parse::<serde_json::Value>()?),
-            Format::Text => render::report(report),
+            Format::Text => render::report(report, witnesses),
+        })
+    }
+
+    /// `names` are the answers', as they were given.
+    pub fn ranking(&mut self, comparison: Comparison, model: &str, names: &[String]) -> anyhow::Result<()> {
+        self.worst = comparison.entries.iter().map(|entry| Exit::of(&entry.outcome)).fold(self.worst, Exit::max);
+        if self.format == Format::Text {
+            return print(&render::comparison(&comparison, names));
+        }
+        comparison.entries.into_iter().try_for_each(|entry| {
+            let record = Record::new(Some(model.into()), Some(names[entry.position].clone()), entry.outcome);
+            print(&record.against(&comparison.witnesses, entry.standing).to_json()?)
         })
     }
 
     /// One of several answers.
     pub fn line(&mut self, path: &Path, outcome: anyhow::Result<Report>) -> anyhow::Result<()> {
-        self.worst = self.worst.max(outcome.as_ref().map_or(Exit::Invalid, |report| report.verdict().into()));
+        self.worst = self.worst.max(Exit::of(&outcome));
         let (name, outcome) = (display_name(path), outcome.inspect_err(print_error));
         let line = match (self.format, &outcome) {
             (Format::Json, Ok(report)) => report_to_json(report),
@@ -52,7 +57,7 @@ impl Output {
             (Format::Text, _) => format!(
                 "{:width$}  {}",
                 Escaped(&name).to_string(),
-                render::outcome_line(&outcome),
+                render::outcome_line(&outcome, ""),
                 width = self.name_width
             ),
         };

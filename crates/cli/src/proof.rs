@@ -1,22 +1,21 @@
 //! The flags that ask for a proof, and the files that one is written to.
 
-use std::{
-    collections::HashMap,
-    fs,
-    path::{Path, PathBuf},
-    time::Duration,
-};
+use std::{collections::HashMap, path::PathBuf, time::Duration};
 
-use anyhow::{Context, ensure};
+use anyhow::Context;
 use optverify_core::text::nearest;
 use optverify_formats::Model;
 use optverify_proto::{
     mathopt::ModelProto,
-    v1::{Conclusion, Proof, ProofOptions, Report},
+    v1::{Conclusion, Options, Proof, ProofOptions, RepairOptions, Report},
 };
 use prost::Message;
 
-use crate::options::duration;
+use crate::{lp_file::lp_text, options::duration, outputs::write_file};
+
+/// As the contract has them.
+const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
+const DEFAULT_MAX_DIAGNOSTICS: u32 = 10;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Exact proofs")]
@@ -24,9 +23,18 @@ pub struct ProofArgs {
     /// Search for an exact proof that settles the answer's claim
     #[arg(long)]
     prove: bool,
-    /// How long to search. It implies --prove, as do the next two [default: 10s]
+    /// How long to search. It implies --prove, as do the next five [default: 10s]
     #[arg(long, value_name = "DURATION", value_parser = duration)]
     time_limit: Option<Duration>,
+    /// If the model is infeasible, find the least change to its constraints' bounds that makes it feasible
+    #[arg(long)]
+    repair: bool,
+    /// Repair by moving only the constraints and variables of this name, with * for any text. May be repeated
+    #[arg(long, value_name = "PATTERN")]
+    relax: Vec<String>,
+    /// If the model is infeasible, write the constraints that cannot all hold (an IIS) as an LP file
+    #[arg(long, value_name = "FILE")]
+    write_conflict: Option<PathBuf>,
     /// Write the proof of the bound or of infeasibility, in VIPR
     #[arg(long, value_name = "FILE")]
     write_certificate: Option<PathBuf>,
@@ -39,45 +47,42 @@ pub struct ProofArgs {
 }
 
 impl ProofArgs {
-    fn outputs(&self) -> impl Iterator<Item = &PathBuf> {
-        self.write_certificate.iter().chain(&self.write_solution)
+    pub fn outputs(&self) -> impl Iterator<Item = &PathBuf> {
+        self.write_conflict.iter().chain(&self.write_certificate).chain(&self.write_solution)
     }
 
-    pub fn to_proto(&self) -> Option<ProofOptions> {
-        let (time_limit, include_evidence) =
-            (self.time_limit.and_then(|limit| limit.try_into().ok()), self.outputs().next().is_some());
-        (self.prove || include_evidence || time_limit.is_some())
-            .then_some(ProofOptions { time_limit, include_evidence })
+    /// Whether a flag is given that goes with only one answer.
+    pub fn has_files(&self) -> bool {
+        self.outputs().chain(&self.certificate).next().is_some()
     }
 
-    /// Fails before any work is done on what could not be written, or would destroy an input.
-    pub fn validate<'a>(&self, answers: usize, inputs: impl Iterator<Item = &'a PathBuf>) -> anyhow::Result<()> {
-        let has_files = self.outputs().chain(&self.certificate).next().is_some();
-        ensure!(
-            answers <= 1 || !has_files,
-            "--certificate, --write-certificate and --write-solution go with one answer"
-        );
-        let mut taken: Vec<PathBuf> = inputs.filter_map(|input| fs::canonicalize(input).ok()).collect();
-        for output in self.outputs() {
-            let whole = fs::canonicalize(output).or_else(|_| std::path::absolute(output))?;
-            ensure!(
-                !taken.contains(&whole),
-                "{} would be overwritten, but is another file of this check",
-                output.display()
-            );
-            ensure!(
-                whole.parent().is_some_and(Path::is_dir),
-                "cannot write {}: its folder does not exist",
-                output.display()
-            );
-            taken.push(whole);
-        }
-        Ok(())
+    fn wants_repair(&self) -> bool {
+        self.repair || !self.relax.is_empty()
     }
 
     /// None with no search.
     pub fn search_time(&self) -> Option<Duration> {
-        self.to_proto().map(|_| self.time_limit.unwrap_or(Duration::from_secs(10)))
+        let is_asked = self.prove || self.wants_repair() || self.outputs().next().is_some();
+        self.time_limit.or(is_asked.then_some(DEFAULT_TIME_LIMIT))
+    }
+
+    pub fn add_to(&self, options: &mut Options) {
+        options.prove = self.search_time().map(|_| ProofOptions {
+            time_limit: self.time_limit.and_then(|limit| limit.try_into().ok()),
+            include_evidence: self.write_certificate.is_some() || self.write_solution.is_some(),
+        });
+        options.repair = self.wants_repair().then(|| RepairOptions { names: self.relax.clone() });
+        options.include_all_premises = self.write_conflict.is_some();
+    }
+
+    /// Takes out of a report what was asked for only to be written, and may be very large.
+    pub fn trim(&self, report: &mut Report, options: &Options) {
+        if let Some(proof) = report.proof.as_mut().filter(|_| options.prove.is_some()) {
+            proof.certificate = Vec::new();
+        }
+        if let Some(contradiction) = report.contradiction.as_mut().filter(|_| options.include_all_premises) {
+            contradiction.premises.truncate(options.max_diagnostics.unwrap_or(DEFAULT_MAX_DIAGNOSTICS) as usize);
+        }
     }
 
     pub fn write(&self, report: &Report, model: &Model) -> anyhow::Result<()> {
@@ -86,7 +91,7 @@ impl ProofArgs {
                 eprintln!("warning: {} is not written, since the proof has {lack}", path.display());
                 return Ok(());
             };
-            fs::write(path, contents).with_context(|| format!("cannot write {}", path.display()))
+            write_file(path, contents)
         };
         let proof = report.proof.as_ref();
         if let Some(path) = &self.write_certificate {
@@ -104,6 +109,14 @@ impl ProofArgs {
                 "no point"
             };
             write(path, proof.and_then(|proof| solution(proof, model)).as_ref().map(String::as_bytes), lack)?;
+        }
+        if let Some(path) = &self.write_conflict {
+            let found = report.contradiction.as_ref();
+            let lack = if found.is_some() { "a contradiction that came back only in part" } else { "no contradiction" };
+            let whole = found.filter(|found| found.premises.len() as u64 == found.premise_count);
+            let text = whole.map(|whole| lp_text(model.encoded(), Some(&whole.premises))).transpose();
+            let text = text.with_context(|| format!("cannot write {}", path.display()))?;
+            write(path, text.as_ref().map(String::as_bytes), lack)?;
         }
         Ok(())
     }

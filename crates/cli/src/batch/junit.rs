@@ -1,0 +1,97 @@
+//! A batch's records as a JUnit report, with a test case for each.
+
+use std::{fs, io, io::Read, path::Path, time::Duration};
+
+use optverify_check::render;
+use optverify_core::text::Escaped;
+use quick_xml::{
+    Writer,
+    events::{BytesDecl, BytesText, Event},
+};
+
+use super::totals::Totals;
+use crate::{exit::Exit, record::Record};
+
+const SUITE: &str = "optverify";
+
+#[derive(Debug)]
+pub struct Case {
+    model: String,
+    answer: String,
+    time: Duration,
+    exit: Exit,
+    /// The verdict, the summary and the whole report. None for an answer that is accepted.
+    trouble: Option<[String; 3]>,
+}
+
+/// XML cannot hold these two, even as references. Control characters have been spelled out.
+fn legal(text: impl ToString) -> String {
+    text.to_string().replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+}
+
+impl Case {
+    pub fn new(record: &Record, time: Duration) -> Self {
+        let trouble = (record.exit() != Exit::Success).then(|| {
+            let (verdict, summary, details) = match &record.outcome {
+                Ok(report) => {
+                    (report.verdict().as_str_name(), report.summary.clone(), render::report(report, &record.witnesses))
+                }
+                Err(error) => ("ERROR", render::one_line(error), render::error(error)),
+            };
+            let verdict = verdict.trim_start_matches("VERDICT_");
+            [verdict.into(), legal(Escaped(&summary)), legal(anstream::adapter::strip_str(&details))]
+        });
+        let name = |file: Option<&String>| legal(Escaped(file.map_or(SUITE, String::as_str)));
+        let (model, answer) = (record.model.as_ref(), record.answer.as_ref());
+        Self { model: name(model), answer: name(answer.or(model)), time, exit: record.exit(), trouble }
+    }
+
+    fn write(&self, writer: &mut Writer<Vec<u8>>) -> io::Result<()> {
+        let time = seconds(self.time);
+        let attributes = [("classname", &*self.model), ("name", &self.answer), ("time", &time)];
+        let case = writer.create_element("testcase").with_attributes(attributes);
+        let Some([verdict, summary, details]) = &self.trouble else { return case.write_empty().map(drop) };
+        let tag = match self.exit {
+            Exit::Rejected => "failure",
+            Exit::Inconclusive => "skipped",
+            _ => "error",
+        };
+        case.write_inner_content(|writer| {
+            let kind = (tag != "skipped").then_some(("type", verdict.as_str()));
+            let element =
+                writer.create_element(tag).with_attribute(("message", summary.as_str())).with_attributes(kind);
+            element.write_text_content(BytesText::new(details)).map(drop)
+        })
+        .map(drop)
+    }
+}
+
+fn seconds(time: Duration) -> String {
+    format!("{:.3}", time.as_secs_f64())
+}
+
+pub fn to_xml(cases: &[Case], totals: &Totals, time: Duration) -> io::Result<Vec<u8>> {
+    let counts = [
+        ("tests", cases.len().to_string()),
+        ("failures", totals.of(Exit::Rejected).to_string()),
+        ("errors", totals.of(Exit::Invalid).to_string()),
+        ("skipped", totals.of(Exit::Inconclusive).to_string()),
+        ("time", seconds(time)),
+    ];
+    let attributes = || [("name", SUITE)].into_iter().chain(counts.iter().map(|(name, count)| (*name, count.as_str())));
+    let mut writer = Writer::new_with_indent(Vec::new(), b' ', 2);
+    writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
+    writer.create_element("testsuites").with_attributes(attributes()).write_inner_content(|writer| {
+        let suite = writer.create_element("testsuite").with_attributes(attributes());
+        suite.write_inner_content(|writer| cases.iter().try_for_each(|case| case.write(writer))).map(drop)
+    })?;
+    Ok([writer.into_inner(), b"\n".into()].concat())
+}
+
+/// Whether `path` is the file `report`, and holds what an earlier run wrote there, or nothing.
+pub fn is_earlier(report: &Path, path: &Path) -> bool {
+    let mut head = Vec::new();
+    fs::canonicalize(report).is_ok_and(|report| fs::canonicalize(path).is_ok_and(|path| path == report))
+        && fs::File::open(path).and_then(|file| file.take(200).read_to_end(&mut head)).is_ok()
+        && (head.is_empty() || String::from_utf8_lossy(&head).contains("<testsuite"))
+}

@@ -1,0 +1,197 @@
+//! Checks the jobs of one model, which is read once for all of them.
+
+use std::{
+    collections::HashMap,
+    path::PathBuf,
+    sync::{Arc, Mutex, OnceLock, PoisonError},
+};
+
+use anyhow::{Context, anyhow, ensure};
+use optverify_check::{Checker, Control, Files, Observer, Remote, Witnesses, display_name, render};
+use optverify_formats::Problem;
+use optverify_proto::v1::Report;
+
+use super::plan::{Job, Plan, Preread};
+use crate::{
+    flags::{Flags, read_rival, read_witnesses},
+    input::SenseArg,
+    record::Record,
+    subject::Subject,
+};
+
+/// What all the tasks of a batch share.
+pub struct Setting<'a> {
+    pub flags: &'a Flags,
+    pub observer: Arc<dyn Observer>,
+    pub remote: Option<Remote>,
+    pub memory_limit: u64,
+    pub release_memory: Option<fn()>,
+}
+
+impl Setting<'_> {
+    pub fn files(
+        &self,
+        observer: Arc<dyn Observer>,
+        sense: Option<SenseArg>,
+        has_proof: bool,
+    ) -> anyhow::Result<Files> {
+        let files = self.flags.input.files_for(observer, sense, has_proof)?;
+        Ok(files.within_memory(self.memory_limit, self.release_memory))
+    }
+}
+
+struct Loaded {
+    subject: Subject,
+    checker: Checker,
+}
+
+/// Freed with the last task that holds it.
+struct SharedModel {
+    path: PathBuf,
+    jobs: usize,
+    has_proof: bool,
+    preread: Mutex<Option<Preread>>,
+    loaded: OnceLock<anyhow::Result<Loaded>>,
+}
+
+/// The same error, for another job.
+fn repeated(error: &anyhow::Error) -> anyhow::Error {
+    error.downcast_ref::<Problem>().map_or_else(|| anyhow!(render::one_line(error)), |problem| problem.clone().into())
+}
+
+impl SharedModel {
+    fn read(&self, files: &Files, setting: &Setting) -> anyhow::Result<Loaded> {
+        let content = match self.preread.lock().unwrap_or_else(PoisonError::into_inner).take() {
+            Some(Preread { content, warnings, .. }) => {
+                setting.observer.finish(warnings);
+                content
+            }
+            None => files.read(&self.path, |reader, source| reader.any(source, None, None))?,
+        };
+        let subject = Subject::new(content, display_name(&self.path))?;
+        let checker = match (subject.encoded.clone(), setting.remote.clone()) {
+            (Some(encoded), Some(remote)) if self.jobs > 1 => Checker::caching(encoded, remote),
+            (encoded, remote) => Checker::new(encoded, remote),
+        };
+        if self.has_proof {
+            files.warn_of_lost_digits(&subject.model);
+        }
+        Ok(Loaded { subject, checker })
+    }
+}
+
+/// One job, or all the answers of a comparison. Each job has its position in the plan.
+pub struct Task {
+    /// None for a job with a fault.
+    model: Option<Arc<SharedModel>>,
+    jobs: Vec<(usize, Job)>,
+    is_comparison: bool,
+}
+
+/// Those of one model follow each other, so that few models are held at once.
+pub fn tasks(plan: Plan, flags: &Flags) -> Vec<Task> {
+    let mut preread: HashMap<_, _> = plan.preread.into_iter().map(|one| (one.path.clone(), one)).collect();
+    let (mut tasks, mut groups, mut group_of) = (Vec::new(), Vec::new(), HashMap::new());
+    for (position, job) in plan.jobs.into_iter().enumerate() {
+        let Some(path) = job.model.clone().filter(|_| job.fault.is_none()) else {
+            tasks.push(Task { model: None, jobs: vec![(position, job)], is_comparison: false });
+            continue;
+        };
+        let group = *group_of.entry((path.clone(), job.sense)).or_insert_with(|| {
+            groups.push((path, Vec::new()));
+            groups.len() - 1
+        });
+        groups[group].1.push((position, job));
+    }
+    for (path, jobs) in groups {
+        let is_vipr = |answer: &PathBuf| answer.to_string_lossy().contains(".vipr");
+        let has_certificate = |job: &Job| job.certificate.is_some() || job.answer.as_ref().is_some_and(is_vipr);
+        let model = Some(Arc::new(SharedModel {
+            jobs: jobs.len(),
+            has_proof: flags.is_proving() || jobs.iter().any(|(_, job)| has_certificate(job)),
+            preread: Mutex::new(preread.remove(&path)),
+            loaded: OnceLock::new(),
+            path,
+        }));
+        let is_rival = |(_, job): &(usize, Job)| flags.compare && job.answer.is_some() && !has_certificate(job);
+        let (rivals, others): (Vec<_>, Vec<_>) = jobs.into_iter().partition(is_rival);
+        let task = |jobs, is_comparison| Task { model: model.clone(), jobs, is_comparison };
+        tasks.extend((!rivals.is_empty()).then(|| task(rivals, true)));
+        tasks.extend(others.into_iter().map(|job| task(vec![job], false)));
+    }
+    tasks
+}
+
+fn record(job: &Job, outcome: anyhow::Result<Report>) -> Record {
+    Record::new(job.model.as_deref().map(display_name), job.answer.as_deref().map(display_name), outcome)
+}
+
+/// The files, with what the job says of its answer.
+fn files_of(job: &Job, files: &Files) -> Files {
+    let mut files = files.clone();
+    (files.claim, files.duals) = (job.claim.or(files.claim), job.duals.clone().or(files.duals));
+    files
+}
+
+impl Task {
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.jobs.iter().flat_map(|(_, job)| job.paths())
+    }
+
+    /// A record for each job, with its position.
+    pub fn run(&self, setting: &Setting, control: &Control) -> Vec<(usize, Record)> {
+        let records = self
+            .check(setting, control)
+            .unwrap_or_else(|error| self.jobs.iter().map(|(_, job)| record(job, Err(repeated(&error)))).collect());
+        self.jobs.iter().map(|(position, _)| *position).zip(records).collect()
+    }
+
+    /// An error is that of every job.
+    fn check(&self, setting: &Setting, control: &Control) -> anyhow::Result<Vec<Record>> {
+        let (flags, first) = (setting.flags, &self.jobs[0].1);
+        let shared = self.model.as_ref().ok_or_else(|| first.fault.as_ref().map_or(anyhow!("no model"), repeated))?;
+        let files = setting.files(setting.observer.clone(), first.sense, shared.has_proof)?;
+        let loaded = shared.loaded.get_or_init(|| shared.read(&files, setting)).as_ref().map_err(repeated)?;
+        let Subject { name, model, request, .. } = &loaded.subject;
+        ensure!(
+            request.is_none()
+                || first.answer.is_none() && first.claim.is_none() && first.duals.is_none() && first.sense.is_none(),
+            "{name} holds a whole VerifyRequest, which has its own answer"
+        );
+        let own_witnesses = self.jobs.iter().flat_map(|(_, job)| &job.witnesses);
+        let witnesses = read_witnesses((&files, model), flags.witness.iter().chain(own_witnesses))?;
+        if self.is_comparison {
+            return self.compare(loaded, &files, (flags, witnesses), control);
+        }
+        let (files, certificate) = (files_of(first, &files), first.certificate.as_deref());
+        let request = match &first.answer {
+            Some(answer) => flags.request((&files, model), answer, &witnesses, certificate)?,
+            None => {
+                let request = flags.without_answer(&files, &loaded.subject, certificate.is_some())?;
+                let request = request.context("the model has no answer; --prove would check it alone")?;
+                flags.complete(request, &witnesses, certificate)?
+            }
+        };
+        let mut report = loaded.checker.check(request, control)?;
+        witnesses.name(&mut report);
+        Ok(vec![record(first, Ok(report)).against(&witnesses, None)])
+    }
+
+    fn compare(
+        &self,
+        Loaded { subject: Subject { model, .. }, checker }: &Loaded,
+        files: &Files,
+        (flags, witnesses): (&Flags, Witnesses),
+        control: &Control,
+    ) -> anyhow::Result<Vec<Record>> {
+        let answers = self.jobs.iter().filter_map(|(_, job)| Some((job, job.answer.as_ref()?)));
+        let (names, answers): (Vec<_>, Vec<_>) =
+            answers.map(|(job, path)| (display_name(path), read_rival((&files_of(job, files), model), path))).unzip();
+        let mut comparison = checker.compare((&names, answers), (&flags.options(), witnesses), control)?;
+        comparison.entries.sort_by_key(|entry| entry.position);
+        let entries = self.jobs.iter().zip(comparison.entries);
+        Ok(entries
+            .map(|((_, job), entry)| record(job, entry.outcome).against(&comparison.witnesses, entry.standing))
+            .collect())
+    }
+}

@@ -1,0 +1,30 @@
+//! The first file of a check: a model, or a whole request.
+
+use anyhow::{Context, bail};
+use bytes::Bytes;
+use optverify_check::Request;
+use optverify_formats::{Content, Model};
+
+#[derive(Debug)]
+pub struct Subject {
+    /// That of its file.
+    pub name: String,
+    /// Empty for a request that names its model by id, which leaves witnesses no names to refer to.
+    pub model: Model,
+    /// The serialized model, unless only a server has it.
+    pub encoded: Option<Bytes>,
+    /// A serialized `VerifyRequest`.
+    pub request: Option<Bytes>,
+}
+
+impl Subject {
+    pub fn new(content: Content, name: String) -> anyhow::Result<Self> {
+        let (model, request) = match content {
+            Content::Model(model) => (Some(*model), None),
+            Content::Request(whole) => (Request::model_of(&whole).with_context(|| name.clone())?, Some(whole)),
+            _ => bail!("{name} holds only an answer: give its model before it"),
+        };
+        let encoded = model.as_ref().map(|model| model.encoded().clone());
+        Ok(Self { name, model: model.unwrap_or_else(|| Model::from_encoded(Bytes::new())), encoded, request })
+    }
+}
