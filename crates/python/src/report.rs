@@ -28,6 +28,6 @@ impl Report {
 
     /// As the command prints it.
     fn text(&self) -> String {
-        anstream::adapter::strip_str(&render::report(&self.0)).to_string()
+        anstream::adapter::strip_str(&render::report(&self.0, &Default::default())).to_string()
     }
 }

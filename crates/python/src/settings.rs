@@ -7,7 +7,7 @@ use optverify_check::{Files, Remarks, Request, is_certificate, open_certificate}
 use optverify_formats::{Answer, AnswerKind, BasisRows, Claim, Model, Reader, unpacked_text};
 use optverify_proto::{
     mathopt::SolveResultProto,
-    v1::{Options, ProofOptions, Tolerances, verify_request},
+    v1::{Options, ProofOptions, RepairOptions, Tolerances, verify_request},
 };
 use pyo3::{prelude::*, pybacked::PyBackedBytes};
 
@@ -32,6 +32,7 @@ enum TextOrPath {
 pub(crate) struct Settings {
     tolerances: BTreeMap<String, f64>,
     pub deny: Vec<i32>,
+    allow: Vec<i32>,
     max_diagnostics: Option<u32>,
     witnesses: Vec<Source>,
     claim: Option<String>,
@@ -42,6 +43,8 @@ pub(crate) struct Settings {
     prove: bool,
     time_limit: Option<f64>,
     include_evidence: bool,
+    /// The names that may move.
+    repair: Option<Vec<String>>,
     stats: bool,
     certificate: Option<TextOrPath>,
     gaps: Vec<String>,
@@ -158,6 +161,9 @@ impl Settings {
             tolerances: Some(tolerances),
             max_diagnostics: self.max_diagnostics,
             deny: self.deny.clone(),
+            allow: self.allow.clone(),
+            repair: self.repair.clone().map(|names| RepairOptions { names }),
+            include_all_premises: false,
             include_statistics: self.stats,
             prove: self.prove.then_some(ProofOptions { time_limit, include_evidence: self.include_evidence }),
         })

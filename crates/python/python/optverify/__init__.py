@@ -11,13 +11,14 @@ from ._enums import Cause, Code, Conclusion, EntityKind, Outcome, Severity, Verd
 from ._errors import Error, FileWarning, IncompleteModelWarning, InputError, ServiceError
 from ._native import VERSION as __version__
 from ._progress import Progress
-from ._report import Contradiction, Diagnostic, Entity, Premise, Proof, Report, Term
+from ._report import Change, Contradiction, Diagnostic, Entity, Premise, PremiseGroup, Proof, Repair, Report, Term
 
 # gRPC stubs that were generated into a folder `optverify/v1` elsewhere on the path stay importable.
 __path__ = pkgutil.extend_path(__path__, __name__)
 
 __all__ = [
     "Cause",
+    "Change",
     "Client",
     "Code",
     "Conclusion",
@@ -32,8 +33,10 @@ __all__ = [
     "Model",
     "Outcome",
     "Premise",
+    "PremiseGroup",
     "Progress",
     "Proof",
+    "Repair",
     "Report",
     "ServiceError",
     "Severity",

@@ -15,6 +15,8 @@ Products = Iterable[tuple[int, int, float]]
 Buffers = tuple["array[Any]", ...]
 # The row that stands for the objective.
 OBJECTIVE = -1
+# In the name of a row or a column that an adapter adds, so that no repair moves it. The checker has the same text.
+HELPER_MARK = " (helper)"
 # A column's kind. One that is semi-continuous may be zero as well as within its bounds.
 CONTINUOUS, INTEGER, SEMI_CONTINUOUS, SEMI_INTEGER = range(4)
 # By the letters that CPLEX, Gurobi and python-mip have for them.

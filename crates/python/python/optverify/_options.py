@@ -29,6 +29,7 @@ class Options(TypedDict, total=False):
     ray: float
     perturbation: float
     deny: Iterable[Code | str | int]
+    allow: Iterable[Code | str | int]
     max_diagnostics: int
     witnesses: Sequence[object]
     claim: Literal[
@@ -41,10 +42,23 @@ class Options(TypedDict, total=False):
     prove: bool
     time_limit: float
     include_evidence: bool
+    repair: bool | str | Iterable[str]
     stats: bool
     certificate: FilePath | bytes
     memory_limit: int
     progress: Callable[[Progress], object]
+
+
+def _patterns(repair: Any) -> list[str]:
+    """The names that a repair may move. None are given for the default."""
+    if repair is True:
+        return []
+    patterns = list(repair) if isinstance(repair, Iterable) and not isinstance(repair, str) else [repair]
+    if not all(isinstance(pattern, str) for pattern in patterns):
+        raise TypeError("repair is True, or the names that may move, as strings")
+    if not patterns:
+        raise InputError("repair: the list of names is empty; repair=True lets every linear constraint move")
+    return patterns
 
 
 def stated(options: Options) -> dict[str, Any]:
@@ -55,15 +69,21 @@ def stated(options: Options) -> dict[str, Any]:
     if "kind" in given:
         given["kind"] = given["kind"].replace("-", "_")
     given["prove"] = bool(given.get("prove", "time_limit" in given or given.get("include_evidence")))
+    if (repair := given.pop("repair", False)) is not False:
+        given["repair"], given["prove"] = _patterns(repair), True
     return given
 
 
-def _code(code: Code | str | int) -> int:
+def _code(option: str, code: Code | str | int) -> int:
     spelled = code.name if isinstance(code, Code) else str(code).upper().replace("-", "_").removeprefix("CODE_")
     found = next((one for one in Code if spelled in (one.name, str(one.value))), Code.UNSPECIFIED)
     if found is Code.UNSPECIFIED:
-        raise InputError(f"deny: there is no code {code!r}")
+        raise InputError(f"{option}: there is no code {code!r}")
     return int(found.value)
+
+
+def _codes(option: str, given: Any) -> list[int]:
+    return [_code(option, code) for code in ([given] if isinstance(given, Code | str | int) else given)]
 
 
 def _duals(given: Any) -> object:
@@ -78,7 +98,7 @@ def _duals(given: Any) -> object:
 
 
 def settings(given: dict[str, Any], model: Loaded, answer: _answers.Given | None) -> SimpleNamespace:
-    deny, witnesses = given.get("deny", ()), given.get("witnesses", ())
+    witnesses = given.get("witnesses", ())
     if not isinstance(witnesses, list | tuple):
         raise TypeError("witnesses is a list of answers")
     tolerances, remark = {name: float(given[name]) for name in _TOLERANCES if name in given}, None
@@ -89,10 +109,10 @@ def settings(given: dict[str, Any], model: Loaded, answer: _answers.Given | None
     gaps = [*(model.draft.gaps if model.draft else ()), *(answer.gaps if answer else ())]
     return SimpleNamespace(
         **{name: given.get(name) for name in ("max_diagnostics", "claim", "kind", "basis_rows", "encoding")},
-        **{name: given.get(name) for name in ("prove", "time_limit", "certificate")},
+        **{name: given.get(name) for name in ("prove", "time_limit", "certificate", "repair")},
+        **{name: _codes(name, given.get(name, ())) for name in ("deny", "allow")},
         tolerances=tolerances,
         tolerance_remark=remark,
-        deny=[_code(code) for code in ([deny] if isinstance(deny, Code | str | int) else deny)],
         witnesses=[_answers.read(witness, model, None).native for witness in witnesses],
         duals=_duals(given.get("duals")),
         include_evidence=bool(given.get("include_evidence")),

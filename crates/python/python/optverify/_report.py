@@ -95,6 +95,15 @@ class Premise:
 
 
 @dataclass(frozen=True)
+class PremiseGroup:
+    """The premises whose names differ only in their indices, such as `balance(*)`. The first three are listed."""
+
+    pattern: str
+    count: int
+    premises: tuple[Premise, ...]
+
+
+@dataclass(frozen=True)
 class Contradiction:
     """Bounds and constraints that cannot hold together. Up to `max_diagnostics` of them are listed."""
 
@@ -102,6 +111,27 @@ class Contradiction:
     premise_count: int
     gain: float | None
     irreducible: bool
+    groups: tuple[PremiseGroup, ...] = ()
+
+
+@dataclass(frozen=True)
+class Change:
+    """The upper or the lower bound of `entity` goes from `bound` to `relaxed`."""
+
+    entity: Entity
+    upper: bool
+    bound: float
+    relaxed: float
+
+
+@dataclass(frozen=True)
+class Repair:
+    """HOLDS: the changes are proven enough. FAILS: no allowed change is. NOT_CHECKED: a limit came first."""
+
+    outcome: Outcome
+    changes: tuple[Change, ...]
+    total: float
+    least: bool
 
 
 def _entity(fields: _Json) -> Entity:
@@ -129,6 +159,18 @@ def _diagnostic(fields: _Json) -> Diagnostic:
         help=fields.get("help", ""),
         terms=tuple(map(_term, fields.get("terms", ()))),
     )
+
+
+def _premises(fields: _Json) -> tuple[Premise, ...]:
+    return tuple(
+        Premise(_entity(one["entity"]), "upper" in one, float(one.get("bound", 0)), _number(one, "multiplier"))
+        for one in fields.get("premises", ())
+    )
+
+
+def _change(fields: _Json) -> Change:
+    bound, relaxed = (float(fields.get(name, 0)) for name in ("bound", "relaxed"))
+    return Change(_entity(fields["entity"]), "upper" in fields, bound, relaxed)
 
 
 def _vector(fields: _Json | None) -> dict[int, Fraction] | None:
@@ -196,13 +238,19 @@ class Report:
     def contradiction(self) -> Contradiction | None:
         if (found := self._fields.get("contradiction")) is None:
             return None
-        premises = tuple(
-            Premise(_entity(one["entity"]), "upper" in one, float(one.get("bound", 0)), _number(one, "multiplier"))
-            for one in found.get("premises", ())
+        groups = tuple(
+            PremiseGroup(one.get("pattern", ""), int(one["count"]), _premises(one)) for one in found.get("groups", ())
         )
-        return Contradiction(
-            premises, int(found.get("premiseCount", 0)), _number(found, "gain"), "irreducible" in found
-        )
+        count = int(found.get("premiseCount", 0))
+        return Contradiction(_premises(found), count, _number(found, "gain"), "irreducible" in found, groups)
+
+    @cached_property
+    def repair(self) -> Repair | None:
+        """With `repair=`, for a model that is proven infeasible."""
+        if (found := self._fields.get("repair")) is None:
+            return None
+        changes = tuple(map(_change, found.get("changes", ())))
+        return Repair(_enum(Outcome, found.get("outcome")), changes, float(found.get("total", 0)), "least" in found)
 
     def to_json(self) -> str:
         """The `Report` message in protobuf JSON, as `optverify check --format json` writes it."""

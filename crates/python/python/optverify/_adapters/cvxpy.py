@@ -9,7 +9,7 @@ import numpy
 from scipy import sparse
 
 from .._answer import CLAIMS, Answer
-from .._draft import OBJECTIVE, Draft, unsupported
+from .._draft import HELPER_MARK, OBJECTIVE, Draft, unsupported
 from .._errors import InputError, NoAnswerError
 from .cvxpy_matrices import Matrices, add_variable, entry_names, flat
 from .cvxpy_reduction import KNOWN_CONSTRAINTS, Reduction, Squares
@@ -89,7 +89,7 @@ class _Reading:
         self.own_rows = [_row(name, one, reduction) for name, one in zip(names, problem.constraints, strict=True)]
         added = [(f"{x.name()} is symmetric", x == x.T) for x in self.variables if x.attributes["symmetric"]]
         added += [(step.name, one) for step in reduction.steps for one in step.constraints]
-        rows = self.own_rows + [_row(name, one, reduction) for name, one in added]
+        rows = self.own_rows + [_row(name + HELPER_MARK, one, reduction) for name, one in added]
         self.has_only_definitions = len(added) == len(reduction.definitions) and not reduction.squares
 
         helpers = [(step.name, x) for step in reduction.steps for x in step.helpers]
@@ -101,7 +101,7 @@ class _Reading:
             add_variable(x, entry_names(x.name(), x.shape), draft)
         count = len(draft.names)
         for name, x in helpers:
-            add_variable(x, entry_names(name, x.shape), draft)
+            add_variable(x, entry_names(name + HELPER_MARK, x.shape), draft)
         self.columns = len(draft.names)
         draft.completion = (count, self.complete) if helpers else None
         self._add_objective(objective, draft)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .._draft import HELPER_MARK
 from .._errors import InputError
 
 # A constraint that is missed by no more than this counts as holding, as it does for the checker.
@@ -15,7 +16,9 @@ def _origin(generated: Any) -> Any:
 
 def name_of(part: Any) -> str:
     """What is generated is named after the user's expression that it stands for."""
-    return str(_origin(part)) if part.is_generated() and part.origin is not None else part.name or ""
+    if not part.is_generated():
+        return part.name or ""
+    return f"{(part.name or '') if part.origin is None else _origin(part)}{HELPER_MARK}"
 
 
 class Helpers:
