@@ -84,36 +84,36 @@ def speed_round(size: int) -> dict[str, float]:
     return figures
 
 
-def speed_column(size: int) -> dict[tuple[str, str], str]:
+def speed_column(size: int) -> dict[str, str]:
     rounds = [speed_round(size) for _ in range(ROUNDS)]
 
     def of(numerator: str, denominator: str, unit: Callable[[float], str] = ms) -> str:
         return spread([(figures[numerator], figures[denominator]) for figures in rounds], unit)
 
     return {
-        ("primal check, one thread / SciPy's product", "<= 2.5"): of("primal", "scipy"),
-        ("SCIP's `checkSol` / primal check", ">= 30"): of("scip check", "primal"),
-        ("primal, dual and optimality / primal check", "<= 2.5"): of("optimal", "primal beside optimal"),
-        ("the same, with every variable boxed", "<= 4"): of("boxed", "primal beside boxed"),
-        ("OR-Tools' check / `Verify` by id", ">= 25"): of("ortools check", "by id"),
-        ("OR-Tools' load and check / `Verify` inline", ">= 8"): of("ortools whole", "inline"),
-        ("server's peak memory / request's bytes", "<= 3 at 1e7"): of("peak", "request bytes", mib),
-        ("one thread / two threads", ">= 1.6 at 1e7"): of("primal", "threaded"),
-        ("every row violated / primal check", "<= 5"): of("violated", "primal"),
-        ("`feasibility` 0, tight integer rows / primal check", "<= 20"): of("tight integer", "primal"),
-        ("the same, tight fractional rows", "<= 20"): of("tight fractional", "primal"),
-        ("the same, rows that miss by roundoff", "<= 20"): of("tight to roundoff", "primal"),
-        ("SCIP / `optverify check`, from MPS to verdict", ">= 6 at 1e6"): of("scip mps", "mps"),
-        ("that command's peak memory", "linear"): ranged([figures["mps peak"] for figures in rounds], mib),
-        ("SCIP / `optverify check`, from LP to verdict", ">= 4 at 1e6"): of("scip lp", "lp"),
-        ("its peak memory", "linear"): ranged([figures["lp peak"] for figures in rounds], mib),
+        "primal check, one thread / SciPy's product": of("primal", "scipy"),
+        "SCIP's `checkSol` / primal check": of("scip check", "primal"),
+        "primal, dual and optimality / primal check": of("optimal", "primal beside optimal"),
+        "the same, with every variable boxed": of("boxed", "primal beside boxed"),
+        "OR-Tools' check / `Verify` by id": of("ortools check", "by id"),
+        "OR-Tools' load and check / `Verify` inline": of("ortools whole", "inline"),
+        "server's peak memory / request's bytes": of("peak", "request bytes", mib),
+        "one thread / two threads": of("primal", "threaded"),
+        "every row violated / primal check": of("violated", "primal"),
+        "`feasibility` 0, tight integer rows / primal check": of("tight integer", "primal"),
+        "the same, tight fractional rows": of("tight fractional", "primal"),
+        "the same, rows that miss by roundoff": of("tight to roundoff", "primal"),
+        "SCIP / `optverify check`, from MPS to verdict": of("scip mps", "mps"),
+        "that command's peak memory": ranged([figures["mps peak"] for figures in rounds], mib),
+        "SCIP / `optverify check`, from LP to verdict": of("scip lp", "lp"),
+        "its peak memory": ranged([figures["lp peak"] for figures in rounds], mib),
     }
 
 
 def speed(sizes: list[int]) -> None:
     columns = [speed_column(size) for size in sizes]
-    header = ("ratio", "target", *(f"{size:,} nonzeros" for size in sizes))
-    table(header, ((*key, *(column[key] for column in columns)) for key in columns[0]))
+    header = ("ratio", *(f"{size:,} nonzeros" for size in sizes))
+    table(header, ((key, *(column[key] for column in columns)) for key in columns[0]))
 
 
 def growth(sizes: list[int]) -> None:
@@ -155,7 +155,7 @@ def package(_: list[int]) -> None:
         return seconds, core(folder / "model.pb", folder / "primal.request", "ACCEPTED")["check"]
 
     figure = spread([pair() for _ in range(3 * ROUNDS)])
-    table(("ratio", "target", "1,000,000 nonzeros"), [("a NumPy point from Python / primal check", "<= 1.5", figure)])
+    table(("ratio", "1,000,000 nonzeros"), [("a NumPy point from Python / primal check", figure)])
 
 
 def main() -> None:

@@ -72,8 +72,8 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             check, export = build(Path(folder))
             pairs = [(seconds(check), seconds(export)) for _ in range(ROUNDS)]
-        rows.append((f"a check from {name}", "<= 1" if build is of_pyomo else "none", spread(pairs, ms)))
-    table(("ratio", "target", "1,000,000 nonzeros"), rows)
+        rows.append((f"a check from {name}", spread(pairs, ms)))
+    table(("ratio", "1,000,000 nonzeros"), rows)
 
 
 if __name__ == "__main__":

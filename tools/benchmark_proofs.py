@@ -92,7 +92,7 @@ def ours(optverify: str, model: Path, has_basis: bool) -> Run:
 
 
 def linear_rows(optverify: str, models: list[Path]) -> Iterator[Row]:
-    for start, has_basis, target in ("HiGHS's basis", True, ">= 5"), ("nothing", False, ">= 1"):
+    for start, has_basis in ("HiGHS's basis", True), ("nothing", False):
         # With no basis, dfl001 is beyond both sides.
         chosen, capped = [model for model in models if has_basis or model.stem != "dfl001"], set[Path]()
         rounds = []
@@ -104,7 +104,6 @@ def linear_rows(optverify: str, models: list[Path]) -> Iterator[Row]:
             rounds.append((total, [ours(optverify, model, has_basis) for model in chosen]))
         yield (
             f"{start}, {len(chosen)} models, {len(capped)} capped",
-            target,
             spread([(peer, sum(one.seconds for one in own)) for peer, own in rounds]),
             ranged([max(one.seconds for one in own) for _, own in rounds], ms),
             ranged([max(one.peak for one in own) for _, own in rounds], mib),
@@ -167,7 +166,7 @@ def main() -> None:
             )
             subprocess.run([sys.executable, "-c", script, *models], cwd=Path(__file__).parent, check=True)
             table(
-                ("start", "target", "faster peer / optverify", "slowest model", "peak memory"),
+                ("start", "faster peer / optverify", "slowest model", "peak memory"),
                 linear_rows(args.optverify, models),
             )
 

@@ -49,7 +49,7 @@ def rate(_: list[int]) -> None:
 
         pairs = [(of(VERIFY, request), of("/grpc.health.v1.Health/Check", b"")) for _ in range(ROUNDS)]
     figure = spread(pairs, lambda per_second: f"{per_second:,.0f}/s")
-    table(("ratio", "target", "from h2load"), [("checks of 1,000 nonzeros by id / health checks", ">= 0.5", figure)])
+    table(("ratio", "from h2load"), [("checks of 1,000 nonzeros by id / health checks", figure)])
 
 
 def flood(budget: int, request: bytes) -> tuple[int, int, float]:
@@ -83,7 +83,7 @@ def load(_: list[int]) -> None:
         return mib(budget), name, f"{in_flight[0]:,}", ranged(list(peaks), mib), ranged(list(shares), "{:.0%}".format)
 
     sizes = {"10 KB": 500, "600 KB": 30_000, "2 MB": 100_000, "21 MB": 1_000_000}
-    header = "budget", "request", "in flight", "peak memory (target: budget + 64 MiB)", "answered"
+    header = "budget", "request", "in flight", "peak memory", "answered"
     table(header, [row(budget * MIB, *size) for budget in (128, 384, 3072) for size in sizes.items()])
 
 
@@ -102,6 +102,6 @@ def farm(_: list[int]) -> None:
             finally:
                 os.kill(first.pid, signal.SIGCONT)
 
-    cases = ("both running", "none", False), ("one stopped by SIGSTOP", "< 10 s", True)
-    rows = [(name, target, ranged([batch(frozen) for _ in range(ROUNDS)], ms)) for name, target, frozen in cases]
-    table(("3,000 answers over two replicas", "target", "time"), rows)
+    cases = ("both running", False), ("one stopped by SIGSTOP", True)
+    rows = [(name, ranged([batch(frozen) for _ in range(ROUNDS)], ms)) for name, frozen in cases]
+    table(("3,000 answers over two replicas", "time"), rows)

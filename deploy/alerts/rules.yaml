@@ -30,7 +30,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: Nearly all places for waiting calls are taken. Look for callers that do not read their streams.
+          summary: Nearly all slots for waiting calls are taken. Look for callers that do not read their streams.
       - alert: OptverifyOverBudget
         expr: optverify_memory_resident_bytes > optverify_memory_budget_bytes + 64 * 1024 * 1024
         for: 1m

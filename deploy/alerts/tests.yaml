@@ -53,7 +53,7 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning}
             exp_annotations:
-              summary: Nearly all places for waiting calls are taken. Look for callers that do not read their streams.
+              summary: Nearly all slots for waiting calls are taken. Look for callers that do not read their streams.
   - interval: 1m
     input_series:
       - series: 'optverify_memory_budget_bytes'

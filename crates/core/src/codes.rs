@@ -196,9 +196,9 @@ const TABLE: &[Description] = &[
     },
     Description {
         code: Code::DualSign,
-        summary: "A multiplier prices an infinite bound.",
-        rule: "A multiplier `w` prices the lower bound when `s * w > 0` and the upper when `s * w < 0`, with `s` \
-               +1 when minimizing and -1 when maximizing. One that prices an infinite bound is at most `dual` in \
+        summary: "A dual value or a reduced cost has the wrong sign.",
+        rule: "A multiplier `w` acts on the lower bound when `s * w > 0` and on the upper when `s * w < 0`, with `s` \
+               +1 when minimizing and -1 when maximizing. One that acts on an infinite bound is at most `dual` in \
                magnitude; a computed reduced cost, `dual + relative * scale`.",
         help: "Tighten the solver's dual tolerance, or check its sign convention.",
     },
@@ -206,7 +206,7 @@ const TABLE: &[Description] = &[
         code: Code::DualObjectiveValue,
         summary: "The stated dual objective is not that of the multipliers.",
         rule: "Where the dual holds, a stated value passes the gap test against `offset + sum w * (the finite \
-               bound it prices) - q_0(x) + sum mu_k q_k(x)`, or does once the reduced costs that are noise are zero.",
+               bound it acts on) - q_0(x) + sum mu_k q_k(x)`, or does once the reduced costs that are noise are zero.",
         help: "Check that the value includes the offset and the reduced costs' share.",
     },
     Description {
@@ -271,7 +271,7 @@ const TABLE: &[Description] = &[
     Description {
         code: Code::RayNoGain,
         summary: "A ray does not improve its objective.",
-        rule: "The gain is positive: `-s * c'd` for a primal ray, and `s * sum w * (the finite bound it prices)` \
+        rule: "The gain is positive: `-s * c'd` for a primal ray, and `s * sum w * (the finite bound it acts on)` \
                for a dual ray. An error, or a warning if a cleaned copy of the ray holds or would with \
                `perturbation` raised to `ray`.",
         help: "Check the ray's sign. MathOpt's dual rays change sign with the objective's sense.",
@@ -296,8 +296,9 @@ const TABLE: &[Description] = &[
     Description {
         code: Code::ClaimRefuted,
         summary: "The numbers contradict a claim.",
-        rule: "No sure point, proven bound or ray that holds contradicts the termination reason, the problem \
-               status or an objective bound, and no point that needs no tolerance contradicts a dual ray.",
+        rule: "The termination reason, the problem status and the objective bounds are not contradicted by a point \
+               that is feasible also once rounded, by a proven bound, or by a ray that holds. No point that needs no \
+               tolerance contradicts a dual ray.",
         help: "The solver's claim is false for this model. Solve again with presolve off or tighter tolerances, \
                and report it.",
     },
@@ -318,8 +319,8 @@ const TABLE: &[Description] = &[
     Description {
         code: Code::BetterPoint,
         summary: "A point that is called optimal can be bettered, within the solver's gap.",
-        rule: "A warning: the reason is `OPTIMAL` and nothing is refuted, but a sure point is better than the first \
-               solution and fails the gap test against it.",
+        rule: "A warning: the reason is `OPTIMAL` and nothing is refuted, but a point that is feasible also once \
+               rounded is better than the first solution, and fails the gap test against it.",
         help: "The solver stopped at its gap, as it may. Set that to zero for the true optimum, or deny this code.",
     },
     Description {

@@ -35,11 +35,11 @@ pub(crate) enum Failure {
     #[error("the --memory-budget is taken for now: retry after a short wait, or on another replica")]
     Busy,
     #[error(
-        "all {0} places that the --memory-budget has for waiting calls are taken: retry after a short wait, or on another replica"
+        "all {0} slots that the --memory-budget has for waiting calls are taken: retry after a short wait, or on another replica"
     )]
     NoPlace(usize),
     #[error(
-        "the {running} places of --max-proofs and the {queued} of --max-queued-proofs are taken: retry after a short wait, or on another replica"
+        "the {running} slots of --max-proofs and the {queued} of --max-queued-proofs are taken: retry after a short wait, or on another replica"
     )]
     ProofsTaken { running: usize, queued: usize },
     #[error("the server is shutting down: retry on another replica")]

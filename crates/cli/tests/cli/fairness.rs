@@ -165,5 +165,5 @@ async fn quiet_streams_take_no_place_and_a_call_with_none_is_told_so() {
     let uploads: Vec<_> = (0..=places).map(|_| connection.start("Verify", &[])).collect();
     uploads.iter().for_each(|upload| upload.send(vec![0, 0, 0x10, 0, 0]));
     server.until("stream_places_taken", |taken| taken == places).await;
-    assert_status(connection.verify(&inline(10_000)).await, Code::Unavailable, &["places"]);
+    assert_status(connection.verify(&inline(10_000)).await, Code::Unavailable, &["slots"]);
 }

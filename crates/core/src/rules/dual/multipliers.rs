@@ -135,7 +135,7 @@ impl<'a> Multipliers<'a> {
             &measurement,
             &self.get(item),
             |name, figures| {
-                format!("the multiplier of {name} is {}, which prices its infinite {side} bound", figures.value)
+                format!("the multiplier of {name} is {}, a sign that needs a finite {side} bound", figures.value)
             },
         )
     }
