@@ -15,4 +15,5 @@ RHS
     rhs      demand  8
 BOUNDS
  UP bounds   open  1
+ UP bounds   ship  40
 ENDATA
