@@ -1,16 +1,19 @@
 //! Drops premises from a contradiction for as long as the rest is proven infeasible: the deletion filter.
 
-use std::{collections::BTreeSet, time::Duration};
+use std::{cmp::Reverse, collections::BTreeSet, time::Duration};
 
-use optverify_proof::{Conflict, Kernel, Model as ExactModel, Premise};
+use optverify_proof::{Conflict, Kernel, Line, Model as ExactModel, Premise};
 use optverify_search::{Hint, Watch, is_irreducible, search};
 
-use super::restriction::restrict;
+use super::{nearby::Neighbourhood, restriction::restrict};
 use crate::Model;
 
 /// A trial need never end once an integer has lost a bound. So each gets this share of the time that was left at the
 /// start, and those that reach it get the second share in a second pass.
 const TRIAL_SHARES: [f64; 2] = [1.0 / 64.0, 1.0 / 16.0];
+/// A contradiction of more premises than this may hide a smaller one, which is looked for around so many of its rows.
+const READABLE: usize = 20;
+const SEEDS: usize = 8;
 
 enum Trial {
     /// With whether that contradiction is irreducible.
@@ -43,6 +46,9 @@ impl Filter<'_> {
             }
             best = found;
         }
+        if best.premises.len() > READABLE {
+            best = self.find_local(&best, time.mul_f64(TRIAL_SHARES[0])).unwrap_or(best);
+        }
         let mut needed = BTreeSet::new();
         for share in TRIAL_SHARES {
             if self.pass(&mut best, &mut needed, time.mul_f64(share).max(2 * self.first_time)) {
@@ -50,6 +56,30 @@ impl Filter<'_> {
             }
         }
         (best, false)
+    }
+
+    /// A smaller contradiction among the rows that touch one of this one's longest. A model may have several causes, and
+    /// the filter can only reach those within the premises that it is given.
+    fn find_local(&self, conflict: &Conflict, time: Duration) -> Option<Conflict> {
+        let (exact, size) = (self.models.1, conflict.premises.len());
+        let is_row = |line: &u32| (exact.variables()..exact.lines.len()).contains(&(*line as usize));
+        let mut seeds: Vec<u32> = conflict.premises.iter().map(|premise| premise.line).filter(is_row).collect();
+        seeds.sort_unstable_by_key(|&row| (Reverse(exact.lines[row as usize].terms.entries().len()), row));
+        seeds.dedup();
+        let sides = |line: u32| {
+            let Line { lower, upper, .. } = &exact.lines[line as usize];
+            let finite = [lower.as_ref().map(|_| false), upper.as_ref().map(|_| true)];
+            finite.into_iter().flatten().map(move |is_upper| Premise { line, is_upper })
+        };
+        seeds.into_iter().take(SEEDS).take_while(|_| self.watch.poll().is_ok()).find_map(|seed| {
+            let mut near = Neighbourhood::of(exact, seed);
+            near.grow();
+            let lines = near.variables.iter().chain(&near.rows).copied();
+            match (near.rows.len() < size).then(|| self.attempt(lines.flat_map(sides).collect(), time))? {
+                Trial::Infeasible(found, _) => Some(found).filter(|found| found.premises.len() < size),
+                _ => None,
+            }
+        })
     }
 
     /// Tries to drop each premise that is not known to be needed, constraints first. True if the rest is irreducible.

@@ -9,6 +9,8 @@ mod hint;
 mod host;
 mod irreducible;
 mod messages;
+mod nearby;
+mod polish;
 mod repair;
 mod restriction;
 

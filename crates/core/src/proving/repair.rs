@@ -4,14 +4,15 @@ use std::time::{Duration, Instant};
 
 use dashu_base::Abs;
 use dashu_ratio::RBig;
-use optverify_proof::{Kernel, Model as ExactModel, Premise, Proven, Values};
+use optverify_proof::{Kernel, Model as ExactModel, Point, Premise, Values};
 use optverify_proto::v1::{Change, Outcome, Repair};
 use optverify_search::{Hint, Host, Limit, Watch, search};
 
 use super::{
-    elastic::stretch,
+    elastic::{Elastic, stretch},
     exact_model::{BYTES_PER_LINE, BYTES_PER_TERM, number},
     host::Supervised,
+    polish::{polish, rounded_point},
 };
 use crate::{
     Model,
@@ -21,6 +22,18 @@ use crate::{
 
 /// The search may use all its time, so the check of its repair gets this much more.
 const OVERTIME: Duration = Duration::from_secs(1);
+/// Of the time that is left, for the first search of an integer model and for the polishing of its point.
+const FIRST_SHARE: f64 = 0.15;
+const POLISHING_SHARE: f64 = 0.4;
+
+/// What the checker has proven of the elastic model.
+#[derive(Default)]
+struct Least {
+    point: Option<Point>,
+    bound: Option<RBig>,
+    limit: Option<Limit>,
+    is_impossible: bool,
+}
 
 pub(super) struct Repairer<'a> {
     pub model: &'a Model,
@@ -43,8 +56,10 @@ impl Repairer<'_> {
     /// With the limit that kept it from being settled.
     pub fn run(&self, movable: &[Item]) -> (Repair, Option<Limit>) {
         self.host.enter("repairing");
-        // Each has up to two slacks, and a variable gets a row.
-        self.host.carried.set(movable.len() as u64 * (2 * BYTES_PER_LINE + 3 * BYTES_PER_TERM));
+        // Each has up to two slacks, and a variable gets a row. Polishing copies the lines, but not their terms.
+        let copied = if self.exact.is_integer.contains(&true) { self.exact.lines.len() + 2 * movable.len() } else { 0 };
+        let added = movable.len() as u64 * (2 * BYTES_PER_LINE + 3 * BYTES_PER_TERM);
+        self.host.carried.set(added + copied as u64 * BYTES_PER_LINE);
         let outcome = self.find(movable);
         self.host.carried.set(0);
         outcome
@@ -68,22 +83,56 @@ impl Repairer<'_> {
         let (base, width) = (self.constraints(), self.model.variables.len());
         let line = |item: &Item| (item.index + if item.kind == Kind::Variable { 0 } else { width }) as u32;
         let elastic = stretch(&base, &movable.iter().map(line).collect::<Vec<_>>(), &watch)?;
-        // Half the gap is kept for the rounding of the new bounds.
-        let work = |kernel: &mut Kernel<'_>| search(kernel, &Hint::default(), self.gap / 2.0, &watch);
-        let allow = |bytes| watch.allows_checker(bytes);
-        let found = self.watch.beside(&watch, || Kernel::run(&elastic.model, &allow, None, work));
-        if found.proven.conflict().is_some() {
+        let Least { point, bound, limit, is_impossible } =
+            self.watch.beside(&watch, || self.minimize(&elastic, &watch));
+        if is_impossible {
             return Ok((Repair { outcome: Outcome::Fails.into(), ..Repair::default() }, None));
         }
-        let repair =
-            self.confirm(base, &elastic.sides, &found.proven).map_err(|own| found.outcome.limit.unwrap_or(own))?;
-        let limit = found.outcome.limit.filter(|_| !repair.least);
+        let confirmed = point.ok_or(Limit::Stuck).and_then(|point| self.confirm(base, &elastic.sides, &point, bound));
+        let repair = confirmed.map_err(|own| limit.unwrap_or(own))?;
+        let limit = limit.filter(|_| !repair.least);
         Ok((repair, limit))
     }
 
+    /// A tree is slow to find good points of a hard model, so it is broken off once to have its point polished.
+    fn minimize(&self, elastic: &Elastic, watch: &Watch<'_>) -> Least {
+        let share = |share| watch.for_at_most(watch.time_left().mul_f64(share));
+        let has_integers = elastic.model.is_integer.contains(&true);
+        let own = share(if has_integers { FIRST_SHARE } else { 1.0 });
+        let mut least = watch.beside(&own, || self.search_on(elastic, Least::default(), &own));
+        if has_integers && least.limit == Some(Limit::Time) {
+            let own = share(1.0);
+            least.point = least.point.or_else(|| watch.beside(&own, || rounded_point(&elastic.model, self.gap, &own)));
+            let own = share(POLISHING_SHARE);
+            least.point = least.point.map(|point| watch.beside(&own, || polish(elastic, point, self.gap, &own)));
+            least = self.search_on(elastic, least, watch);
+        }
+        least
+    }
+
+    fn search_on(&self, elastic: &Elastic, known: Least, watch: &Watch<'_>) -> Least {
+        let hint = Hint { known_bound: known.bound.clone(), ..Hint::default() };
+        let found = Kernel::run(&elastic.model, &|bytes| watch.allows_checker(bytes), None, |kernel| {
+            known.point.iter().for_each(|point| drop(kernel.admit_point(point.values.clone())));
+            // Half the gap is kept for the rounding of the new bounds.
+            search(kernel, &hint, self.gap / 2.0, watch)
+        });
+        Least {
+            point: found.proven.point().cloned().or(known.point),
+            bound: found.proven.bound().cloned().max(known.bound),
+            limit: found.outcome.limit,
+            is_impossible: found.proven.conflict().is_some(),
+        }
+    }
+
     /// Moves each side that the elastic model's point misses, and checks that point against the model so changed.
-    fn confirm(&self, mut changed: ExactModel, sides: &[Premise], proven: &Proven) -> Result<Repair, Limit> {
-        let point = proven.point().ok_or(Limit::Stuck)?;
+    fn confirm(
+        &self,
+        mut changed: ExactModel,
+        sides: &[Premise],
+        point: &Point,
+        bound: Option<RBig>,
+    ) -> Result<Repair, Limit> {
         let (own, slacks) = point.values.0.split_at(changed.variables());
         let (values, deadline) = (Values(own.to_vec()), self.watch.deadline().max(Instant::now()) + OVERTIME);
         let allow = |bytes| self.host.allow(bytes).is_ok() && Instant::now() < deadline;
@@ -114,7 +163,7 @@ impl Repairer<'_> {
             outcome: Outcome::Holds.into(),
             changes: changes.into_iter().map(|(_, change)| change).collect(),
             total: total.to_f64().value(),
-            least: proven.bound().is_some_and(is_near),
+            least: bound.as_ref().is_some_and(is_near),
         })
     }
 }

@@ -1,0 +1,75 @@
+//! Improves a repair of an integer model by fix-and-optimize: only the integers near one loosened side are set free.
+
+use std::time::Duration;
+
+use optverify_proof::{Kernel, Model as ExactModel, Point};
+use optverify_search::{Hint, Watch, search};
+
+use super::{elastic::Elastic, nearby::Neighbourhood};
+
+/// This many integers are free at first, and half as many more after each round that brings nothing.
+const FIRST_SIZE: usize = 8;
+/// One subproblem gets this share of the time.
+const TRIAL_SHARE: f64 = 1.0 / 24.0;
+
+/// The model with all integers fixed at the point, but for the `size` nearest to the line.
+fn fixed_around(model: &ExactModel, point: &Point, line: u32, size: usize, watch: &Watch<'_>) -> ExactModel {
+    let is_integer = |variable: &&u32| model.is_integer[**variable as usize];
+    let mut near = Neighbourhood::of(model, line);
+    while near.variables.iter().filter(is_integer).count() < size && watch.poll().is_ok() && near.grow() {}
+    let (mut part, mut is_fixed) = (model.clone(), model.is_integer.clone());
+    near.variables.iter().filter(is_integer).take(size).for_each(|&variable| is_fixed[variable as usize] = false);
+    for ((bounds, value), _) in part.lines.iter_mut().zip(&point.values.0).zip(is_fixed).filter(|(_, is)| *is) {
+        (bounds.lower, bounds.upper) = (Some(value.to_ratio()), Some(value.to_ratio()));
+    }
+    part
+}
+
+/// The best point that a search finds within the time.
+fn best_in(
+    model: &ExactModel,
+    start: Option<&Point>,
+    gap: f64,
+    (watch, time): (&Watch<'_>, Duration),
+) -> Option<Point> {
+    let own = watch.for_at_most(time);
+    let work = |kernel: &mut Kernel<'_>| {
+        start.iter().for_each(|start| drop(kernel.admit_point(start.values.clone())));
+        search(kernel, &Hint::default(), gap, &own)
+    };
+    let found = watch.beside(&own, || Kernel::run(model, &|bytes| own.allows_checker(bytes), None, work));
+    found.proven.point().cloned()
+}
+
+/// The best point with the relaxation's integers rounded. There is one whenever every row may move.
+pub(super) fn rounded_point(model: &ExactModel, gap: f64, watch: &Watch<'_>) -> Option<Point> {
+    let mut part = ExactModel { is_integer: vec![false; model.variables()], ..model.clone() };
+    let relaxed = best_in(&part, None, gap, (watch, watch.time_left()))?;
+    for variable in (0..model.variables()).filter(|&variable| model.is_integer[variable]) {
+        let (bounds, mut value) = (&mut part.lines[variable], relaxed.values.0[variable].to_ratio().round());
+        bounds.lower.iter().for_each(|lower| value = value.clone().max(lower.ceil()));
+        bounds.upper.iter().for_each(|upper| value = value.clone().min(upper.floor()));
+        bounds.lower = bounds.lower.clone().max(Some(value.clone().into()));
+        bounds.upper = Some(value.into());
+    }
+    best_in(&part, None, gap, (watch, watch.time_left()))
+}
+
+/// A point of the elastic model that is no worse. It goes on until the watch's limit, or all integers would be free.
+pub(super) fn polish(elastic: &Elastic, mut best: Point, gap: f64, watch: &Watch<'_>) -> Point {
+    let (model, time) = (&elastic.model, watch.time_left().mul_f64(TRIAL_SHARE));
+    let (integers, mut size) = (model.is_integer.iter().filter(|&&is| is).count(), FIRST_SIZE);
+    while size < integers && watch.poll().is_ok() {
+        let before = best.cost.clone();
+        for slack in model.variables() - elastic.sides.len()..model.variables() {
+            if !best.values.0[slack].is_zero() && watch.poll().is_ok() {
+                let part = fixed_around(model, &best, slack as u32, size, watch);
+                best = best_in(&part, Some(&best), gap, (watch, time)).unwrap_or(best);
+            }
+        }
+        if best.cost >= before {
+            size += size / 2;
+        }
+    }
+    best
+}
