@@ -68,6 +68,9 @@ impl Listing {
         let members = members(group, whole);
         match &members[..] {
             [only] if group.count == 1 => self.premise("", only),
+            [lower, upper] if group.count == 2 && lower.entity == upper.entity => {
+                members.iter().for_each(|side| self.premise("", side));
+            }
             [first, ..] if kind(group) == EntityKind::Variable && whole.is_none() => {
                 self.remark(format!("{}, such as {}", title(group), cells(first)[..3].join(" ")));
             }

@@ -23,6 +23,12 @@ fn column(name: &str) -> String {
     name.trim().to_lowercase()
 }
 
+/// A record's position lies before any line ends that precede it, as that of CRLF or those of blank lines.
+fn line_of(text: &str, position: &csv::Position) -> u64 {
+    let ends = text.bytes().skip(position.byte() as usize).take_while(|byte| b"\r\n".contains(byte));
+    position.line() + ends.filter(|&byte| byte == b'\n').count() as u64
+}
+
 fn csv_rows(text: &str) -> anyhow::Result<Rows> {
     let heading = text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
     // Spreadsheets write semicolons where the comma is the decimal mark.
@@ -43,7 +49,7 @@ fn csv_rows(text: &str) -> anyhow::Result<Rows> {
             false => Ok(columns.iter().cloned().zip(record.iter().map(String::from)).collect()),
         };
         if record.iter().any(|cell| !cell.is_empty()) {
-            rows.push((record.position().map_or(0, csv::Position::line), cells));
+            rows.push((record.position().map_or(0, |position| line_of(text, position)), cells));
         }
     }
     Ok(rows)

@@ -113,7 +113,9 @@ pub fn tasks(plan: Plan, flags: &Flags) -> Vec<Task> {
             loaded: OnceLock::new(),
             path,
         }));
-        let is_rival = |(_, job): &(usize, Job)| flags.compare && job.answer.is_some() && !has_certificate(job);
+        let is_rival = |(_, job): &(usize, Job)| {
+            flags.compare && (job.answer.is_some() || job.claim.is_some()) && !has_certificate(job)
+        };
         let (rivals, others): (Vec<_>, Vec<_>) = jobs.into_iter().partition(is_rival);
         let task = |jobs, is_comparison| Task { model: model.clone(), jobs, is_comparison };
         tasks.extend((!rivals.is_empty()).then(|| task(rivals, true)));
@@ -184,9 +186,14 @@ impl Task {
         (flags, witnesses): (&Flags, Witnesses),
         control: &Control,
     ) -> anyhow::Result<Vec<Record>> {
-        let answers = self.jobs.iter().filter_map(|(_, job)| Some((job, job.answer.as_ref()?)));
-        let (names, answers): (Vec<_>, Vec<_>) =
-            answers.map(|(job, path)| (display_name(path), read_rival((&files_of(job, files), model), path))).unzip();
+        let read = |job: &Job| {
+            let files = files_of(job, files);
+            match &job.answer {
+                Some(path) => (display_name(path), read_rival((&files, model), path)),
+                None => ("the claim".into(), files.bare_claim(model).and_then(|claim| claim.context("no answer"))),
+            }
+        };
+        let (names, answers): (Vec<_>, Vec<_>) = self.jobs.iter().map(|(_, job)| read(job)).unzip();
         let mut comparison = checker.compare((&names, answers), (&flags.options(), witnesses), control)?;
         comparison.entries.sort_by_key(|entry| entry.position);
         let entries = self.jobs.iter().zip(comparison.entries);

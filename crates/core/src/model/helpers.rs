@@ -8,33 +8,37 @@ use super::{Item, Kind, Model};
 
 pub(crate) struct Helpers<'a> {
     model: &'a Model,
-    /// The names of the rows that tie a general constraint's value to its arguments.
-    arguments: HashSet<&'a str>,
+    /// The variables that hold a general constraint's value, or pick its argument. Only added rows have them.
+    of_functions: HashSet<usize>,
     semi_continuous: HashSet<usize>,
 }
 
 impl<'a> Helpers<'a> {
     pub fn of(model: &'a Model) -> Self {
-        let (mut arguments, mut semi_continuous) = (HashSet::new(), HashSet::new());
+        let (mut of_functions, mut semi_continuous) = (HashSet::new(), HashSet::new());
         for (index, trigger) in model.triggers.iter().enumerate() {
-            let name = trigger.map_or("", |trigger| model.variables.labels.names.get(trigger.variable as usize));
-            arguments.extend(name.strip_suffix(CHOICE_SUFFIX));
-            if name.ends_with(SWITCH_SUFFIX) {
-                semi_continuous.extend(model.indicator_functions.get(index).linear.iter().map(|(j, _)| j));
+            let Some(trigger) = trigger.map(|trigger| trigger.variable as usize) else { continue };
+            let variables = || model.indicator_functions.get(index).linear.iter().map(|(j, _)| j);
+            match model.variables.labels.names.get(trigger) {
+                // The value's variable comes after those of the arguments.
+                name if name.ends_with(CHOICE_SUFFIX) => {
+                    of_functions.extend(variables().max().into_iter().chain([trigger]))
+                }
+                name if name.ends_with(SWITCH_SUFFIX) => semi_continuous.extend(variables()),
+                _ => {}
             }
         }
-        Self { model, arguments, semi_continuous }
+        Self { model, of_functions, semi_continuous }
     }
 
     /// Of a variable or a linear constraint.
     pub fn is_added(&self, Item { kind, index }: Item) -> bool {
-        let name = self.model.labels(kind).names.get(index);
-        let is_choice = |(j, _)| self.model.variables.labels.names.get(j).ends_with(CHOICE_SUFFIX);
+        let (name, is_of_function) = (self.model.labels(kind).names.get(index), |j| self.of_functions.contains(&j));
         name.contains(ADAPTER_MARK)
             || match kind {
-                Kind::Variable => SUFFIXES.iter().any(|suffix| name.ends_with(suffix)),
-                _ if self.arguments.is_empty() => false,
-                _ => self.arguments.contains(name) || self.model.matrix.line(index).iter().any(is_choice),
+                Kind::Variable => is_of_function(index) || SUFFIXES.iter().any(|suffix| name.ends_with(suffix)),
+                _ if self.of_functions.is_empty() => false,
+                _ => self.model.matrix.line(index).iter().any(|(j, _)| is_of_function(j)),
             }
     }
 

@@ -220,7 +220,7 @@ impl<'a> Multipliers<'a> {
         let side = self.cx.model.priced_side(true);
         let help = format!(
             "The {part} holds with {negated} negated. In MathOpt's convention, a positive multiplier of this model \
-             prices a {side} bound."
+             belongs to a {side} bound."
         );
         Some(Explanation::new(Cause::SignConvention, help.replace("a upper", "an upper")))
     }
