@@ -66,5 +66,6 @@ def assert_checks(name, problem, *given, has_duals=True, rays=()):
         assert kind not in rays or kind.upper() in report.conclusion.name, str(report)
     assert proved.accepted, str(proved)
     assert proved.conclusion.name == ("OPTIMAL" if problem.optimum is not None else kind.upper())
+    assert kind != "infeasible" or optverify.check(*given, repair=True).repair.least
     false_claim = "infeasible" if kind != "infeasible" else "unbounded"
     assert optverify.Model(given[0]).check(claim=false_claim, prove=True).verdict is optverify.Verdict.REJECTED

@@ -49,6 +49,26 @@ def test_the_keyword_arguments():
         model.check(best, feasability=1)
 
 
+def test_a_repair_and_the_groups_of_a_contradiction():
+    model = optverify.Model(EXAMPLES / "grid.lp")
+    report = model.check(repair=True)
+    changes = [(one.entity.name, one.upper, one.bound, one.relaxed) for one in report.repair.changes]
+    assert changes == [("balance(4)", False, 2400, 280), ("emissions", True, 400, 591)]
+    assert (report.repair.total, report.repair.least) == (2311, True)
+    assert (report.contradiction.groups[0].pattern, report.contradiction.groups[0].count) == ("balance(*)", 1)
+    assert model.check(repair="emissions").repair.outcome is optverify.Outcome.FAILS
+    assert model.check(repair=["gas(*)", "emissions"]).repair.total == 3159
+    assert model.check(prove=True).repair is None
+    with pytest.raises(optverify.InputError, match="matches no"):
+        model.check(repair="emisions")
+
+
+def test_allow():
+    answer = EXAMPLES / "workshop-wrong-sign.json"
+    assert not optverify.check(MODEL, answer, allow="dual_sign").accepted
+    assert optverify.check(MODEL, answer, allow=["dual_sign", Code.DUAL_RESIDUAL]).accepted
+
+
 def test_the_commands_spellings():
     model = optverify.Model(MODEL)
     assert model.check(claim="infeasible-or-unbounded", prove=True).verdict is Verdict.REJECTED

@@ -41,7 +41,7 @@ fn the_examples_read_the_same_here_and_through_a_server() {
 
 #[test]
 fn the_readme_and_the_code_reference_show_what_the_binary_prints() {
-    for arguments in [&[WORKSHOP, OVERUSED][..], &["examples/staffing.lp", "--claim=infeasible", "--prove"]] {
+    for arguments in [&[WORKSHOP, OVERUSED][..], &["examples/grid.lp", "--repair"]] {
         assert!(include_str!("../../../../README.md").contains(&check(arguments).stdout));
     }
     let generated = run(&["explain", "--markdown"]).stdout;
@@ -77,7 +77,7 @@ fn a_witness_refutes_a_claim_of_infeasibility() {
     assert_eq!(run_with_input(&["check", WORKSHOP, "-"], claim).code, 3);
     assert_eq!(run_with_input(&["check", WORKSHOP, "-", "--witness", OVERUSED], claim).code, 3);
     let refuted = run_with_input(&["check", WORKSHOP, "-", "--witness", OVERUSED, "--witness", OPTIMAL], claim);
-    assert!(refuted.code == 1 && refuted.stdout.contains("witnesses[1] is feasible"), "{refuted:?}");
+    assert!(refuted.code == 1 && refuted.stdout.contains("workshop-optimal.json` is feasible"), "{refuted:?}");
 }
 
 #[test]

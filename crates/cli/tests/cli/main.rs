@@ -2,13 +2,17 @@
 
 #![cfg(unix)]
 
+mod batch;
 mod cache;
 mod check;
+mod compare;
 mod corpus;
 mod fairness;
 mod farm;
 mod flags;
 mod general;
+mod guide;
+mod infeasibility;
 mod limits;
 mod nonlinear;
 mod operations;
@@ -16,6 +20,7 @@ mod proofs;
 mod protocol;
 mod proving;
 mod released;
+mod remedies;
 mod security;
 mod solvers;
 mod support;

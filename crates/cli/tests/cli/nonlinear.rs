@@ -67,14 +67,14 @@ fn a_contradiction_names_constraints_of_any_kind() {
     let far = "min\n x\nst\n far: x + y >= 9\n idle: x - y <= 50\n disc: [ x ^ 2 + y ^ 2 ] <= 25\nend\n";
     let run = check(far, &["--prove"]);
     assert!(!run.stdout.contains("idle"), "{}", run.stdout);
-    assert_says(run, 0, "(quadratic constraint `disc`");
+    assert_says(run, 0, "  quadratic constraint `disc`");
     assert_says(
         check("min\n a\nst\n r: a >= 1\n t: b >= 1\nsos\n s: S1:: a:1 b:2\nend\n", &["--prove"]),
         0,
-        "(SOS1 constraint `s`",
+        "  SOS1 constraint `s`",
     );
     let both = "min\n x\nst\n a: z = 1 -> x <= -1\n b: z = 0 -> x <= -2\nbin\n z\nend\n";
-    assert_says(check(both, &["--prove"]), 0, "(indicator constraint `b`");
+    assert_says(check(both, &["--prove"]), 0, "  indicator constraint `b`");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod encodings;
 mod faithful;
 mod lp;
+mod lp_writer;
 mod mof;
 mod mp_solver;
 mod mps;

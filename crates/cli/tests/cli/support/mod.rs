@@ -1,5 +1,6 @@
 //! Runs the binary, and builds requests for it.
 
+mod folder;
 mod hard;
 mod raw;
 mod server;
@@ -11,6 +12,7 @@ use std::{
     time::{Duration, Instant},
 };
 
+pub use folder::Folder;
 pub use hard::endless;
 use optverify_proto::{
     mathopt::*,
@@ -33,6 +35,13 @@ pub struct Run {
     pub stderr: String,
 }
 
+impl From<std::process::Output> for Run {
+    fn from(output: std::process::Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self { code: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+}
+
 /// The binary, in the repository's root.
 pub fn command() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_optverify"));
@@ -49,9 +58,7 @@ pub fn run_with_input(arguments: &[&str], input: &[u8]) -> Run {
         command().args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     // A run that fails early does not read its input.
     let _ = child.stdin.take().unwrap().write_all(input);
-    let output = child.wait_with_output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Run { code: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    child.wait_with_output().unwrap().into()
 }
 
 pub async fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
