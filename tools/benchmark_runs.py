@@ -1,6 +1,6 @@
 """Times a repair beside HiGHS's relaxation, and a batch beside a shell loop.
 
-    python tools/benchmark_runs.py OPTVERIFY INFEASIBLE_MODEL
+python tools/benchmark_runs.py OPTVERIFY INFEASIBLE_MODEL
 """
 
 import json

@@ -56,10 +56,12 @@ def faults(optverify: str, packed: Path, folder: Path) -> Iterator[str]:
         if count != integers or not is_same:
             yield f"{solve.__name__} finds {count} integers and {value}, and the model has {integers} and {optimum}"
     if optimum == math.inf:
-        subprocess.run([optverify, "check", original, "--write-conflict", conflict], check=True, capture_output=True)
-        for solve in solvers:
-            if solve(conflict, False)[1] not in (math.inf, None):
-                yield f"{solve.__name__} finds a point of the contradiction"
+        report = subprocess.check_output([optverify, "check", original, "--write-conflict", conflict], text=True)
+        # Such a model is infeasible by less than a solver sees.
+        if "NEEDS_TOLERANCE" in report:
+            return
+        if highs(conflict, False)[1] != math.inf or gurobi(conflict, False)[1] not in (math.inf, None):
+            yield "a solver does not find the contradiction infeasible"
 
 
 def main(optverify: str, *models: str) -> int:

@@ -73,3 +73,36 @@ pub(super) fn polish(elastic: &Elastic, mut best: Point, gap: f64, watch: &Watch
     }
     best
 }
+
+#[cfg(test)]
+mod tests {
+    use std::{rc::Rc, time::Instant};
+
+    use dashu_ratio::RBig;
+    use optverify_proof::{Line, Vector};
+
+    use super::*;
+    use crate::proving::elastic::stretch;
+
+    #[test]
+    fn a_rounded_point_is_found_and_a_poor_one_is_polished_to_the_least() {
+        // Twelve integers in [0, 9], each with a row `4 x = 9` that it must miss by 1.
+        let line = |terms, lower: i32, upper: i32| Line {
+            terms: Rc::new(terms),
+            lower: Some(lower.into()),
+            upper: Some(upper.into()),
+        };
+        let rows = (0..12).map(|j| line(Vector::new(vec![(j, 4.into())], 1_u8.into()).unwrap(), 9, 9));
+        let lines = (0..12).map(|j| line(Vector::unit(j), 0, 9)).chain(rows).collect();
+        let base = ExactModel { is_integer: vec![true; 12], lines, ..ExactModel::default() };
+        let watch = Watch::new(Instant::now() + Duration::from_secs(3600), &|_| Ok(()));
+        let elastic = stretch(&base, &(12..24).collect::<Vec<_>>(), &watch).unwrap();
+        assert_eq!(rounded_point(&elastic.model, 0.0, &watch).unwrap().cost, RBig::from(12));
+
+        let mut at_zero = elastic.model.clone();
+        at_zero.lines[..12].iter_mut().for_each(|bounds| bounds.upper = Some(RBig::ZERO));
+        let poor = rounded_point(&at_zero, 0.0, &watch).unwrap();
+        assert_eq!(poor.cost, RBig::from(12 * 9));
+        assert_eq!(polish(&elastic, poor, 0.0, &watch).cost, RBig::from(12));
+    }
+}
