@@ -112,7 +112,12 @@ def test_cvxpys_attributes_cones_and_refusals():
     S, b = cp.Variable((2, 2), "S", symmetric=True), cp.Variable(2, "b", boolean=[(1,)])
     problem = cp.Problem(cp.Minimize(cp.sum(S) + cp.sum(b)), [cp.SOC(b + 1, X.T[:2], axis=1)])
     point = {S: [[0, 1], [2, 0]], b: [0.5, 0.5], X: [[0, 3, 0], [1, 4, 0]]}
-    assert blamed(check(problem, point)) == {"S is symmetric[1,0]", "S is symmetric[0,1]", "b[1]", "constraints[0][1]"}
+    assert blamed(check(problem, point)) == {
+        "S is symmetric (helper)[1,0]",
+        "S is symmetric (helper)[0,1]",
+        "b[1]",
+        "constraints[0][1]",
+    }
     assert_refused(cp.Problem(cp.Minimize(cp.sum(cp.exp(x)))), r"ExpCone, 'exp\(x\)'")
     assert_refused(cp.Problem(cp.Minimize(0), [S >> 0]), r"PSD constraint 'constraints\[0\]'")
     assert_refused(cp.Problem(cp.Minimize(cp.trace(cp.Variable((2, 2), "P", PSD=True)))), "PSD variable 'P'")

@@ -129,7 +129,7 @@ def assert_tells_progress(check, model):
 
 def test_progress_and_the_memory_limit(tmp_path):
     assert_tells_progress(optverify.check, model := market_split(tmp_path))
-    assert model.check(time_limit=30, memory_limit=1 << 17).proof.limit == "memory"
+    assert model.check(time_limit=30, memory_limit=1 << 18).proof.limit == "memory"
 
 
 def test_a_search_releases_the_gil_and_ends_at_ctrl_c(tmp_path):
