@@ -19,6 +19,9 @@ use crate::{
 const MATRIX: &str = "model.linear_constraint_matrix";
 const CELLS_PER_POLL: usize = 1 << 18;
 
+/// Where each row starts, and each cell's column.
+type Pattern = (Vec<u32>, Vec<u32>);
+
 impl Loader<'_> {
     /// Splits a message into the arrays with these field numbers, and its names if it has that field.
     fn arrays<'b, const N: usize>(
@@ -92,16 +95,58 @@ impl Loader<'_> {
         self.form.length(MATRIX, ("coefficients", coefficients.len()), reference);
         self.form.numbers(format_args!("{MATRIX}.coefficients"), &coefficients, Number::Finite);
 
+        let sound = match reference.1 == columns {
+            true => self.sound_pattern(row_ids.clone(), column_ids.clone(), columns)?,
+            false => None,
+        };
+        let (starts, indices) = sound.map_or_else(|| self.any_pattern(row_ids, column_ids, columns), Ok)?;
+        self.model.matrix = Sparse { starts, indices, coefficients };
+        Ok(())
+    }
+
+    /// In short loops that do not say what is wrong: None at any fault. Both arrays have `count` ids.
+    fn sound_pattern(
+        &self,
+        mut row_ids: Varints<'_>,
+        mut column_ids: Varints<'_>,
+        count: usize,
+    ) -> Result<Option<Pattern>, Cancelled> {
         let (rows, variables) = (&self.model.rows.labels.ids, &self.model.variables.labels.ids);
-        let mut starts = vec![0; rows.len() + 1];
-        let mut indices = Vec::with_capacity(columns);
-        let (mut before, mut row) = (None, None);
-        for (position, cell) in row_ids.zip(column_ids).enumerate() {
-            if before.is_none_or(|(row_id, _)| row_id != cell.0) {
-                row = rows.index(cell.0);
+        let (mut starts, mut indices, mut least) = (vec![0; rows.len() + 1], vec![0; count], 0);
+        while let Some((id, length)) = row_ids.next_run() {
+            let Some(row) = rows.index(id).filter(|&row| row >= least) else { return Ok(None) };
+            (starts[row + 1], least) = (length as u32, row + 1);
+            if row.is_multiple_of(CELLS_PER_POLL) {
+                self.poll()?;
             }
+        }
+        accumulate(&mut starts);
+        for chunk in indices.chunks_mut(CELLS_PER_POLL) {
+            self.poll()?;
+            for (index, id) in chunk.iter_mut().zip(&mut column_ids) {
+                let Some(variable) = variables.index(id) else { return Ok(None) };
+                *index = variable as u32;
+            }
+        }
+        // Columns may fail to rise only where a row begins.
+        let falls = indices.iter().zip(indices.iter().skip(1)).filter(|(before, index)| before >= index).count();
+        let inner_starts = starts.windows(2).filter(|row| 0 < row[0] && row[0] < row[1]).map(|row| row[0] as usize);
+        let excused = inner_starts.filter(|&start| indices[start - 1] >= indices[start]).count();
+        Ok((falls == excused).then_some((starts, indices)))
+    }
+
+    /// Cell by cell, with a finding for each fault.
+    fn any_pattern(
+        &mut self,
+        row_ids: Varints<'_>,
+        column_ids: Varints<'_>,
+        count: usize,
+    ) -> Result<Pattern, Cancelled> {
+        let (rows, variables) = (&self.model.rows.labels.ids, &self.model.variables.labels.ids);
+        let (mut starts, mut indices, mut before) = (vec![0; rows.len() + 1], Vec::with_capacity(count), None);
+        for (position, cell) in row_ids.zip(column_ids).enumerate() {
             self.form.cell_order(MATRIX, position, before.replace(cell), cell);
-            match row {
+            match rows.index(cell.0) {
                 Some(row) => starts[row + 1] += 1,
                 None => self.form.unknown_id(Cell("row_ids", position), cell.0, Kind::LinearConstraint),
             }
@@ -114,12 +159,11 @@ impl Loader<'_> {
             }
         }
         accumulate(&mut starts);
-        self.model.matrix = Sparse { starts, indices, coefficients };
-        Ok(())
+        Ok((starts, indices))
     }
 }
 
-/// The path of one entry of the matrix. It holds values, so the loop's counters can stay in registers.
+/// The path of one entry of the matrix.
 struct Cell(&'static str, usize);
 
 impl std::fmt::Display for Cell {

@@ -50,6 +50,24 @@ impl Varints<'_> {
         Ok(())
     }
 
+    /// Takes the next value with those after it that are spelled the same, and gives it with their count.
+    pub fn next_run(&mut self) -> Option<(i64, usize)> {
+        let (bytes, value) = (self.0, self.next()?);
+        // Within a run each byte equals the one a varint further on.
+        let length = bytes.len() - self.0.len();
+        let words = self.0.as_chunks::<8>().0.iter().zip(bytes.as_chunks::<8>().0);
+        let mut same = 8 * words.take_while(|(ahead, behind)| ahead == behind).count();
+        same += match (self.0[same..].first_chunk(), bytes[same..].first_chunk()) {
+            (Some(&ahead), Some(&behind)) => {
+                (u64::from_le_bytes(ahead) ^ u64::from_le_bytes(behind)).trailing_zeros() as usize / 8
+            }
+            _ => self.0[same..].iter().zip(&bytes[same..]).take_while(|(ahead, behind)| ahead == behind).count(),
+        };
+        let repeats = same / length;
+        self.0 = &self.0[repeats * length..];
+        Some((value, 1 + repeats))
+    }
+
     pub fn to_vec(&self) -> Vec<i64> {
         let mut values = Vec::with_capacity(self.total());
         values.extend(self.clone());
@@ -75,5 +93,24 @@ impl Iterator for Varints<'_> {
             }
         }
         read_varint(&mut self.0).ok().map(|value| value as i64)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn runs_spell_out_to_the_values() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for _ in 0..2000 {
+            // 129 and 16,513 begin alike, and end as 1 does.
+            let mut run = |_| vec![random.choice([0, 1, 129, 257, 16_513, 1 << 60, -1]).unwrap(); random.usize(1..20)];
+            let (values, mut bytes): (Vec<i64>, _) = ((0..4).flat_map(&mut run).collect(), Vec::new());
+            values.iter().for_each(|&value| prost::encoding::encode_varint(value as u64, &mut bytes));
+            let mut varints = Varints(&bytes);
+            let expected = values.chunk_by(|a, b| a == b).map(|run| (run[0], run.len()));
+            assert!(std::iter::from_fn(|| varints.next_run()).eq(expected), "{values:?}");
+        }
     }
 }
