@@ -3,7 +3,7 @@
 use super::{
     draft::Draft,
     fields::Layout,
-    plain::{Chunk, parse_batch},
+    plain::{Chunk, parse_batch, plain_row},
     section::Section,
 };
 use crate::{
@@ -15,6 +15,7 @@ use crate::{
 const TRUNCATED: &str = "the file is truncated: it ends with no ENDATA line";
 const CHUNK_BYTES: usize = 128 << 10;
 const CHUNKS_PER_BATCH: usize = 16;
+const ROWS_PER_PASS: usize = 64;
 
 /// With no line, the file ended too soon, or could not be read.
 #[derive(Default)]
@@ -53,7 +54,12 @@ pub(super) fn read_as<'a>(
         } else {
             let (start, lines) = input.lines(at..at + CHUNK_BYTES, &mut buffer).ok_or_else(Fault::default)?;
             at = start + lines.len();
-            lines_of(input.keep(start..at, lines).ok_or_else(Fault::default)?).try_for_each(|line| feed.line(line))?;
+            let kept = input.keep(start..at, lines).ok_or_else(Fault::default)?;
+            if feed.draft.section == Section::Rows && layout == Layout::Free {
+                feed.rows(kept)?;
+            } else {
+                lines_of(kept).try_for_each(|line| feed.line(line))?;
+            }
         }
         (setting.progress)(at);
     }
@@ -64,6 +70,23 @@ impl<'a, I: Input<'a>> Feed<'a, '_, I> {
     fn line(&mut self, line: &'a str) -> Result<(), Fault<'a>> {
         let read = if line.len() > MAX_LINE_BYTES { Err(line_too_long()) } else { self.draft.line(self.layout, line) };
         read.map_err(|cause| Fault { line: Some(line), cause })
+    }
+
+    /// Lines that start within ROWS. The slots of a few names are fetched together, and plain lines need no splitting.
+    fn rows(&mut self, text: &'a str) -> Result<(), Fault<'a>> {
+        let (mut lines, mut pass) = (lines_of(text).peekable(), Vec::with_capacity(ROWS_PER_PASS));
+        while lines.peek().is_some() {
+            pass.extend(lines.by_ref().take(ROWS_PER_PASS).map(|line| (line, plain_row(line))));
+            let names = &self.draft.row_indices;
+            names.warm(pass.iter().filter_map(|(_, fields)| Some(names.key(fields.as_ref()?[1]))));
+            for (line, fields) in pass.drain(..) {
+                match fields.filter(|_| self.draft.section == Section::Rows) {
+                    Some(fields) => self.draft.row(&fields).map_err(|cause| Fault { line: Some(line), cause })?,
+                    None => self.line(line)?,
+                }
+            }
+        }
+        Ok(())
     }
 
     /// From a line of COLUMNS to where the section ends, which it gives. One batch is parsed while the one before it is

@@ -80,6 +80,14 @@ thread_local! {
     static BUFFER: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) };
 }
 
+/// The type and the name of an indented line of ROWS that has nothing else, and nothing that could open a comment.
+pub(super) fn plain_row(line: &str) -> Option<[&str; 2]> {
+    let (letter, rest) = line.strip_prefix(' ')?.trim_ascii().split_at_checked(1)?;
+    let name = rest.strip_prefix(' ')?.trim_ascii_start();
+    let is_word = word_end(name.as_bytes(), 0) == name.len() && !name.starts_with(['$', '*']);
+    (matches!(letter, "L" | "G" | "E") && is_word && line.len() <= MAX_LINE_BYTES).then_some([letter, name])
+}
+
 fn wide(span: &Range<u32>) -> Range<usize> {
     span.start as usize..span.end as usize
 }
