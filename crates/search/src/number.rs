@@ -1,6 +1,6 @@
 //! Between exact numbers and the doubles that guide the search.
 
-use dashu_base::{BitTest, Signed, UnsignedAbs};
+use dashu_base::{BitTest, Gcd, Signed, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use optverify_proof::{Fault, Fraction, Vector, lcm};
@@ -34,6 +34,12 @@ pub(crate) fn approximate_entry(vector: &Vector, index: u32) -> f64 {
 
 pub(crate) fn approximate_terms(vector: &Vector) -> impl Iterator<Item = (usize, f64)> {
     vector.entries().iter().map(|(index, numerator)| (*index as usize, ratio(numerator, vector.denominator())))
+}
+
+/// The greatest number of which each entry is a whole multiple. None if there is no entry.
+pub(crate) fn common_step(vector: &Vector) -> Option<RBig> {
+    let divisor = vector.entries().iter().map(|(_, value)| value.unsigned_abs()).reduce(|a, b| a.gcd(b))?;
+    Some(RBig::from_parts(divisor.into(), vector.denominator().clone()))
 }
 
 /// The sum of these multiples of vectors.

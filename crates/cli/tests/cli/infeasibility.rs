@@ -118,3 +118,16 @@ async fn a_server_gives_the_same_repair_and_the_same_file() {
     let report = server.client().model_encoded(model.encoded().clone()).verify(check).await.unwrap();
     assert_eq!(report.repair.map(|repair| (repair.total, repair.least)), Some((2311.0, true)));
 }
+
+#[test]
+fn a_row_that_no_integers_can_meet_is_a_contradiction_though_they_have_no_bounds() {
+    for rows in ["2 x - 2 y = 1", "0.6 x - 0.9 y = 0.1", "0.2 <= 3 x - 6 y <= 2.9", "4 x - 6 y >= 1\n 4 x - 6 y <= 1"] {
+        let folder = Folder::with(&[("m.lp", &format!("min\n x\nst\n {rows}\nbounds\n y free\ngenerals\n x y\nend"))]);
+        assert_eq!(
+            folder.json("check m.lp --write-certificate m.vipr")[0]["conclusion"],
+            "CONCLUSION_INFEASIBLE",
+            "{rows}"
+        );
+        assert_eq!(folder.json("check m.lp m.vipr")[0]["conclusion"], "CONCLUSION_INFEASIBLE", "{rows}");
+    }
+}

@@ -61,6 +61,7 @@ pub(crate) fn strengthen(
     cutoff: f64,
     watch: &Watch<'_>,
 ) -> Result<usize, Limit> {
+    tightening::round_rows(kernel, lp, watch)?;
     tightening::propagate(kernel, lp, watch)?;
     if tightening::probe(kernel, lp, watch.after_share(PROBING_SHARE), watch)? {
         tightening::propagate(kernel, lp, watch)?;

@@ -2,13 +2,14 @@
 
 use std::{rc::Rc, time::Instant};
 
+use dashu_base::UnsignedAbs;
 use dashu_int::{IBig, UBig};
-use optverify_proof::{Fact, Kernel, Premise, Sense, Vector};
+use optverify_proof::{Constraint, Fact, Kernel, Premise, Sense, Vector};
 
 use super::probing::Prober;
 use crate::{
     domain::{Cause, Domain, Tightening},
-    number::{approximate, approximate_terms, ratio, whole},
+    number::{approximate, approximate_terms, common_step, ratio, whole},
     program::sides_of,
     relaxation::{Relaxation, Sides},
     statistics::Phase,
@@ -42,6 +43,28 @@ pub(crate) fn propagate(kernel: &mut Kernel<'_>, lp: &mut Relaxation, watch: &Wa
     }
     for (side, fact) in trail.facts(&mut Prover { kernel, lp, watch }, |_| true)? {
         set_if_tighter(lp, side, fact);
+    }
+    Ok(())
+}
+
+/// A row of integers takes only multiples of its coefficients' greatest common divisor, so its sides are rounded to those.
+/// This is for rows with an unbounded variable, where no tree can list the cases.
+pub(super) fn round_rows(kernel: &mut Kernel<'_>, lp: &mut Relaxation, watch: &Watch<'_>) -> Result<(), Limit> {
+    let (_phase, is_integer) = (watch.enter(Phase::Propagating), &kernel.model().is_integer);
+    for side in (lp.program.width..lp.program.lines()).flat_map(sides_of) {
+        let Some(row) = lp.fact(side).cloned() else { continue };
+        let variables = || row.terms.entries().iter().map(|&(j, _)| j as usize);
+        if !variables().all(|j| is_integer[j]) || variables().all(|j| lp.program.has_sides(j) == (true, true)) {
+            continue;
+        }
+        watch.poll()?;
+        let Some(step) = common_step(&row.terms).filter(|step| !(&row.side / step).is_int()) else { continue };
+        let (numerator, denominator) = step.into_parts();
+        let whole = watch.need(kernel.sum(vec![(row, denominator.clone().into())], (&numerator).unsigned_abs()))?;
+        let rounded = watch.need(kernel.round(&whole, None))?;
+        let scaled_back = watch.need(kernel.sum(vec![(rounded, numerator)], denominator))?;
+        let claim = Constraint { terms: lp.program.terms(side.line as usize).clone(), ..(*scaled_back).clone() };
+        lp.set_side(side, Some(watch.need(kernel.linear(&scaled_back, Some(claim)))?));
     }
     Ok(())
 }

@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use dashu_base::{Abs, Gcd, UnsignedAbs};
-use dashu_int::{IBig, UBig};
+use dashu_base::{Abs, UnsignedAbs};
+use dashu_int::IBig;
 use dashu_ratio::RBig;
 use optverify_proof::{Constraint, Fact, Fault, Kernel, Sense, Vector};
 
-use crate::number::approximate;
+use crate::number::{approximate, common_step};
 
 /// The share of the gap test's allowance that is used, which leaves the rest for the answer's own roundoff.
 const GAP_SHARE: f64 = 0.9;
@@ -26,12 +26,8 @@ pub(super) struct Target {
 
 impl Target {
     pub fn new(kernel: &Kernel<'_>, cost: Rc<Vector>, gap: f64) -> Self {
-        let is_discrete =
-            !cost.is_empty() && cost.entries().iter().all(|(j, _)| kernel.model().is_integer[*j as usize]);
-        let divisor = || {
-            cost.entries().iter().map(|(_, value)| value.unsigned_abs()).reduce(|a, b| a.gcd(b)).unwrap_or(UBig::ONE)
-        };
-        let step = is_discrete.then(|| RBig::from_parts(divisor().into(), cost.denominator().clone()));
+        let is_discrete = cost.entries().iter().all(|(j, _)| kernel.model().is_integer[*j as usize]);
+        let step = is_discrete.then(|| common_step(&cost)).flatten();
         let mut target = Self { cost, gap, step, within_gap: None, last_step: None, cutoff: f64::INFINITY };
         target.follow(kernel);
         target
