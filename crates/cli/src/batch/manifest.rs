@@ -30,6 +30,8 @@ fn line_of(text: &str, position: &csv::Position) -> u64 {
 }
 
 fn csv_rows(text: &str) -> anyhow::Result<Rows> {
+    // Excel's hint at the delimiter. Its line end stays, for the numbers of the others.
+    let text = text.strip_prefix("sep=").and_then(|rest| rest.get(1..)).unwrap_or(text);
     let heading = text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
     // Spreadsheets write semicolons where the comma is the decimal mark.
     let delimiter = [b';', b'\t', b','].into_iter().max_by_key(|&one| heading.matches(char::from(one)).count());

@@ -92,7 +92,7 @@ fn both_manifests_say_the_same_and_a_bad_row_is_one_error() {
     let folder = folder();
     folder.write(
         "runs/list.csv",
-        "Model;Answer;claim\r\na.lp;deep/b.sol;optimal\r\na.lp;a.one.sol\r\na.lp;;infeasible\r\na.lp;lost.sol\r\na.lp;x;best",
+        "sep=;\r\nModel;Answer;claim\r\na.lp;deep/b.sol;optimal\r\na.lp;a.one.sol\r\na.lp;;infeasible\r\na.lp;lost.sol\r\na.lp;x;best",
     );
     let rows = [
         json!({"model": "a.lp", "answer": "deep/b.sol", "claim": "optimal"}),
@@ -110,7 +110,7 @@ fn both_manifests_say_the_same_and_a_bad_row_is_one_error() {
         assert_eq!(verdicts(""), "ACCEPTED ACCEPTED INCONCLUSIVE ERROR ERROR");
         assert_eq!(verdicts(" --compare"), "REJECTED ACCEPTED REJECTED ERROR ERROR");
     }
-    assert!(folder.run("batch runs/list.csv").stdout.contains("runs/list.csv:6"));
+    assert!(folder.run("batch runs/list.csv").stdout.contains("runs/list.csv:7"));
 }
 
 #[test]
