@@ -41,7 +41,8 @@ fn right_side(parts: &[(Fact, IBig)], denominator: &UBig, guard: &Guard<'_>) -> 
     for (fact, weight) in parts.iter().filter(|(fact, _)| !fact.side.is_zero()) {
         let length = words(weight) + words(fact.side.numerator()) + words(&common);
         guard.spend(length, length)?;
-        total += weight * (fact.side.numerator() * (&common / fact.side.denominator()));
+        let (numerator, own) = (fact.side.numerator(), fact.side.denominator());
+        total += if *own == common { weight * numerator } else { weight * (numerator * (&common / own)) };
     }
     Ok((sense, RBig::from_parts(total, common * denominator)))
 }

@@ -25,8 +25,8 @@ struct Steps<'p> {
     problem: &'p Problem,
     given: Given,
     derived: HashMap<u64, Fact>,
-    /// Each step's last use, and its number.
-    releases: BinaryHeap<Reverse<(u64, u64)>>,
+    /// Each step's last use, its number and its bytes.
+    releases: BinaryHeap<Reverse<(u64, u64, u64)>>,
     next: u64,
     bytes: u64,
 }
@@ -67,7 +67,7 @@ pub(super) fn check(
             concluding = Some(fact);
         }
         words.guard.keep(steps.given.bytes + steps.bytes);
-        words.guard.poll().map_err(|fault| words.stopped(&fault))?;
+        words.guard.spend(1, 1).map_err(|fault| words.stopped(&fault))?;
     }
     let concluded = match &problem.bound {
         None if problem.claim == Claim::Infeasible => {
@@ -92,23 +92,25 @@ pub(super) fn check(
 
 impl Steps<'_> {
     fn keep(&mut self, fact: Fact, last_use: Option<u64>) {
+        let bytes = bytes_of(&fact);
         if let Some(variable) = fact.terms.as_unit().filter(|_| !fact.has_assumptions()) {
             for (known, sense) in self.given.bounds[variable as usize].iter_mut().zip([Sense::AtLeast, Sense::AtMost]) {
                 let is_tighter = |side: &RBig| sense.holds(&fact.side, side);
                 if fact.sense != sense.times(true) && known.as_ref().is_none_or(|known| is_tighter(&known.side)) {
                     // It may outlive its last use.
-                    self.given.bytes += bytes_of(&fact).saturating_sub(known.as_ref().map_or(0, bytes_of));
+                    self.given.bytes += bytes.saturating_sub(known.as_ref().map_or(0, bytes_of));
                     *known = Some(fact.clone());
                 }
             }
         }
-        self.bytes += bytes_of(&fact);
+        self.bytes += bytes;
         self.derived.insert(self.next, fact);
-        self.releases.extend(last_use.map(|last_use| Reverse((last_use, self.next))));
-        while let Some(&Reverse((_, number))) =
-            self.releases.peek().filter(|Reverse((last_use, _))| *last_use <= self.next)
+        self.releases.extend(last_use.map(|last_use| Reverse((last_use, self.next, bytes))));
+        while let Some(&Reverse((_, number, bytes))) =
+            self.releases.peek().filter(|Reverse((last_use, ..))| *last_use <= self.next)
         {
-            self.bytes -= self.derived.remove(&number).as_ref().map_or(0, bytes_of);
+            self.bytes -= bytes;
+            self.derived.remove(&number);
             self.releases.pop();
         }
         self.next += 1;
@@ -163,10 +165,18 @@ impl Steps<'_> {
         // A sum seldom names a fact twice, and a false count must reserve little.
         let mut parts = Vec::with_capacity(count.min(self.next).min(1 << 16) as usize);
         for _ in 0..count {
-            let (number, (numerator, denominator)) = (words.index(self.next)?, words.fraction()?);
-            if !numerator.is_zero() {
-                words.guard.reserve(1, PART_WORDS).map_err(|fault| words.stopped(&fault))?;
-                parts.push((self.fact(number, words)?.clone(), numerator, denominator));
+            words.guard.reserve(1, PART_WORDS).map_err(|fault| words.stopped(&fault))?;
+            let number = words.index(self.next)?;
+            // Most weights are short, and go to their place with no stop in between.
+            match words.short_integer() {
+                Some(0) => {}
+                Some(weight) => parts.push((self.fact(number, words)?.clone(), weight.into(), UBig::ONE)),
+                None => {
+                    let (numerator, denominator) = words.fraction()?;
+                    if !numerator.is_zero() {
+                        parts.push((self.fact(number, words)?.clone(), numerator, denominator));
+                    }
+                }
             }
         }
         let mut sum =

@@ -63,20 +63,45 @@ fn small(digits: &[u8]) -> Option<u64> {
     digits.iter().try_fold(0, add).filter(|_| !digits.is_empty())
 }
 
+/// None unless all are digits. Neighbours are joined into pairs, fours and then all eight.
 #[inline(always)]
+fn eight_digits(bytes: [u8; 8]) -> Option<u64> {
+    const ONES: u64 = u64::MAX / 255;
+    let digits = u64::from_le_bytes(bytes) ^ (0x30 * ONES);
+    if (digits | digits.wrapping_add(6 * ONES)) & (0xf0 * ONES) != 0 {
+        return None;
+    }
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    Some((fours & 0xffff) * 10_000 + (fours >> 32))
+}
+
+/// The number that the first digits spell, up to 38 of them, and the bytes that follow. None if there is no digit.
+#[inline(always)]
+fn leading_natural(bytes: &[u8]) -> Option<(u128, &[u8])> {
+    let (mut number, mut length) = (0, 0);
+    while length < 32
+        && let Some(eight) = bytes[length..].first_chunk().copied().and_then(eight_digits)
+    {
+        (number, length) = (number * 100_000_000 + u128::from(eight), length + 8);
+    }
+    while length < 38
+        && let Some(digit @ b'0'..=b'9') = bytes.get(length)
+    {
+        (number, length) = (number * 10 + u128::from(digit - b'0'), length + 1);
+    }
+    (length > 0).then(|| (number, &bytes[length..]))
+}
+
 fn natural(digits: &[u8]) -> Option<UBig> {
-    match digits.len() {
-        ..=19 => small(digits).map(UBig::from),
-        20..=38 => {
-            let (high, low) = digits.split_at(digits.len() - 19);
-            Some((u128::from(small(high)?) * 10u128.pow(19) + u128::from(small(low)?)).into())
-        }
+    match leading_natural(digits)? {
+        (number, []) => Some(number.into()),
         _ => str::from_utf8(digits).ok().filter(|_| digits.iter().all(u8::is_ascii_digit))?.parse().ok(),
     }
 }
 
 /// An integer, a fraction or a decimal, as a numerator and a positive denominator.
-#[inline(always)]
+#[inline(never)]
 fn fraction(word: &[u8]) -> Option<(IBig, UBig)> {
     let unsigned = word.strip_prefix(b"-").or(word.strip_prefix(b"+")).unwrap_or(word);
     let (numerator, denominator) = match unsigned.iter().position(|byte| !byte.is_ascii_digit()) {
@@ -258,23 +283,40 @@ impl<'a> Words<'a> {
             .ok_or_else(|| self.expected("a count or an index"))
     }
 
-    /// Takes the next word in one pass if it is a few digits between single spaces, as most are.
+    /// Takes the next word in one pass if it is this sign and a few digits, between single spaces, as most are.
     #[inline(always)]
-    fn short_natural(&mut self) -> Option<u64> {
-        let [b' ', ahead @ ..] = self.buffer[self.at..].first_chunk::<10>()? else { return None };
+    fn short_number(&mut self, sign: &[u8]) -> Option<u64> {
+        let ahead = self.buffer[self.at..].first_chunk::<12>()?.strip_prefix(b" ")?.strip_prefix(sign)?;
         let (mut number, mut length) = (0, 0);
         while let digit @ b'0'..=b'9' = *ahead.get(length)? {
             (number, length) = (10 * number + u64::from(digit - b'0'), length + 1);
         }
         (length > 0 && ahead[length] == b' ').then(|| {
-            (self.start, self.at) = (self.at + 1, self.at + 1 + length);
+            (self.start, self.at) = (self.at + 1, self.at + 1 + sign.len() + length);
             number
         })
     }
 
     #[inline(always)]
+    pub fn short_integer(&mut self) -> Option<i64> {
+        self.short_number(b"").map(|number| number as i64).or_else(|| Some(-(self.short_number(b"-")? as i64)))
+    }
+
+    /// The same for a fraction whose parts have up to 38 digits, as those of a solver's doubles do.
+    #[inline(always)]
+    fn short_fraction(&mut self) -> Option<(i128, u128)> {
+        let word = self.buffer[self.at..].strip_prefix(b" ")?;
+        let (numerator, rest) = leading_natural(word.strip_prefix(b"-").unwrap_or(word))?;
+        let (denominator, rest) = leading_natural(rest.strip_prefix(b"/")?)?;
+        let numerator = if word[0] == b'-' { -(numerator as i128) } else { numerator as i128 };
+        let end = (denominator > 0 && rest.first() == Some(&b' ')).then(|| self.buffer.len() - rest.len())?;
+        (self.start, self.at) = (self.at + 1, end);
+        Some((numerator, denominator))
+    }
+
+    #[inline(always)]
     pub fn count(&mut self) -> Result<u64, Error> {
-        if let Some(number) = self.short_natural() {
+        if let Some(number) = self.short_number(b"") {
             return Ok(number);
         }
         self.next()?;
@@ -289,8 +331,11 @@ impl<'a> Words<'a> {
 
     #[inline(always)]
     pub fn fraction(&mut self) -> Result<(IBig, UBig), Error> {
-        if let Some(number) = self.short_natural() {
+        if let Some(number) = self.short_integer() {
             return Ok((number.into(), UBig::ONE));
+        }
+        if let Some((numerator, denominator)) = self.short_fraction() {
+            return Ok((numerator.into(), denominator.into()));
         }
         let (numerator, denominator) = fraction(self.next()?).ok_or_else(|| self.no_number())?;
         let length = words(&numerator) + words(&denominator);
@@ -312,5 +357,31 @@ impl<'a> Words<'a> {
         }
         self.at = self.start;
         self.number().map(Some)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_of_any_length_is_read_whole_and_any_stray_byte_is_refused() {
+        let read = |word: &[u8]| {
+            let (text, guard) = ([b"x ", word, b" followed by more"].concat(), Guard::new(&|_| true));
+            let mut source = &text[..];
+            let mut words = Words::new(&mut source, &guard);
+            words.next().unwrap();
+            words.number().ok().filter(|_| words.next() == Ok(b"followed"))
+        };
+        for length in 1..45 {
+            let digits: String = "9876543210".chars().cycle().take(length).collect();
+            for word in [digits.clone(), format!("-{digits}"), format!("-{digits}/7"), format!("11/{digits}")] {
+                assert_eq!(read(word.as_bytes()), word.parse().ok(), "{word}");
+            }
+            for stray in (0..=255).filter(|byte| !b"0123456789/.eE".contains(byte)) {
+                assert_eq!(read(&[digits.as_bytes(), &[stray], b"12345678/3"].concat()), None, "{digits} {stray}");
+            }
+        }
+        assert_eq!(read(b"1/0"), None);
     }
 }
