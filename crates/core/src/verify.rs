@@ -53,8 +53,14 @@ impl Model {
         let report = self.judge(submission, supervisor, form, proved.as_ref());
         // What is so of the first answer's point is not of the others'.
         proved.iter_mut().for_each(|proved| (proved.rounding_fails, proved.repair) = (false, None));
+        // Where a fault of form kept the proof from running, no rival is judged without it. The diagnostics stand once.
+        let lacks_proof = submission.has_proof() && proved.is_none();
+        let unjudged = lacks_proof.then(|| Report { diagnostics: Vec::new(), ..report.clone() });
         let judge_rival = |rival| {
             let mut form = self.form_of(rival, supervisor);
+            if let Some(unjudged) = unjudged.as_ref().filter(|_| form.is_valid) {
+                return unjudged.clone();
+            }
             form.findings.absorb(&of_proof);
             self.judge(rival, supervisor, form, proved.as_ref())
         };

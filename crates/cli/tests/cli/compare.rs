@@ -56,3 +56,13 @@ fn a_witness_is_named_by_its_file() {
     let done = folder().run("check model.lp poor.sol --claim optimal --witness heavy.sol --witness best.sol");
     assert!(done.code == 1 && done.stdout.contains("the point of `best.sol`"), "{done:?}");
 }
+
+#[test]
+fn a_rival_is_not_accepted_without_the_proof_that_was_asked_for() {
+    let point = |id: i64| json!({"primalSolution": {"variableValues": {"ids": [id], "values": [0]}}});
+    let model = json!({"variables": {"ids": [0], "lowerBounds": [0], "upperBounds": [1], "integers": [false]}});
+    let request = json!({"model": model, "solution": point(7), "rivals": [{"solution": point(0)}]});
+    let folder = Folder::with(&[("request.json", &request.to_string())]);
+    let verdict = |flags: &str| folder.json(&format!("check request.json{flags}"))[0]["rivals"][0]["verdict"].clone();
+    assert_eq!([verdict(""), verdict(" --prove")], ["VERDICT_ACCEPTED", "VERDICT_INVALID_ANSWER"]);
+}
