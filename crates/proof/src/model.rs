@@ -94,9 +94,12 @@ impl Model {
 
     /// The finite sides of the lines, in order.
     pub fn premises(&self) -> impl Iterator<Item = Premise> {
-        (0..).zip(&self.lines).flat_map(|(line, Line { lower, upper, .. })| {
-            let sides = [(false, lower.is_some()), (true, upper.is_some())];
-            sides.into_iter().filter(|&(_, is_finite)| is_finite).map(move |(is_upper, _)| Premise { line, is_upper })
-        })
+        (0..self.lines.len() as u32).flat_map(|line| self.premises_of(line))
+    }
+
+    pub fn premises_of(&self, line: u32) -> impl Iterator<Item = Premise> {
+        let Line { lower, upper, .. } = &self.lines[line as usize];
+        let sides = [(false, lower.is_some()), (true, upper.is_some())];
+        sides.into_iter().filter(|&(_, is_finite)| is_finite).map(move |(is_upper, _)| Premise { line, is_upper })
     }
 }

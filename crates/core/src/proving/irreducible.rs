@@ -2,10 +2,10 @@
 
 use std::{cmp::Reverse, collections::BTreeSet, time::Duration};
 
-use optverify_proof::{Conflict, Kernel, Line, Model as ExactModel, Premise};
-use optverify_search::{Hint, Watch, is_irreducible, search};
+use optverify_proof::{Conflict, Model as ExactModel, Premise};
+use optverify_search::{Hint, Watch, is_irreducible};
 
-use super::{nearby::Neighbourhood, restriction::restrict};
+use super::{derived::search_derived, nearby::Neighbourhood, restriction::restrict};
 use crate::Model;
 
 /// A trial need never end once an integer has lost a bound. So each gets this share of the time that was left at the
@@ -66,11 +66,7 @@ impl Filter<'_> {
         let mut seeds: Vec<u32> = conflict.premises.iter().map(|premise| premise.line).filter(is_row).collect();
         seeds.sort_unstable_by_key(|&row| (Reverse(exact.lines[row as usize].terms.entries().len()), row));
         seeds.dedup();
-        let sides = |line: u32| {
-            let Line { lower, upper, .. } = &exact.lines[line as usize];
-            let finite = [lower.as_ref().map(|_| false), upper.as_ref().map(|_| true)];
-            finite.into_iter().flatten().map(move |is_upper| Premise { line, is_upper })
-        };
+        let sides = |line| exact.premises_of(line);
         seeds.into_iter().take(SEEDS).take_while(|_| self.watch.poll().is_ok()).find_map(|seed| {
             let mut near = Neighbourhood::of(exact, seed);
             near.grow();
@@ -110,10 +106,8 @@ impl Filter<'_> {
 
     fn attempt(&self, mut premises: Vec<Premise>, time: Duration) -> Trial {
         premises.sort_unstable();
-        let (part, watch) = (restrict(self.models, &premises), self.watch.for_at_most(time));
-        let work = |kernel: &mut Kernel<'_>| search(kernel, &Hint::default(), 0.0, &watch);
-        let allow = |bytes| watch.allows_checker(bytes);
-        let proven = self.watch.beside(&watch, || Kernel::run(&part.model, &allow, None, work)).proven;
+        let part = restrict(self.models, &premises);
+        let proven = search_derived(&part.model, (None, &Hint::default()), 0.0, (self.watch, time)).proven;
         let Some(mut conflict) = proven.conflict().cloned() else {
             return if proven.point().is_some() { Trial::Feasible } else { Trial::Open };
         };

@@ -1,6 +1,7 @@
 //! Runs the check of a certificate and the search for a proof. Every fact here is read from the checker's `Proven`.
 
 mod certificate;
+mod derived;
 mod elastic;
 mod evidence;
 mod exact_model;

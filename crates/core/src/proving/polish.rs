@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use optverify_proof::{Kernel, Model as ExactModel, Point};
-use optverify_search::{Hint, Watch, search};
+use optverify_proof::{Model as ExactModel, Point};
+use optverify_search::{Hint, Watch};
 
-use super::{elastic::Elastic, nearby::Neighbourhood};
+use super::{derived::search_derived, elastic::Elastic, nearby::Neighbourhood};
 
 /// This many integers are free at first, and half as many more after each round that brings nothing.
 const FIRST_SIZE: usize = 8;
@@ -26,19 +26,8 @@ fn fixed_around(model: &ExactModel, point: &Point, line: u32, size: usize, watch
 }
 
 /// The best point that a search finds within the time.
-fn best_in(
-    model: &ExactModel,
-    start: Option<&Point>,
-    gap: f64,
-    (watch, time): (&Watch<'_>, Duration),
-) -> Option<Point> {
-    let own = watch.for_at_most(time);
-    let work = |kernel: &mut Kernel<'_>| {
-        start.iter().for_each(|start| drop(kernel.admit_point(start.values.clone())));
-        search(kernel, &Hint::default(), gap, &own)
-    };
-    let found = watch.beside(&own, || Kernel::run(model, &|bytes| own.allows_checker(bytes), None, work));
-    found.proven.point().cloned()
+fn best_in(model: &ExactModel, start: Option<&Point>, gap: f64, limits: (&Watch<'_>, Duration)) -> Option<Point> {
+    search_derived(model, (start, &Hint::default()), gap, limits).proven.point().cloned()
 }
 
 /// The best point with the relaxation's integers rounded. There is one whenever every row may move.

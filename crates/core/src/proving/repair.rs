@@ -6,9 +6,10 @@ use dashu_base::Abs;
 use dashu_ratio::RBig;
 use optverify_proof::{Kernel, Model as ExactModel, Point, Premise, Values};
 use optverify_proto::v1::{Change, Outcome, Repair};
-use optverify_search::{Hint, Host, Limit, Watch, search};
+use optverify_search::{Hint, Host, Limit, Watch};
 
 use super::{
+    derived::search_derived,
     elastic::{Elastic, stretch},
     exact_model::{BYTES_PER_LINE, BYTES_PER_TERM, number},
     host::Supervised,
@@ -96,27 +97,22 @@ impl Repairer<'_> {
 
     /// A tree is slow to find good points of a hard model, so it is broken off once to have its point polished.
     fn minimize(&self, elastic: &Elastic, watch: &Watch<'_>) -> Least {
-        let share = |share| watch.for_at_most(watch.time_left().mul_f64(share));
+        let share = |share| (watch, watch.time_left().mul_f64(share));
         let has_integers = elastic.model.is_integer.contains(&true);
-        let own = share(if has_integers { FIRST_SHARE } else { 1.0 });
-        let mut least = watch.beside(&own, || self.search_on(elastic, Least::default(), &own));
+        let mut least = self.search_on(elastic, Least::default(), share(if has_integers { FIRST_SHARE } else { 1.0 }));
         if has_integers && least.limit == Some(Limit::Time) {
-            let own = share(1.0);
-            least.point = least.point.or_else(|| watch.beside(&own, || rounded_point(&elastic.model, self.gap, &own)));
-            let own = share(POLISHING_SHARE);
+            least.point = least.point.or_else(|| rounded_point(&elastic.model, self.gap, watch));
+            let own = watch.for_at_most(watch.time_left().mul_f64(POLISHING_SHARE));
             least.point = least.point.map(|point| watch.beside(&own, || polish(elastic, point, self.gap, &own)));
-            least = self.search_on(elastic, least, watch);
+            least = self.search_on(elastic, least, share(1.0));
         }
         least
     }
 
-    fn search_on(&self, elastic: &Elastic, known: Least, watch: &Watch<'_>) -> Least {
+    fn search_on(&self, elastic: &Elastic, known: Least, limits: (&Watch<'_>, Duration)) -> Least {
         let hint = Hint { known_bound: known.bound.clone(), ..Hint::default() };
-        let found = Kernel::run(&elastic.model, &|bytes| watch.allows_checker(bytes), None, |kernel| {
-            known.point.iter().for_each(|point| drop(kernel.admit_point(point.values.clone())));
-            // Half the gap is kept for the rounding of the new bounds.
-            search(kernel, &hint, self.gap / 2.0, watch)
-        });
+        // Half the gap is kept for the rounding of the new bounds.
+        let found = search_derived(&elastic.model, (known.point.as_ref(), &hint), self.gap / 2.0, limits);
         Least {
             point: found.proven.point().cloned().or(known.point),
             bound: found.proven.bound().cloned().max(known.bound),
