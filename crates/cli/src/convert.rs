@@ -1,7 +1,6 @@
 //! `optverify convert`.
 
 use std::{
-    fs,
     io::{self, IsTerminal, Write},
     path::PathBuf,
 };
@@ -10,7 +9,12 @@ use anyhow::{Context, bail, ensure};
 use optverify_check::{Request, display_name};
 use optverify_formats::{Content, Reader};
 
-use crate::{exit::Exit, input::InputArgs, lp_file::lp_text, outputs::write_file};
+use crate::{
+    exit::Exit,
+    input::InputArgs,
+    lp_file::lp_text,
+    outputs::{validate_outputs, write_file},
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
@@ -115,13 +119,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     };
     match output {
         Some(path) => {
-            let is_output = |input: &PathBuf| {
-                fs::canonicalize(input).is_ok_and(|input| fs::canonicalize(path).is_ok_and(|path| path == input))
-            };
-            ensure!(
-                ![&args.file].into_iter().chain(&args.answer).chain(&args.model).any(is_output),
-                "--output would overwrite an input file"
-            );
+            validate_outputs([path], [&args.file].into_iter().chain(&args.answer).chain(&args.model))?;
             write_file(path, bytes)?;
         }
         None => {

@@ -21,7 +21,7 @@ pub fn validate_outputs<'a>(
         let whole = fs::canonicalize(output).or_else(|_| std::path::absolute(output))?;
         ensure!(
             !taken.contains(&whole),
-            "{} would be overwritten, but is another file of this check",
+            "{} would be overwritten, but is another file of this command",
             output.display()
         );
         ensure!(
