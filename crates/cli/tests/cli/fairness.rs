@@ -160,10 +160,18 @@ async fn quiet_streams_take_no_place_and_a_call_with_none_is_told_so() {
         stream.send(item(inline(1)));
         assert!(stream.next::<VerifyStreamResponse>().await.unwrap().is_some());
     }
-    assert_eq!(server.metric("stream_places_taken"), 0);
+    server.until("stream_places_taken", |taken| taken == 0).await;
 
-    let uploads: Vec<_> = (0..=places).map(|_| connection.start("Verify", &[])).collect();
-    uploads.iter().for_each(|upload| upload.send(vec![0, 0, 0x10, 0, 0]));
+    // Two of these never fit in the budget. A shorter call might, since an upload's share depends on what is resident.
+    let upload = || {
+        let call = connection.start("Verify", &[]);
+        call.send(announced(1 << 20));
+        call
+    };
+    let _admitted = upload();
+    server.until("memory_reserved_bytes", |bytes| bytes > 1 << 20).await;
+    server.until("stream_places_taken", |taken| taken == 0).await;
+    let _waiting: Vec<_> = (0..places).map(|_| upload()).collect();
     server.until("stream_places_taken", |taken| taken == places).await;
-    assert_status(connection.verify(&inline(10_000)).await, Code::Unavailable, &["slots"]);
+    assert_status(upload().next::<VerifyResponse>().await, Code::Unavailable, &["slots"]);
 }

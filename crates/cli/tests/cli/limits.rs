@@ -22,11 +22,6 @@ use tonic_types::StatusExt;
 
 use crate::support::*;
 
-/// The prefix of a message of this length, and nothing of the message.
-fn announced(length: u32) -> Vec<u8> {
-    [&[0][..], &length.to_be_bytes()].concat()
-}
-
 #[tokio::test]
 async fn what_is_no_request_is_an_invalid_argument_that_names_its_field() {
     let server = Server::start(&[]);

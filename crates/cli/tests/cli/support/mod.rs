@@ -22,7 +22,7 @@ use optverify_proto::{
     },
 };
 use prost::Message;
-pub use raw::{Call, Connection, assert_status, frame, packed};
+pub use raw::{Call, Connection, announced, assert_status, frame, packed};
 pub use server::Server;
 
 /// No wait in these tests comes near this, unless something hangs.

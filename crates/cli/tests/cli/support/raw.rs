@@ -14,8 +14,16 @@ use prost::Message;
 use tokio::{
     io::{AsyncRead, AsyncWrite},
     sync::mpsc,
+    time::timeout,
 };
 use tonic::{Code, Status};
+
+use super::PATIENCE;
+
+/// The prefix of a message of this length, and nothing of the message.
+pub fn announced(length: u32) -> Vec<u8> {
+    [&[0][..], &length.to_be_bytes()].concat()
+}
 
 pub fn frame(is_compressed: bool, message: &[u8]) -> Vec<u8> {
     [&[u8::from(is_compressed)][..], &(message.len() as u32).to_be_bytes(), message].concat()
@@ -112,6 +120,10 @@ impl Call {
 
     /// None after a good end.
     pub async fn next<R: Message + Default>(&mut self) -> Result<Option<R>, Status> {
+        timeout(PATIENCE, self.receive()).await.expect("the server never answered")
+    }
+
+    async fn receive<R: Message + Default>(&mut self) -> Result<Option<R>, Status> {
         let broken = |error: hyper::Error| Status::unknown(error.to_string());
         if let Some(pending) = self.pending.take() {
             let (head, body) = pending.await.map_err(broken)?.into_parts();
