@@ -63,10 +63,14 @@ impl ConnectArgs {
         Ok(None)
     }
 
+    /// The certificates, the key and the token that will be read.
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.tls_ca, &self.tls_cert, &self.tls_key, &self.token_file].into_iter().flatten()
+    }
+
     /// Whether any flag but `--server` is given.
     fn has_settings(&self) -> bool {
-        let has_file = [&self.tls_ca, &self.tls_cert, &self.token_file].iter().any(|path| path.is_some());
-        has_file
+        self.paths().next().is_some()
             || self.tls
             || self.gzip
             || self.tls_server_name.is_some()

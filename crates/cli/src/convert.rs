@@ -80,9 +80,11 @@ fn choose_format(given: Option<Format>, output: Option<&PathBuf>) -> anyhow::Res
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
-    let files = args.input.files([&args.file].into_iter().chain(&args.answer).chain(&args.model), false)?;
+    let inputs = [&args.file].into_iter().chain(&args.answer).chain(&args.model);
+    let files = args.input.files(inputs.clone(), false)?;
     let output = args.output.as_ref().filter(|path| path.as_os_str() != "-");
     let format = choose_format(args.format, output)?;
+    validate_outputs(output, inputs.chain(&files.duals))?;
     let content = match &args.answer {
         Some(answer) => {
             let model = files.read(&args.file, Reader::model)?;
@@ -118,10 +120,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         }
     };
     match output {
-        Some(path) => {
-            validate_outputs([path], [&args.file].into_iter().chain(&args.answer).chain(&args.model))?;
-            write_file(path, bytes)?;
-        }
+        Some(path) => write_file(path, bytes)?,
         None => {
             ensure!(format != Format::Binary || !io::stdout().is_terminal(), "binary output needs --output or a pipe");
             crate::print::written(io::stdout().write_all(&bytes).and_then(|()| io::stdout().flush()))?;

@@ -114,7 +114,8 @@ pub fn run(args: &Args, release_memory: Option<fn()>) -> anyhow::Result<Exit> {
     let plan = plan(args, &setting)?;
     let (planned, passed_over) = (plan.jobs.len() as u64, plan.passed_over as u64);
     ensure!(planned > 0, "{} has no model and no answer", display_name(&args.path));
-    validate_outputs(&args.junit, plan.jobs.iter().flat_map(Job::paths).chain(shared_files()).chain([&args.path]))?;
+    let inputs = plan.jobs.iter().flat_map(Job::paths).chain(shared_files()).chain(flags.connect.paths());
+    validate_outputs(&args.junit, inputs.chain([&args.path]))?;
 
     bar.set_style(ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left").expect("a valid template"));
     bar.set_length(planned);

@@ -49,7 +49,7 @@ impl Args {
     }
 
     fn validate(&self, files: &Files) -> anyhow::Result<()> {
-        let Flags { proof, compare, .. } = &self.flags;
+        let Flags { proof, compare, connect, .. } = &self.flags;
         ensure!(!compare || !self.answers.is_empty(), "--compare needs answers after the model");
         ensure!(!compare || proof.certificate.is_none(), "--certificate goes with one answer, and not with --compare");
         // A comparison has one proof, so that can be written.
@@ -57,7 +57,7 @@ impl Args {
             self.answers.len() <= 1 || *compare || !proof.has_files(),
             "--certificate, --write-certificate, --write-solution and --write-conflict go with one answer"
         );
-        validate_outputs(proof.outputs(), self.inputs().chain(&files.duals))
+        validate_outputs(proof.outputs(), self.inputs().chain(&files.duals).chain(connect.paths()))
     }
 
     /// With no answer file, also the rest of the request.

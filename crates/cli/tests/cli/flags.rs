@@ -99,3 +99,16 @@ fn completions_know_the_flags_and_the_help_has_examples() {
         assert!(run(&[command, "--help"]).stdout.contains(&format!("Examples:\n  optverify {command} ")), "{command}");
     }
 }
+
+#[test]
+fn no_output_overwrites_a_file_that_a_flag_names() {
+    let folder = Folder::with(&[("run/a.lp", "min\n x\nst\n c: x >= 1\nend"), ("run/a.sol", "x 1"), ("kept", "c 1")]);
+    let checks = ["check run/a.lp run/a.sol --write-solution kept", "batch run --junit kept"];
+    let flags = ["--duals", "--witness", "--token-file", "--tls-ca", "--tls-cert run/a.sol --tls-key"];
+    let checks = checks.iter().flat_map(|check| flags.map(|flag| format!("{check} {flag} kept")));
+    for arguments in checks.chain(["convert run/a.lp run/a.sol --duals kept --output kept".into()]) {
+        let refused = folder.run(&arguments);
+        assert!(refused.code == 2 && refused.stderr.contains("would be overwritten"), "{arguments}: {refused:?}");
+        assert_eq!(folder.read("kept"), "c 1");
+    }
+}
