@@ -1,5 +1,11 @@
 //! `optverify batch`.
 
+use std::{
+    io::{BufRead, BufReader},
+    process::Stdio,
+};
+
+use prost::Message;
 use quick_xml::{Reader, events::Event};
 use serde_json::{Value, json};
 
@@ -139,4 +145,30 @@ fn junit_has_a_case_for_each_answer_and_odd_names_stay_text() {
     let line = &folder.json("batch list")[0];
     assert!(line["answer"] == ODD && line["report"]["diagnostics"][0]["entity"]["name"] == ODD);
     assert!(folder.run("batch list --junit good.sol").code == 2 && folder.read("good.sol") == "x 1");
+}
+
+#[test]
+fn a_proof_that_outgrows_its_share_of_memory_gets_the_whole() {
+    let folder = Folder::with(&[("a.lp", &decaying_store(600))]);
+    (0..7).for_each(|copy| folder.write(&format!("b{copy}.lp"), MODEL));
+    let flags = "--time-limit 10m --threads 8 --memory-limit";
+    assert_eq!(folder.json(&format!("check a.lp {flags} 3MB"))[0]["proof"]["limit"], "memory");
+    let lines = folder.json(&format!("batch . {flags} 24MB"));
+    assert_eq!(lines[0]["report"]["conclusion"], "CONCLUSION_OPTIMAL");
+}
+
+#[test]
+fn ctrl_c_keeps_what_is_done_and_begins_nothing_more() {
+    let folder = Folder::with(&[("a.lp", MODEL), ("c.lp", MODEL)]);
+    std::fs::write(folder.path().join("b.pb"), endless(100).encode_to_vec()).unwrap();
+    let mut batch = command();
+    batch.current_dir(folder.path()).args("batch . --time-limit 100s --threads 1 --junit report.xml".split(' '));
+    let mut child = batch.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    assert!(lines.next().unwrap().starts_with("ACCEPTED"));
+    signal(&child, "INT");
+    assert!(lines.all(|line| !line.contains("c.lp")));
+    let ended = Run::from(child.wait_with_output().unwrap());
+    assert!(ended.code == 2 && ended.stderr.contains("of 3 not checked"), "{ended:?}");
+    assert!(elements(&folder.read("report.xml"))[0].1.ends_with("a.lp"));
 }

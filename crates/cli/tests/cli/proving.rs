@@ -1,7 +1,7 @@
 //! The promises of a server and of the command while they prove: capacity, memory, shutdown and progress.
 
 use std::{
-    process::{Command, Stdio},
+    process::Stdio,
     sync::{Arc, Mutex},
     time::Duration,
 };
@@ -114,12 +114,6 @@ async fn a_small_certificate_that_swells_meets_the_limit_on_memory_and_a_number_
     assert!(says(&report, Finding::CertificateSyntax, "beyond the limit of 5000"), "{report:?}");
 }
 
-/// Each exact level has 13 digits more than the one before.
-fn decaying_store(periods: usize) -> String {
-    let rows: String = (0..periods).map(|t| format!(" c{t}: x{} - 0.9999999999973 x{t} = 1\n", t + 1)).collect();
-    format!("min\n x0\nst\n{rows}end\n")
-}
-
 #[test]
 fn the_command_keeps_its_memory_limit_in_each_phase() {
     let folder = tempfile::tempdir().unwrap();
@@ -160,7 +154,7 @@ async fn ctrl_c_prints_what_is_proven_so_far() {
         figures.rsplit(')').next().unwrap().split_whitespace().nth(11).unwrap().parse::<u64>().unwrap()
     };
     eventually("the search runs", || ticks() > 100).await;
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    signal(&child, "INT");
     let report: serde_json::Value = serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap();
     assert_eq!(report["proof"]["limit"], "time before the interrupt");
     assert_eq!(report["proof"]["conclusion"], Conclusion::Bounded.as_str_name());

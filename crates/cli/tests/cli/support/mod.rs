@@ -8,12 +8,12 @@ mod server;
 use std::{
     io::Write,
     path::Path,
-    process::{Command, Stdio},
+    process::{Child, Command, Stdio},
     time::{Duration, Instant},
 };
 
 pub use folder::Folder;
-pub use hard::endless;
+pub use hard::{decaying_store, endless};
 use optverify_proto::{
     mathopt::*,
     v1::{
@@ -59,6 +59,10 @@ pub fn run_with_input(arguments: &[&str], input: &[u8]) -> Run {
     // A run that fails early does not read its input.
     let _ = child.stdin.take().unwrap().write_all(input);
     child.wait_with_output().unwrap().into()
+}
+
+pub fn signal(child: &Child, name: &str) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap().success());
 }
 
 pub async fn eventually(what: &str, mut holds: impl FnMut() -> bool) {

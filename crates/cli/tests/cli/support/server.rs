@@ -13,7 +13,7 @@ use std::{
 use optverify_client::Client;
 use serde_json::Value;
 
-use super::{PATIENCE, command, eventually};
+use super::{PATIENCE, command, eventually, signal};
 
 pub struct Server {
     child: Child,
@@ -102,9 +102,7 @@ impl Server {
     }
 
     pub fn signal(&self, name: &str) {
-        assert!(
-            Command::new("sh").args(["-c", &format!("kill -{name} {}", self.child.id())]).status().unwrap().success()
-        );
+        signal(&self.child, name);
     }
 
     pub async fn exit_code(&mut self) -> Option<i32> {
