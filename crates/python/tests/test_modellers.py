@@ -19,6 +19,7 @@ from docplex.mp.model import Model as Docplex
 from libraries import pyomo_model, with_cobra, with_cplex
 from optverify import assert_accepted, check
 from pyomo.gdp import Disjunction
+from pyomo.opt import SolverResults
 from scipy import sparse
 
 
@@ -65,6 +66,16 @@ def test_pyomos_unloaded_results_and_its_nl_file(name, tmp_path):
     m.write(str(tmp_path / "m.nl"), io_options={"symbolic_solver_labels": True})
     assert check(tmp_path / "m.nl", prove=True).proof.value == problem.optimum
     assert "r0" in blamed(check(tmp_path / "m.nl", {"x0": 0, "x1": 0, "x2": -1}))
+
+
+@pytest.mark.parametrize(("solver", "accepted"), [("Ipopt", True), ("Bonmin", True), ("Couenne", False)])
+def test_only_a_global_solver_claims_an_optimum_in_pyomo(solver, accepted):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(-1, 2), initialize=-1)
+    m.aim = pyo.Objective(expr=-(m.x**2))
+    results = SolverResults()
+    results.solver.termination_condition, results.solver.message = pyo.TerminationCondition.optimal, f"{solver}: done"
+    assert check(m, results, witnesses=[{"x": 2}]).accepted is accepted
 
 
 x, X, DATA = cp.Variable(3, name="x"), cp.Variable((2, 3), name="X"), np.array([[1.0, 2, 0], [0, -1, 3], [2, 0, 1]])

@@ -25,7 +25,8 @@ _STATUSES = {
     "unbounded": "unbounded",
     "infeasibleOrUnbounded": "infeasible_or_unbounded",
 }
-_LOCAL_SOLVERS = "ipopt", "knitro", "conopt", "snopt", "minos"
+# Their "optimal" is a local optimum, so it claims only a point.
+_LOCAL_SOLVERS = "ipopt", "knitro", "conopt", "snopt", "minos", "bonmin"
 
 
 def _named(block: Any, kind: Any) -> Iterator[tuple[str, Any]]:
