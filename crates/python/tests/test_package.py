@@ -121,10 +121,16 @@ def market_split(folder):
 
 def assert_tells_progress(check, model):
     seen = []
-    assert check(model, time_limit=2.5, progress=seen.append).proof.limit == "time"
-    assert (seen[-1].phase, seen[-1].bound, seen[-1].gap) == ("branching", 0, None) and seen[-1].nodes > 0
-    with pytest.raises(ZeroDivisionError):
-        check(model, time_limit=600, progress=lambda _: 1 / 0)
+
+    def watch(progress):
+        seen.append(progress)
+        if progress.nodes > 0:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        check(model, time_limit=60, progress=watch)
+    assert (seen[-1].phase, seen[-1].bound, seen[-1].gap) == ("branching", 0, None)
+    assert check(model, time_limit=1, progress=seen.append).proof.limit == "time"
 
 
 def test_progress_and_the_memory_limit(tmp_path):

@@ -70,9 +70,15 @@ async fn the_client_watches_progress_and_gives_a_batchs_proofs_their_deadlines()
     let (server, seen) = (Server::start(&[]), Arc::new(Mutex::new(Vec::new())));
     let noted = seen.clone();
     let client = server.client().with_progress(move |progress| noted.lock().unwrap().push(progress.clone()));
-    assert_eq!(proof(client.verify(&endless(3)).await.unwrap()).limit, "time");
+    assert_eq!(proof(client.verify(&endless(1)).await.unwrap()).limit, "time");
+    let (request, has_nodes) = (endless(600), || seen.lock().unwrap().last().is_some_and(|last| last.nodes > 0));
+    seen.lock().unwrap().clear();
+    tokio::select! {
+        ended = client.verify(&request) => panic!("the proof ended: {ended:?}"),
+        () = eventually("nodes are reported", has_nodes) => {}
+    }
     let last = seen.lock().unwrap().pop().unwrap();
-    assert!(last.phase == "branching" && last.bound == Some(0.0) && last.nodes > 0, "{last:?}");
+    assert!(last.phase == "branching" && last.bound == Some(0.0), "{last:?}");
     assert!(client.verify(&inline(1)).await.unwrap().report.unwrap().proof.is_none());
     assert_eq!(server.metric(r#"requests_total{rpc="Prove",status="OK""#), 1);
 
