@@ -160,7 +160,7 @@ async fn quiet_streams_take_no_place_and_a_call_with_none_is_told_so() {
         stream.send(item(inline(1)));
         assert!(stream.next::<VerifyStreamResponse>().await.unwrap().is_some());
     }
-    server.until("stream_places_taken", |taken| taken == 0).await;
+    assert_eq!(server.metric("stream_places_taken"), 0);
 
     // Two of these never fit in the budget. A shorter call might, since an upload's share depends on what is resident.
     let upload = || {

@@ -78,7 +78,7 @@ async fn the_client_watches_progress_and_gives_a_batchs_proofs_their_deadlines()
         () = eventually("nodes are reported", has_nodes) => {}
     }
     let last = seen.lock().unwrap().pop().unwrap();
-    assert!(last.phase == "branching" && last.bound == Some(0.0), "{last:?}");
+    assert!(last.phase == "branching" && last.bound == Some(0.0) && last.nodes > 0, "{last:?}");
     assert!(client.verify(&inline(1)).await.unwrap().report.unwrap().proof.is_none());
     assert_eq!(server.metric(r#"requests_total{rpc="Prove",status="OK""#), 1);
 
