@@ -16,11 +16,12 @@ macro_rules! numbers {
 numbers! {
     verify_request = "VerifyRequest" {
         MODEL = 1, MODEL_ID = 2, SOLUTION = 3, RESULT = 4, PRIMAL_RAY = 5, DUAL_RAY = 6, OPTIONS = 7, CACHE_MODEL = 8,
-        WITNESSES = 9, CERTIFICATE = 10, RIVALS = 16
+        WITNESSES = 9, CERTIFICATE = 10, EXTENDED_MODEL = 12, RIVALS = 16
     }
     options = "Options" { PROVE = 4, REPAIR = 6 }
     prove_request = "ProveRequest" { REQUEST = 1 }
-    register_request = "RegisterModelRequest" { MODEL = 1 }
+    register_request = "RegisterModelRequest" { MODEL = 1, EXTENDED_MODEL = 12 }
+    extended_model = "ExtendedModel" { MODEL = 1, ORIGINS = 2 }
     stream_request = "VerifyStreamRequest" { TAG = 1, REQUEST = 2 }
     model = "ModelProto" {
         NAME = 1, VARIABLES = 2, OBJECTIVE = 3, LINEAR_CONSTRAINTS = 4, LINEAR_CONSTRAINT_MATRIX = 5,

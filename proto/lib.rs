@@ -45,6 +45,4 @@ pub mod foreign {
 #[doc(hidden)]
 pub mod fields;
 #[doc(hidden)]
-pub mod helper_names;
-#[doc(hidden)]
 pub mod wire;

@@ -6,7 +6,7 @@ use std::fmt;
 
 use prost::encoding::{self, WireType};
 
-use crate::fields::verify_request;
+use crate::fields::{extended_model, verify_request};
 
 /// As deep as prost follows groups.
 const MAX_GROUP_DEPTH: u32 = 100;
@@ -64,20 +64,24 @@ impl<'a> Iterator for Fields<'a> {
     }
 }
 
-/// A serialized `VerifyRequest` with its model inline.
-pub fn with_model(model: &[u8], rest: &[u8]) -> Vec<u8> {
-    [&field_header(verify_request::MODEL, model.len()), model, rest].concat()
+/// A serialized `ExtendedModel`, from a `ModelProto` and the extended model's other fields.
+pub fn extended(model: &[u8], extension: &[u8]) -> Vec<u8> {
+    [&field_header(extended_model::MODEL, model.len()), model, extension].concat()
 }
 
-/// The fields of a serialized `VerifyRequest`, each with its key, but for its model and its model's id.
+/// The fields of a serialized `VerifyRequest`, each with its key, but for those that hold or name its model.
 pub fn without_model(request: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let mut fields = Fields(request);
+    without(request, &[verify_request::MODEL, verify_request::MODEL_ID, verify_request::EXTENDED_MODEL])
+}
+
+/// The fields of a serialized message, each with its key, but for those with these numbers.
+pub fn without<'a>(message: &'a [u8], numbers: &'a [u32]) -> impl Iterator<Item = &'a [u8]> {
+    let mut fields = Fields(message);
     let all = std::iter::from_fn(move || {
         let (before, field) = (fields.0, fields.next()?.ok()?);
         Some((field.number, &before[..before.len() - fields.0.len()]))
     });
-    all.filter(|(number, _)| ![verify_request::MODEL, verify_request::MODEL_ID].contains(number))
-        .map(|(_, field)| field)
+    all.filter(|(number, _)| !numbers.contains(number)).map(|(_, field)| field)
 }
 
 /// Takes one varint off the front.

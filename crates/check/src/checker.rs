@@ -7,16 +7,17 @@ use std::{
 };
 
 use anyhow::{Context, anyhow, bail};
-use bytes::Bytes;
 use futures_util::{StreamExt, stream};
-use optverify_client::{Check, Client, ModelHandle};
-use optverify_core::{Model, ModelError};
+use optverify_client::{Check, Client};
+use optverify_core::ModelError;
+use optverify_formats::Model;
 use optverify_proto::v1::{Progress, Report};
 use tokio::runtime::Runtime;
 
 use crate::{
     control::{Control, describe_progress},
     request::Request,
+    sent::Sent,
 };
 
 /// How often a call to a server looks whether it is cancelled.
@@ -61,73 +62,96 @@ fn watcher(control: &Control) -> Option<impl Fn(&Progress) + Send + Sync + 'stat
     Some(move |progress: &Progress| control.note(progress))
 }
 
+pub(crate) fn check_here(sent: &Sent, request: Request, control: &Control) -> anyhow::Result<Report> {
+    let held = request.bytes() + sent.bytes();
+    let submission = request.into_submission()?;
+    control.beside(LOADING * sent.bytes())?;
+    match sent.loaded() {
+        Ok(model) => {
+            model.check_options(&submission)?;
+            let own = if submission.needs_columns() { model.peak_memory() } else { model.memory() };
+            let supervisor = control.beside(held + own + model.working_memory(&submission))?;
+            Ok(model.verify_supervised(&submission, &supervisor)?)
+        }
+        Err(ModelError::Invalid(invalid)) => Ok(invalid.report(&submission)),
+        Err(error) => Err(anyhow!("{error}")),
+    }
+}
+
 #[derive(Debug)]
 pub struct Checker {
     /// None for a request that names its model by id.
-    encoded: Option<Bytes>,
-    loaded: OnceLock<Result<Model, ModelError>>,
+    model: Option<Arc<Model>>,
     remote: Option<Remote>,
-    cached: Option<ModelHandle>,
+    /// Whether servers keep the model, so that later checks do not send it again.
+    is_cached: bool,
+    usual: OnceLock<Sent>,
+    /// With the origins that only a repair needs. None if there are none.
+    for_repair: OnceLock<Option<Sent>>,
 }
 
 impl Checker {
-    pub fn new(model: Option<Bytes>, remote: Option<Remote>) -> Self {
-        Self { encoded: model, loaded: OnceLock::new(), remote, cached: None }
+    pub fn new(model: Option<Arc<Model>>, remote: Option<Remote>) -> Self {
+        Self { model, remote, is_cached: false, usual: OnceLock::new(), for_repair: OnceLock::new() }
     }
 
     /// Has the servers keep the model, so that later checks do not send it again.
-    pub fn caching(model: Bytes, remote: Remote) -> Self {
-        Self { cached: Some(remote.client.model_encoded(model.clone())), ..Self::new(Some(model), Some(remote)) }
+    pub fn caching(model: Arc<Model>, remote: Remote) -> Self {
+        Self { is_cached: true, ..Self::new(Some(model), Some(remote)) }
     }
 
-    /// Loads the model in this process, unless it has been.
-    pub fn load(&self, control: &Control) -> anyhow::Result<&Result<Model, ModelError>> {
-        let encoded =
-            self.encoded.as_ref().context("the request has a `model_id`, which only a server knows: use --server")?;
-        control.beside(LOADING * encoded.len() as u64)?;
-        Ok(self.loaded.get_or_init(|| Model::decode(encoded)))
+    pub(crate) fn model(&self) -> Option<&Model> {
+        self.model.as_deref()
+    }
+
+    fn sent(&self, is_for_repair: bool) -> Option<&Sent> {
+        let model = self.model()?;
+        let with_all_origins = || {
+            let more = model.origins_of_other_writers();
+            (!more.is_empty()).then(|| Sent::new(model.encoded(), &[model.extension(), &more[..]].concat()))
+        };
+        if is_for_repair && let Some(sent) = self.for_repair.get_or_init(with_all_origins) {
+            return Some(sent);
+        }
+        Some(self.usual.get_or_init(|| Sent::new(model.encoded(), model.extension())))
+    }
+
+    /// Loads the model in this process ahead of its first check. A fault of the model is that check's to report.
+    pub fn preload(&self, control: &Control) -> anyhow::Result<()> {
+        if let Some(sent) = self.sent(false) {
+            control.beside(LOADING * sent.bytes())?;
+            sent.loaded();
+        }
+        Ok(())
     }
 
     pub fn check(&self, request: Request, control: &Control) -> anyhow::Result<Report> {
-        match (&self.remote, &self.cached) {
-            (Some(remote), Some(model)) => {
-                let model = watcher(control).map_or_else(|| model.clone(), |watcher| model.with_progress(watcher));
-                Ok(remote.call(model.verify(Check::encoded(request.into_bytes(None)?)), control)??)
-            }
-            (Some(remote), None) => {
-                let client = watcher(control)
-                    .map_or_else(|| remote.client.clone(), |watcher| remote.client.with_progress(watcher));
-                let response =
-                    remote.call(client.verify_encoded(request.into_bytes(self.encoded.as_ref())?), control)??;
-                response.report.context("the server sent no report")
-            }
-            (None, _) => self.check_here(request, control),
+        let sent = self.sent(request.asks_for_repair());
+        let Some(remote) = &self.remote else {
+            let sent = sent.context("the request has a `model_id`, which only a server knows: use --server")?;
+            return check_here(sent, request, control);
+        };
+        let (watcher, rest) = (watcher(control), request.into_bytes()?);
+        if let Some(sent) = sent.filter(|_| self.is_cached) {
+            let model = sent.handle(&remote.client);
+            let model = watcher.map_or_else(|| model.clone(), |watcher| model.with_progress(watcher));
+            return Ok(remote.call(model.verify(Check::encoded(rest)), control)??);
         }
-    }
-
-    fn check_here(&self, request: Request, control: &Control) -> anyhow::Result<Report> {
-        let held = request.bytes() + self.encoded.as_ref().map_or(0, Bytes::len) as u64;
-        let submission = request.into_submission()?;
-        match self.load(control)? {
-            Ok(model) => {
-                model.check_options(&submission)?;
-                let own = if submission.needs_columns() { model.peak_memory() } else { model.memory() };
-                let supervisor = control.beside(held + own + model.working_memory(&submission))?;
-                Ok(model.verify_supervised(&submission, &supervisor)?)
-            }
-            Err(ModelError::Invalid(invalid)) => Ok(invalid.report(&submission)),
-            Err(error) => Err(anyhow!("{error}")),
-        }
+        let client = watcher.map_or_else(|| remote.client.clone(), |watcher| remote.client.with_progress(watcher));
+        let whole = sent.map_or(rest.clone(), |sent| sent.in_request(&rest).into());
+        drop(rest);
+        remote.call(client.verify_encoded(whole), control)??.report.context("the server sent no report")
     }
 
     /// Hands over each outcome with its position, in order. Requests are read only as they are needed.
     pub fn check_all(
         &self,
         requests: impl Iterator<Item = anyhow::Result<Request>>,
+        is_for_repair: bool,
         control: &Control,
         mut each: impl FnMut(usize, anyhow::Result<Report>) -> anyhow::Result<()>,
     ) -> anyhow::Result<()> {
-        let (Some(Remote { client, runtime }), Some(model)) = (&self.remote, &self.encoded) else {
+        let (Some(Remote { client, runtime }), Some(model)) = (&self.remote, self.sent(is_for_repair)) else {
             return requests.enumerate().try_for_each(|(position, request)| {
                 each(position, request.and_then(|request| self.check(request, control)))
             });
@@ -135,13 +159,13 @@ impl Checker {
         // Unreadable answers never reach the stream. This queue keeps their places among those that do.
         let (read, in_order) = mpsc::channel();
         let checks = requests.enumerate().filter_map(move |(position, request)| {
-            let request = request.and_then(|request| request.into_bytes(None));
+            let request = request.and_then(|request| request.into_bytes());
             let check = request.as_ref().ok().cloned().map(Check::encoded);
             let _ = read.send((position, request.err()));
             check
         });
         runtime.block_on(async {
-            let mut reports = pin!(client.model_encoded(model.clone()).verify_stream(stream::iter(checks)));
+            let mut reports = pin!(model.handle(client).verify_stream(stream::iter(checks)));
             loop {
                 let mut report = reports.next().await;
                 let is_done = report.is_none();

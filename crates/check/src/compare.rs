@@ -2,11 +2,12 @@
 
 use anyhow::ensure;
 use optverify_formats::Answer;
-use optverify_proto::v1::{Code, Options, Outcome, Report, Verdict};
+use optverify_proto::v1::{Options, Report};
 
 use crate::{
     checker::Checker,
     control::{Control, relative_gap},
+    ranking::{Class, Scale},
     request::Request,
     witnesses::Witnesses,
 };
@@ -19,13 +20,14 @@ pub struct Entry {
     /// Among the answers as they were given.
     pub position: usize,
     pub outcome: anyhow::Result<Report>,
-    /// None unless its point holds, also once rounded.
+    /// None unless its point holds, also once rounded, and is not ruled out by what is proven.
     pub standing: Option<Standing>,
+    pub(crate) class: Class,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Standing {
-    /// From 1. Equal objectives share theirs.
+    /// From 1. Objectives that pass the gap test share theirs.
     pub rank: usize,
     /// Relative gaps: to the best answer, and to the best bound that a proof or any answer's duals show.
     pub behind_best: f64,
@@ -39,43 +41,21 @@ pub struct Comparison {
     pub witnesses: Witnesses,
 }
 
-/// +1 when minimizing.
-fn sense(report: &Report) -> f64 {
-    if report.model.as_ref().is_some_and(|model| model.maximize) { -1.0 } else { 1.0 }
-}
-
-/// The objective of a solution's point, if that holds.
-fn objective(report: &Report, solution: usize) -> Option<f64> {
-    report.solutions.get(solution)?.primal.as_ref().filter(|point| point.outcome() == Outcome::Holds)?.objective_value
-}
-
-/// Whether some point of it holds only until it is rounded.
-pub(crate) fn leaks(report: &Report) -> bool {
-    report.tallies.iter().any(|tally| tally.code() == Code::InfeasibleAfterRounding)
-}
-
-/// Less is better: points that hold, those that leak, other answers, and what could not be checked.
-fn merit(outcome: &anyhow::Result<Report>, solution: usize) -> (u8, f64) {
-    let Ok(report) = outcome else { return (4, 0.0) };
-    match objective(report, solution) {
-        Some(value) => (u8::from(leaks(report)), sense(report) * value + 0.0),
-        None => (2 + u8::from(report.verdict() == Verdict::InvalidAnswer), 0.0),
-    }
-}
-
-fn sort_by_merit<T>(items: &mut [T], merit: impl Fn(&T) -> (u8, f64)) {
-    items.sort_by(|a, b| merit(a).0.cmp(&merit(b).0).then(merit(a).1.total_cmp(&merit(b).1)));
-}
-
-fn add_best_points(witnesses: &mut Witnesses, entries: &[Entry], answers: &[Option<Answer>], names: &[String]) {
+fn add_best_points(
+    witnesses: &mut Witnesses,
+    scale: &Scale,
+    entries: &[Entry],
+    answers: &[Option<Answer>],
+    names: &[String],
+) {
     let mut holding = Vec::new();
     for Entry { position, outcome, .. } in entries {
         let solutions = outcome.iter().flat_map(|report| report.solutions.iter().enumerate());
         let points = solutions.filter(|(_, solution)| solution.primal.is_some()).map(|(solution, _)| solution);
-        holding.extend(points.enumerate().map(|(point, solution)| (merit(outcome, solution), *position, point)));
+        holding.extend(points.enumerate().map(|(point, solution)| (scale.merit(outcome, solution), *position, point)));
     }
-    holding.retain(|((class, _), ..)| *class < 2);
-    sort_by_merit(&mut holding, |one| one.0);
+    holding.retain(|(merit, ..)| merit.class <= Class::Leaks);
+    holding.sort_by(|a, b| a.0.order(&b.0));
     for (_, position, point) in holding.into_iter().take(MAX_WITNESSES) {
         // An answer that has only a basis has no point to send.
         let points = answers[position].as_ref().and_then(|answer| answer.points("").ok()).unwrap_or_default();
@@ -83,20 +63,40 @@ fn add_best_points(witnesses: &mut Witnesses, entries: &[Entry], answers: &[Opti
     }
 }
 
-fn rank(entries: &mut [Entry]) {
-    let reports = || entries.iter().flat_map(|entry| &entry.outcome);
-    let of_proofs = reports().filter_map(|report| Some(report.proof.as_ref()?.bound.as_ref()?.nearest));
-    let of_duals = reports().flat_map(|report| &report.solutions).filter_map(|solution| solution.dual?.proven_bound);
-    let sense = reports().next().map_or(1.0, sense);
-    let bound = of_proofs.reduce(f64::max).or_else(|| of_duals.max_by(|a, b| (sense * a).total_cmp(&(sense * b))));
-    let value = |report: &Report| objective(report, 0).filter(|_| !leaks(report));
-    let values: Vec<f64> = entries.iter().map_while(|entry| value(entry.outcome.as_ref().ok()?)).collect();
-    for (entry, &value) in entries.iter_mut().zip(&values) {
-        entry.standing = Some(Standing {
-            rank: 1 + values.partition_point(|other| sense * other < sense * value),
-            behind_best: relative_gap(value, values[0]),
-            to_bound: bound.map(|bound| relative_gap(value, bound)),
-        });
+/// The primary objective of an answer's first point.
+fn objective(entry: &Entry) -> Option<f64> {
+    entry.outcome.as_ref().ok()?.solutions.first()?.primal.as_ref()?.objective_value
+}
+
+/// Puts the entries in order, and gives a standing to each whose point holds.
+fn rank(scale: &Scale, entries: &mut [Entry]) {
+    let first = entries.first().map(|entry| entry.position);
+    for entry in entries.iter_mut() {
+        entry.class = scale.merit(&entry.outcome, 0).class;
+    }
+    entries.sort_by(|a, b| scale.merit(&a.outcome, 0).order(&scale.merit(&b.outcome, 0)));
+    let holding = entries.partition_point(|entry| entry.class == Class::Holds);
+    let values: Vec<_> = entries[..holding].iter().map(|entry| scale.merit(&entry.outcome, 0).values).collect();
+    let ranks = scale.ranks(&values.iter().map(Vec::as_slice).collect::<Vec<_>>());
+    let best = ranks.iter().position(|&rank| rank == 1).and_then(|best| objective(&entries[best])).unwrap_or_default();
+    for (entry, rank) in entries.iter_mut().zip(ranks) {
+        let value = objective(entry).unwrap_or_default();
+        let to_bound = scale.bound.map(|bound| relative_gap(value, bound));
+        entry.standing = Some(Standing { rank, behind_best: relative_gap(value, best), to_bound });
+    }
+    entries[..holding].sort_by_key(|entry| entry.standing.map(|standing| standing.rank));
+    if let Some(former) = entries.iter().position(|entry| Some(entry.position) == first) {
+        move_evidence_to_first(entries, former);
+    }
+}
+
+/// Only the report of the answer from which the search started has the proof's evidence, its repair and its statistics.
+fn move_evidence_to_first(entries: &mut [Entry], former: usize) {
+    let Ok([first, former]) = entries.get_disjoint_mut([0, former]) else { return };
+    if let (Ok(first), Ok(former)) = (&mut first.outcome, &mut former.outcome) {
+        std::mem::swap(&mut first.proof, &mut former.proof);
+        std::mem::swap(&mut first.repair, &mut former.repair);
+        std::mem::swap(&mut first.statistics, &mut former.statistics);
     }
 }
 
@@ -117,12 +117,14 @@ impl Checker {
         let readable: Vec<_> = answers.iter().map(|answer| answer.as_ref().ok().cloned()).collect();
         let (alone, mut entries) = (Witnesses::default(), Vec::new());
         let requests = answers.into_iter().map(|answer| Ok(request(&answer?, &plain, &alone)));
-        self.check_all(requests, control, |position, outcome| {
-            entries.push(Entry { position, outcome, standing: None });
+        self.check_all(requests, false, control, |position, outcome| {
+            entries.push(Entry { position, outcome, standing: None, class: Class::Other });
             Ok(())
         })?;
-        sort_by_merit(&mut entries, |entry| merit(&entry.outcome, 0));
-        add_best_points(&mut witnesses, &entries, &readable, names);
+        // No bound rules a point out yet: the exact point of one answer may still void the bound of another.
+        let scale = self.scale(&entries).without_facts();
+        entries.sort_by(|a, b| scale.merit(&a.outcome, 0).order(&scale.merit(&b.outcome, 0)));
+        add_best_points(&mut witnesses, &scale, &entries, &readable, names);
 
         let checked = entries.iter().filter(|entry| entry.outcome.is_ok());
         let answers: Vec<&Answer> = checked.filter_map(|entry| readable[entry.position].as_ref()).collect();
@@ -135,7 +137,11 @@ impl Checker {
                 entry.outcome = Ok(report);
             }
         }
-        rank(&mut entries);
+        rank(&self.scale(&entries), &mut entries);
         Ok(Comparison { entries, witnesses })
+    }
+
+    fn scale(&self, entries: &[Entry]) -> Scale {
+        Scale::new(self.model(), &entries.iter().flat_map(|entry| &entry.outcome).collect::<Vec<_>>())
     }
 }

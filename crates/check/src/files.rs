@@ -11,7 +11,7 @@ use anyhow::{Context, ensure};
 use optverify_formats::{Answer, AnswerKind, Claim, Model, Problem, Reader, Source, unpacked_text};
 use optverify_proto::v1::Conclusion;
 
-use crate::{checker::Checker, control::Control, request::Request};
+use crate::{checker::check_here, control::Control, request::Request, sent::Sent};
 
 /// How far into a file a certificate's first word is sought.
 const HEAD_BYTES: u64 = 64 << 10;
@@ -72,7 +72,8 @@ pub fn read_token(path: &Path) -> anyhow::Result<String> {
 }
 
 fn is_optimal(model: &Model, answer: &Answer) -> bool {
-    let report = Checker::new(Some(model.encoded().clone()), None).check(Request::of(answer), &Control::new(u64::MAX));
+    let report =
+        check_here(&Sent::new(model.encoded(), model.extension()), Request::of(answer), &Control::new(u64::MAX));
     report.is_ok_and(|report| report.conclusion() == Conclusion::Optimal)
 }
 

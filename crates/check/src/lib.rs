@@ -6,9 +6,11 @@ mod checker;
 mod compare;
 mod control;
 mod files;
+mod ranking;
 mod remarks;
 pub mod render;
 mod request;
+mod sent;
 mod witnesses;
 
 pub use checker::{Checker, Remote};

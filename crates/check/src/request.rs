@@ -7,14 +7,19 @@ use std::{
 
 use anyhow::Context;
 use bytes::Bytes;
-use optverify_core::{EncodedRequest, ModelSource, ProofLimits, Submission};
+use optverify_core::{EncodedRequest, InlineModel, ProofLimits, RequestedModel, Submission};
 use optverify_formats::{Answer, Model};
 use optverify_proto::{
-    fields::verify_request::RIVALS,
+    fields::{
+        options::REPAIR,
+        verify_request::{OPTIONS, RIVALS},
+    },
     v1::VerifyRequest,
-    wire::{field_header, with_model, without_model},
+    wire::{Fields, field_header, without_model},
 };
 use prost::Message;
+
+use crate::sent::Sent;
 
 /// With no response to fit in, a certificate is limited only by what a process can be expected to hold.
 const MAX_CERTIFICATE_BYTES: usize = 2 << 30;
@@ -47,16 +52,19 @@ impl Request {
 
     /// A serialized `VerifyRequest`'s inline model, if it has one.
     pub fn model_of(whole: &[u8]) -> anyhow::Result<Option<Model>> {
-        Ok(match EncodedRequest::verify(whole)?.model()? {
-            ModelSource::Inline(model) => Some(Model::from_encoded(model.into_owned())),
-            ModelSource::Id(_) => None,
+        Ok(match EncodedRequest::verify(whole)?.requested_model()? {
+            RequestedModel::Inline(InlineModel::Plain(model)) => Some(Model::from_encoded(model.into_owned())),
+            RequestedModel::Inline(InlineModel::Extended(model)) => Some(Model::from_extended(&model)),
+            RequestedModel::Id(_) => None,
         })
     }
 
     /// The rest of one that [`Self::model_of`] has read.
     pub fn less_model(whole: &[u8]) -> Self {
-        let is_by_id =
-            matches!(EncodedRequest::verify(whole).and_then(|request| request.model()), Ok(ModelSource::Id(_)));
+        let is_by_id = matches!(
+            EncodedRequest::verify(whole).and_then(|request| request.requested_model()),
+            Ok(RequestedModel::Id(_))
+        );
         let encoded = if is_by_id { whole.into() } else { without_model(whole).collect::<Vec<_>>().concat() };
         Self { encoded, ..Self::default() }
     }
@@ -66,14 +74,25 @@ impl Request {
         2 * self.encoded.len() as u64
     }
 
-    /// A serialized `VerifyRequest`, with this model or with none added.
-    pub fn into_bytes(mut self, model: Option<&Bytes>) -> anyhow::Result<Bytes> {
+    pub(crate) fn asks_for_repair(&self) -> bool {
+        let mut options = Fields(&self.encoded).flatten().filter(|field| field.number == OPTIONS);
+        self.extras.options.as_ref().is_some_and(|options| options.repair.is_some())
+            || options.any(|options| Fields(options.payload).flatten().any(|field| field.number == REPAIR))
+    }
+
+    /// A serialized `VerifyRequest` with this model.
+    pub fn with_model(self, model: &Model) -> anyhow::Result<Bytes> {
+        Ok(Sent::new(model.encoded(), model.extension()).in_request(&self.into_bytes()?).into())
+    }
+
+    /// A serialized `VerifyRequest` with no model added.
+    pub(crate) fn into_bytes(mut self) -> anyhow::Result<Bytes> {
         if let Some(mut certificate) = self.certificate {
             certificate.read_to_end(&mut self.extras.certificate).context("cannot read the certificate")?;
         }
         // Serialized messages merge when they are joined.
         self.encoded.extend(self.extras.encode_to_vec());
-        Ok(model.map(|model| with_model(model, &self.encoded)).unwrap_or(self.encoded).into())
+        Ok(self.encoded.into())
     }
 
     pub(crate) fn into_submission(mut self) -> anyhow::Result<Submission> {
@@ -89,8 +108,8 @@ impl Request {
             (Some(answer), _) => {
                 Submission::new(answer, &self.extras.options.unwrap_or_default())?.with_witnesses(self.extras.witnesses)
             }
-            (None, Some(stream)) => EncodedRequest::verify(&self.into_bytes(None)?)?.submission_with(stream)?,
-            (None, None) => EncodedRequest::verify(&self.into_bytes(None)?)?.submission()?,
+            (None, Some(stream)) => EncodedRequest::verify(&self.into_bytes()?)?.submission_with(stream)?,
+            (None, None) => EncodedRequest::verify(&self.into_bytes()?)?.submission()?,
         };
         Ok(submission.with_proof_limits(limits))
     }

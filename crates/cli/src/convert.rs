@@ -89,7 +89,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         Some(answer) => {
             let model = files.read(&args.file, Reader::model)?;
             let answer = files.answer(answer, &model)?;
-            Content::Request(Request::of(&answer).into_bytes(Some(model.encoded()))?)
+            Content::Request(Request::of(&answer).with_model(&model)?)
         }
         None => {
             let model = args.model.as_ref().map(|path| files.read(path, Reader::model)).transpose()?;
@@ -97,7 +97,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
             match (files.read(&args.file, |reader, source| reader.any(source, model.as_ref(), files.kind))?, model) {
                 (Content::Answer(answer), Some(model)) => Content::Answer(files.complete(answer, &model, &name)?),
                 (Content::Model(model), _) => match files.bare_claim(&model)? {
-                    Some(answer) => Content::Request(Request::of(&answer).into_bytes(Some(model.encoded()))?),
+                    Some(answer) => Content::Request(Request::of(&answer).with_model(&model)?),
                     None => args
                         .input
                         .refuse_answer_flags(&format!("{name} holds only a model"))
@@ -116,7 +116,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         Format::Lp => {
             let name = display_name(&args.file);
             let Content::Model(model) = &content else { bail!("LP format holds only a model, and no answer or claim") };
-            lp_text(model.encoded(), None).with_context(|| format!("{name} cannot be written as LP"))?.into()
+            lp_text(model, None).with_context(|| format!("{name} cannot be written as LP"))?.into()
         }
     };
     match output {

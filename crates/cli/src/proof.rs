@@ -114,7 +114,7 @@ impl ProofArgs {
             let found = report.contradiction.as_ref();
             let lack = if found.is_some() { "a contradiction that came back only in part" } else { "no contradiction" };
             let whole = found.filter(|found| found.premises.len() as u64 == found.premise_count);
-            let text = whole.map(|whole| lp_text(model.encoded(), Some(&whole.premises))).transpose();
+            let text = whole.map(|whole| lp_text(model, Some(&whole.premises))).transpose();
             let text = text.with_context(|| format!("cannot write {}", path.display()))?;
             write(path, text.as_ref().map(String::as_bytes), lack)?;
         }

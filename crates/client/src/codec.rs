@@ -6,7 +6,7 @@ use bytes::{BufMut, Bytes};
 use optverify_proto::{
     fields::{
         options::{PROVE, REPAIR},
-        verify_request::{CERTIFICATE, OPTIONS},
+        verify_request::{CERTIFICATE, EXTENDED_MODEL, OPTIONS},
     },
     wire::{Field, Fields, field_header},
 };
@@ -52,6 +52,13 @@ impl Pieces {
 
     pub fn has_proof(&self) -> bool {
         self.asks_for_search() || self.fields().any(|field| field.number == CERTIFICATE)
+    }
+
+    /// Whether a request has an `extended_model`, whole or as a header and a piece.
+    pub fn has_extended_model(&self) -> bool {
+        let key = field_header(EXTENDED_MODEL, 0)[0];
+        self.0.first().is_some_and(|first| first.starts_with(&[key]))
+            || self.fields().any(|field| field.number == EXTENDED_MODEL)
     }
 
     fn len(&self) -> usize {

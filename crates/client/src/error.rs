@@ -5,6 +5,8 @@ use std::{error::Error as _, time::Duration};
 use tonic::{Code, Status};
 use tonic_types::StatusExt;
 
+use crate::codec::Pieces;
+
 /// A faulty field of a request.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -23,6 +25,9 @@ pub enum Error {
     #[error("{message}")]
     #[non_exhaustive]
     InvalidRequest { message: String, violations: Vec<FieldViolation> },
+    /// The server does not know this field of the request, which holds the model. It has to be upgraded.
+    #[error("the server is too old for this model, which needs the request's field `{0}`: upgrade the server")]
+    ServerTooOld(&'static str),
     /// The replica does not hold the `model_id`. A [`ModelHandle`](crate::ModelHandle) deals with this by itself.
     #[error("{0}")]
     ModelNotFound(String),
@@ -44,6 +49,18 @@ pub enum Error {
     #[error("the server failed with status {code}: {message}")]
     #[non_exhaustive]
     Server { code: i32, message: String },
+}
+
+impl Error {
+    /// A server that does not know the field in which a model was sent says that `model` is missing.
+    pub(crate) fn of_sending(self, request: &Pieces) -> Self {
+        let Self::InvalidRequest { violations, .. } = &self else { return self };
+        let saw_no_model = |fault: &FieldViolation| fault.field == "model" && fault.description.starts_with("no model");
+        if violations.iter().any(saw_no_model) && request.has_extended_model() {
+            return Self::ServerTooOld("extended_model");
+        }
+        self
+    }
 }
 
 /// How one attempt failed.

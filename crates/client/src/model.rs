@@ -10,7 +10,7 @@ use optverify_proto::{
     fields::{register_request, verify_request},
     mathopt::ModelProto,
     v1::{
-        ModelSummary, Progress, RegisterModelResponse, Report, VerifyRequest, VerifyResponse,
+        ExtendedModel, ModelSummary, Progress, RegisterModelResponse, Report, VerifyRequest, VerifyResponse,
         verify_request::ModelSource,
     },
 };
@@ -58,14 +58,26 @@ impl Client {
 
     /// As [`Self::model`], from a serialized `ModelProto`.
     pub fn model_encoded(&self, model: impl Into<Bytes>) -> ModelHandle {
-        ModelHandle::new(self.clone(), model.into())
+        const { assert!(verify_request::MODEL == register_request::MODEL, "one field serves both requests") };
+        ModelHandle::new(self.clone(), Pieces::from(model.into()).into_field(verify_request::MODEL))
+    }
+
+    /// As [`Self::model`], for a model with what `ModelProto` cannot hold. A server that does not know of such models
+    /// gives [`Error::ServerTooOld`].
+    pub fn extended_model(&self, model: &ExtendedModel) -> ModelHandle {
+        self.extended_model_encoded(model.encode_to_vec())
+    }
+
+    /// As [`Self::extended_model`], from a serialized `ExtendedModel`.
+    pub fn extended_model_encoded(&self, model: impl Into<Bytes>) -> ModelHandle {
+        const { assert!(verify_request::EXTENDED_MODEL == register_request::EXTENDED_MODEL, "as for a plain model") };
+        ModelHandle::new(self.clone(), Pieces::from(model.into()).into_field(verify_request::EXTENDED_MODEL))
     }
 }
 
 impl ModelHandle {
-    fn new(client: Client, model: Bytes) -> Self {
-        const { assert!(verify_request::MODEL == register_request::MODEL, "one field serves both requests") };
-        let field = Pieces::from(model).into_field(verify_request::MODEL);
+    /// `field` is a request that has nothing but the model.
+    fn new(client: Client, field: Pieces) -> Self {
         Self { client, shared: Arc::new(Shared { field, uploads: Mutex::default(), uploading: Default::default() }) }
     }
 
@@ -88,7 +100,8 @@ impl ModelHandle {
 
     /// Validates the model and caches it on one replica. Checks do not need this first.
     pub async fn register(&self) -> Result<ModelSummary, Error> {
-        let response: RegisterModelResponse = self.client.call(REGISTER, self.shared.field.clone()).await?;
+        let outcome = self.client.call(REGISTER, self.shared.field.clone()).await;
+        let response: RegisterModelResponse = outcome.map_err(|error| error.of_sending(&self.shared.field))?;
         self.note_upload(&response.model_id);
         Ok(response.summary.unwrap_or_default())
     }

@@ -37,6 +37,18 @@ impl Client {
         message: Pieces,
         deadline: Instant,
     ) -> Result<VerifyResponse, Setback> {
+        match self.attempt_watched(replica, message.clone(), deadline).await {
+            Err(Setback::Final(error)) => Err(Setback::Final(error.of_sending(&message))),
+            outcome => outcome,
+        }
+    }
+
+    async fn attempt_watched(
+        &self,
+        replica: &Replica,
+        message: Pieces,
+        deadline: Instant,
+    ) -> Result<VerifyResponse, Setback> {
         let Some(Watcher(watcher)) = self.settings.watcher.as_ref().filter(|_| message.asks_for_search()) else {
             return self.attempt(replica, VERIFY, message, deadline).await;
         };

@@ -54,7 +54,7 @@ pub use error::{Cancelled, RequestError};
 pub use input::{
     load::{InvalidModel, ModelError},
     proof_request::{ProofLimits, is_certificate},
-    request::{EncodedRequest, ModelSource},
+    request::{EncodedRequest, InlineModel, ModelSource, RequestedModel},
     submission::Submission,
 };
 pub use model::Model;

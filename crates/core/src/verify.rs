@@ -6,7 +6,7 @@ use optverify_proto::{
 };
 
 use crate::{
-    Cancelled, EncodedRequest, Model, ModelError, ModelSource, RequestError, Submission, Supervisor, Unsupervised,
+    Cancelled, EncodedRequest, Model, ModelError, RequestError, RequestedModel, Submission, Supervisor, Unsupervised,
     input::form::{Form, KnownIds, check_submission, dense, report_suspicions},
     proving::{Proved, prove},
     report::{Findings, finish, invalid_report},
@@ -104,11 +104,11 @@ impl Model {
 impl EncodedRequest<'_> {
     /// Loads the inline model and checks the answer against it.
     pub fn report(&self) -> Result<Report, RequestError> {
-        let ModelSource::Inline(model) = self.model()? else {
+        let RequestedModel::Inline(model) = self.requested_model()? else {
             return Err(RequestError::new("model_id", "only a server holds cached models: send `model` instead"));
         };
         let submission = self.submission()?;
-        match Model::decode_supervised(&model, submission.max_diagnostics(), &Unsupervised) {
+        match model.load(submission.max_diagnostics(), &Unsupervised) {
             Ok(model) => model.check_options(&submission).map(|()| model.verify(&submission)),
             Err(ModelError::Invalid(invalid)) => Ok(invalid.report(&submission)),
             Err(ModelError::Malformed(error)) => Err(error),

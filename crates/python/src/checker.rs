@@ -34,13 +34,13 @@ impl Checker {
     fn new(py: Python<'_>, model: &Model, remote: Option<&Remote>, is_kept: bool) -> PyResult<Self> {
         let (model, remote) = (model.0.clone(), remote.map(|remote| remote.0.clone()));
         work::run(py, move |task| {
-            let (encoded, loads) = (model.encoded().clone(), is_kept && remote.is_none());
+            let loads = is_kept && remote.is_none();
             let checker = match remote {
-                Some(remote) if is_kept => optverify_check::Checker::caching(encoded, remote),
-                remote => optverify_check::Checker::new(Some(encoded), remote),
+                Some(remote) if is_kept => optverify_check::Checker::caching(model.clone(), remote),
+                remote => optverify_check::Checker::new(Some(model.clone()), remote),
             };
             if loads {
-                checker.load(&task.control)?;
+                checker.preload(&task.control)?;
             }
             Ok(Self { model, checker: checker.into() })
         })

@@ -35,14 +35,11 @@ mod tree;
 mod general;
 mod strategy;
 
-mod margin;
-
 #[cfg(test)]
 mod testing;
 
 pub use curved::Obstacle;
 pub use independence::is_irreducible;
-pub use margin::margin;
 pub use number::ratio;
 pub use simplex::Status;
 pub use start::{Ending, Hint};

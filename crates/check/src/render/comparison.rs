@@ -9,7 +9,10 @@ use super::{
     statistics,
     style::{BOLD, aligned, styled, unprefixed},
 };
-use crate::compare::{Comparison, Entry, leaks};
+use crate::{
+    compare::{Comparison, Entry},
+    ranking::Class,
+};
 
 fn percent(gap: f64) -> String {
     match 100.0 * gap {
@@ -19,24 +22,25 @@ fn percent(gap: f64) -> String {
     }
 }
 
-fn objective(report: &Report) -> String {
+fn objective(report: &Report, class: Class) -> String {
     let Some(point) = report.solutions.first().and_then(|solution| solution.primal.as_ref()) else { return "-".into() };
     let caveat = match point.outcome() {
-        Outcome::Holds if leaks(report) => " (fails once rounded)",
+        Outcome::Holds if class == Class::Leaks => " (fails once rounded)",
+        Outcome::Holds if class == Class::RuledOut => " (only by tolerance)",
         Outcome::Holds => "",
         _ => " (infeasible)",
     };
     point.objective_value.map_or("-".into(), |value| format!("{}{caveat}", Figure(value)))
 }
 
-fn cells(Entry { outcome, standing, .. }: &Entry, name: &str) -> [String; 7] {
+fn cells(Entry { outcome, standing, class, .. }: &Entry, name: &str) -> [String; 7] {
     let (report, or_dash) = (outcome.as_ref().ok(), |cell: Option<String>| cell.unwrap_or("-".into()) + " ");
     [
         standing.map(|standing| standing.rank.to_string()),
         Some(Escaped(name).to_string()),
         Some(report.map_or("ERROR", |report| unprefixed(report.verdict().as_str_name())).into()),
         report.map(|report| unprefixed(report.conclusion().as_str_name()).into()),
-        report.map(objective),
+        report.map(|report| objective(report, *class)),
         standing.map(|standing| percent(standing.behind_best)),
         standing.and_then(|standing| standing.to_bound).map(percent),
     ]

@@ -91,7 +91,7 @@ impl Listing {
     }
 }
 
-pub(super) fn render(contradiction: &Contradiction) -> String {
+pub(super) fn render(contradiction: &Contradiction, has_integers: bool) -> String {
     let Contradiction { premises, premise_count, gain, irreducible, groups } = contradiction;
     let (mut listing, whole) =
         (Listing::default(), Some(&premises[..]).filter(|all| all.len() as u64 == *premise_count));
@@ -112,9 +112,10 @@ pub(super) fn render(contradiction: &Contradiction) -> String {
     let mut text = format!("{}\n{}", styled(BOLD, heading), listing.into_text());
     text += &match gain {
         Some(gain) => {
-            format!("Times their multipliers they add up to 0 >= {}, which is no amount to relax by.\n", Brief(*gain))
+            format!("Multiply each by its factor and add them: 0 >= {}, which is false.\n", Brief(*gain))
         }
-        None => "No point meets them all, with whole values for any integers.\n".into(),
+        None if has_integers => "No point meets them all, with whole values for any integers.\n".into(),
+        None => "No point meets them all.\n".into(),
     };
     text += if *irreducible {
         "Without any one of them, the others can hold."

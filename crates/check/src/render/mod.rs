@@ -74,7 +74,10 @@ pub fn outcome_line(outcome: &anyhow::Result<Report>, subject: &str) -> String {
 
 /// Why the model is infeasible, and what to change.
 fn explanation(report: &Report) -> impl Iterator<Item = String> {
-    report.contradiction.iter().map(contradiction::render).chain(report.repair.iter().map(repair::render))
+    let has_integers = report.model.as_ref().is_some_and(|model| model.integer_variables > 0);
+    let is_cut_short = report.proof.as_ref().is_some_and(|proof| !proof.limit.is_empty());
+    let contradiction = report.contradiction.iter().map(move |found| contradiction::render(found, has_integers));
+    contradiction.chain(report.repair.iter().map(move |found| repair::render(found, is_cut_short)))
 }
 
 /// The verdict and the conclusion, then each finding, and then what was measured.

@@ -69,9 +69,9 @@ impl SharedModel {
             None => files.read(&self.path, |reader, source| reader.any(source, None, None))?,
         };
         let subject = Subject::new(content, display_name(&self.path))?;
-        let checker = match (subject.encoded.clone(), setting.remote.clone()) {
-            (Some(encoded), Some(remote)) if self.jobs > 1 => Checker::caching(encoded, remote),
-            (encoded, remote) => Checker::new(encoded, remote),
+        let checker = match (subject.inline_model(), setting.remote.clone()) {
+            (Some(model), Some(remote)) if self.jobs > 1 => Checker::caching(model, remote),
+            (model, remote) => Checker::new(model, remote),
         };
         if self.has_proof {
             files.warn_of_lost_digits(&subject.model);

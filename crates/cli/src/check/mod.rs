@@ -3,7 +3,7 @@
 mod display;
 mod output;
 
-use std::{num::NonZeroUsize, path::PathBuf, thread};
+use std::{num::NonZeroUsize, path::PathBuf, sync::Arc, thread};
 
 use anyhow::ensure;
 use display::Display;
@@ -81,7 +81,7 @@ impl Args {
 struct Session<'a> {
     args: &'a Args,
     files: Files,
-    model: Model,
+    model: Arc<Model>,
     checker: Checker,
     control: Control,
     witnesses: Witnesses,
@@ -96,9 +96,10 @@ pub fn run(args: &Args, release_memory: Option<fn()>) -> anyhow::Result<Exit> {
     let control = Control::new(flags.memory_limit()).with_progress();
     let files = flags.input.files(args.inputs(), has_proof)?.within_memory(control.memory_limit, release_memory);
     args.validate(&files)?;
-    let (Subject { model, encoded, request, .. }, bare) = args.read_first(&files)?;
-    drop(request);
-    let checker = Checker::new(encoded, flags.remote()?);
+    let (subject, bare) = args.read_first(&files)?;
+    let checker = Checker::new(subject.inline_model(), flags.remote()?);
+    let model = subject.model;
+    drop(subject.request);
     if has_proof {
         files.warn_of_lost_digits(&model);
     }
@@ -125,7 +126,7 @@ impl Session<'_> {
         let request = thread::scope(|scope| {
             // The model is loaded while the answer is read.
             (flags.connect.server.is_empty() && flags.threads != Some(NonZeroUsize::MIN))
-                .then(|| scope.spawn(|| drop(checker.load(control))));
+                .then(|| scope.spawn(|| drop(checker.preload(control))));
             match bare {
                 Some(request) => flags.complete(request, witnesses, certificate),
                 None => flags.request((files, model), &answers[0], witnesses, certificate),
@@ -145,7 +146,7 @@ impl Session<'_> {
     fn check_each(&mut self) -> anyhow::Result<()> {
         let Self { args: Args { answers, flags, .. }, files, model, checker, control, witnesses, output } = self;
         let requests = answers.iter().map(|path| flags.request((files, model), path, witnesses, None));
-        checker.check_all(requests, control, |position, mut outcome| {
+        checker.check_all(requests, flags.options().repair.is_some(), control, |position, mut outcome| {
             outcome.iter_mut().for_each(|report| witnesses.name(report));
             output.line(&answers[position], outcome)
         })

@@ -9,7 +9,7 @@ fn check(model: &str, [r, a, b]: [i32; 3]) -> Report {
     let model = reader.model(reader.open("model", model.as_bytes()).unwrap()).unwrap();
     let point = reader.open("point", format!("r {r}\na {a}\nb {b}\n").as_bytes()).unwrap();
     let request = Request::of(&reader.answer(point, &model, None).unwrap());
-    Checker::new(Some(model.encoded().clone()), None).check(request, &Control::new(u64::MAX)).unwrap()
+    Checker::new(Some(model.into()), None).check(request, &Control::new(u64::MAX)).unwrap()
 }
 
 /// The report has one error, about `rule` and with this miss, or none where there is no miss.

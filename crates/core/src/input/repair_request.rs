@@ -1,12 +1,12 @@
 //! Which bounds a repair may move.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use optverify_proto::v1::RepairOptions;
 
 use crate::{
     Model, RequestError,
-    model::{Helpers, Item, Kind},
+    model::{Item, Kind, OriginKind},
     spelling::{Named, Quoted},
 };
 
@@ -50,33 +50,46 @@ impl Movable {
 
     /// The variables and then the rows, in order. What a reader added is never among them.
     pub fn items(&self, model: &Model) -> Result<Vec<Item>, RequestError> {
-        let helpers = Helpers::of(model);
+        let is_authors = |item: &Item| model.origins.of(*item).is_none();
         let all = |kind| (0..model.labels(kind).len()).map(move |index| Item::new(kind, index));
         if self.patterns.is_empty() {
-            return Ok(all(Kind::LinearConstraint).filter(|&item| !helpers.is_added(item)).collect());
+            return Ok(all(Kind::LinearConstraint).filter(is_authors).collect());
         }
         // Of a pattern that is repeated, the last stands for all.
         let positions: HashMap<&str, usize> = self.patterns.iter().map(String::as_str).zip(0..).collect();
         let wildcards = self.patterns.iter().enumerate().filter(|(_, pattern)| pattern.contains('*'));
         let wildcards: Vec<_> = wildcards.map(|(position, pattern)| (position, pieces(pattern))).collect();
-        let (mut items, mut is_used) = (Vec::new(), vec![false; self.patterns.len()]);
-        for item in all(Kind::Variable).chain(all(Kind::LinearConstraint)) {
+        let indicators: HashSet<usize> = model.triggers.iter().flatten().map(|one| one.variable as usize).collect();
+        let mut items = Vec::new();
+        let mut is_used = vec![false; self.patterns.len()];
+        for item in all(Kind::Variable).chain(all(Kind::LinearConstraint)).filter(is_authors) {
             let name = model.labels(item.kind).names.get(item.index);
             let fitting = wildcards.iter().filter(|(_, pieces)| fits(pieces, name)).map(|(position, _)| position);
             let matches: Vec<usize> = positions.get(name).into_iter().chain(fitting).copied().collect();
-            let Some(&position) = matches.first().filter(|_| !helpers.is_added(item)) else { continue };
-            if helpers.has_copied_bounds(item) {
-                let (pattern, entity) = (Quoted(&self.patterns[position]), model.entity(item));
-                let cause = "is semi-continuous, so its bounds cannot move";
-                return Err(refusal(position, format!("{pattern} matches {}, which {cause}", Named(&entity))));
+            let Some(&position) = matches.first() else { continue };
+            let refuse = |cause: &str| {
+                let pattern = Quoted(&self.patterns[position]);
+                Err(refusal(position, format!("{pattern} matches {}, which {cause}", Named(&model.entity(item)))))
+            };
+            let pinning = model.origins.pinning(item);
+            if pinning == Some(OriginKind::SemiContinuous) {
+                return refuse("is semi-continuous, so its bounds cannot move");
             }
-            matches.into_iter().for_each(|position| is_used[position] = true);
-            items.push(item);
+            // A logical constraint has no meaning for other values than 0 and 1. A wildcard passes over its variables.
+            let is_logical = pinning.is_some() || (item.kind == Kind::Variable && indicators.contains(&item.index));
+            if is_logical && positions.contains_key(name) {
+                return refuse("a logical constraint needs to be binary, so its bounds cannot move");
+            }
+            if !is_logical {
+                matches.into_iter().for_each(|position| is_used[position] = true);
+                items.push(item);
+            }
         }
         match self.patterns.iter().enumerate().find(|(_, pattern)| !is_used[positions[pattern.as_str()]]) {
-            Some((position, pattern)) => {
-                Err(refusal(position, format!("{} matches no linear constraint or variable", Quoted(pattern))))
-            }
+            Some((position, pattern)) => Err(refusal(
+                position,
+                format!("{} matches no linear constraint or variable that may move", Quoted(pattern)),
+            )),
             None => Ok(items),
         }
     }

@@ -3,7 +3,9 @@
 use std::{borrow::Cow, io::BufRead};
 
 use optverify_proto::{
-    fields::verify_request::{CACHE_MODEL, DUAL_RAY, MODEL, MODEL_ID, OPTIONS, PRIMAL_RAY, RESULT, SOLUTION},
+    fields::verify_request::{
+        CACHE_MODEL, DUAL_RAY, EXTENDED_MODEL, MODEL, MODEL_ID, OPTIONS, PRIMAL_RAY, RESULT, SOLUTION,
+    },
     v1::VerifyRequest,
     wire::{Fields, without_model},
 };
@@ -11,11 +13,9 @@ use prost::Message;
 
 use super::{
     submission::Submission,
-    wire::{Joined, Schema, Survey, malformed, survey_field, unknown_fields},
+    wire::{Joined, OPTVERIFY, Schema, Survey, malformed, survey_field, unknown_fields},
 };
-use crate::RequestError;
-
-const PACKAGE: &str = ".optverify.v1.";
+use crate::{Model, ModelError, RequestError, Supervisor};
 
 /// Where a request's model is.
 #[derive(Debug)]
@@ -26,6 +26,37 @@ pub enum ModelSource<'a> {
     Id(&'a str),
 }
 
+/// As [`ModelSource`], with every kind of model. Shared by optverify's own crates, and not a stable interface.
+#[doc(hidden)]
+#[derive(Debug)]
+pub enum RequestedModel<'a> {
+    Inline(InlineModel<'a>),
+    Id(&'a str),
+}
+
+/// A serialized model, by its message.
+#[doc(hidden)]
+#[derive(Debug)]
+pub enum InlineModel<'a> {
+    Plain(Cow<'a, [u8]>),
+    Extended(Cow<'a, [u8]>),
+}
+
+impl InlineModel<'_> {
+    pub fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Plain(bytes) | Self::Extended(bytes) => bytes,
+        }
+    }
+
+    pub fn load(&self, max_diagnostics: u32, supervisor: &dyn Supervisor) -> Result<Model, ModelError> {
+        match self {
+            Self::Plain(bytes) => Model::decode_supervised(bytes, max_diagnostics, supervisor),
+            Self::Extended(bytes) => Model::decode_extended(bytes, max_diagnostics, supervisor),
+        }
+    }
+}
+
 /// A serialized request that is valid protobuf. Nothing in it has been decoded yet.
 #[derive(Debug)]
 pub struct EncodedRequest<'a> {
@@ -34,6 +65,7 @@ pub struct EncodedRequest<'a> {
     tail: &'a [u8],
     model_id: Option<&'a str>,
     model_pieces: u64,
+    extended_pieces: u64,
     cache_model: bool,
     model: Survey,
     rest: Survey,
@@ -43,12 +75,12 @@ pub struct EncodedRequest<'a> {
 impl<'a> EncodedRequest<'a> {
     /// Surveys a serialized `VerifyRequest`, without allocating.
     pub fn verify(bytes: &'a [u8]) -> Result<Self, RequestError> {
-        Self::parse(Schema::named(PACKAGE, "VerifyRequest"), bytes)
+        Self::parse(Schema::named(OPTVERIFY, "VerifyRequest"), bytes)
     }
 
     /// Surveys a serialized `RegisterModelRequest`, without allocating.
     pub fn register(bytes: &'a [u8]) -> Result<Self, RequestError> {
-        Self::parse(Schema::named(PACKAGE, "RegisterModelRequest"), bytes)
+        Self::parse(Schema::named(OPTVERIFY, "RegisterModelRequest"), bytes)
     }
 
     fn parse(schema: &Schema, bytes: &'a [u8]) -> Result<Self, RequestError> {
@@ -57,6 +89,7 @@ impl<'a> EncodedRequest<'a> {
             tail: bytes,
             model_id: None,
             model_pieces: 0,
+            extended_pieces: 0,
             cache_model: false,
             model: Survey::default(),
             rest: Survey::default(),
@@ -67,11 +100,13 @@ impl<'a> EncodedRequest<'a> {
             let field = field.map_err(|cause| malformed(cause).inside("request"))?;
             let Some(known) = schema.field(field.number) else { continue };
             let cost = survey_field(known, field).map_err(|error| error.inside(&known.name))?;
-            let total = if field.number == MODEL { &mut request.model } else { &mut request.rest };
+            let is_model = matches!(field.number, MODEL | EXTENDED_MODEL);
+            let total = if is_model { &mut request.model } else { &mut request.rest };
             total.memory += cost.memory;
             total.messages += cost.messages;
             match field.number {
                 MODEL => request.model_pieces += 1,
+                EXTENDED_MODEL => request.extended_pieces += 1,
                 MODEL_ID => {
                     request.model_id = str::from_utf8(field.payload).ok();
                     (request.tail, request.model_pieces) = (fields.0, 0);
@@ -84,16 +119,31 @@ impl<'a> EncodedRequest<'a> {
         Ok(request)
     }
 
+    /// Fails for an `extended_model`, whose `ModelProto` alone would be another model. [`Self::report`] takes that too.
     pub fn model(&self) -> Result<ModelSource<'a>, RequestError> {
-        if self.model_pieces == 0 {
-            let missing = || RequestError::new("model", "no model was sent: set `model` or `model_id`");
-            return self.model_id.map(ModelSource::Id).ok_or_else(missing);
+        match self.requested_model()? {
+            RequestedModel::Id(id) => Ok(ModelSource::Id(id)),
+            RequestedModel::Inline(InlineModel::Plain(bytes)) => Ok(ModelSource::Inline(bytes)),
+            RequestedModel::Inline(InlineModel::Extended(_)) => {
+                Err(RequestError::new("extended_model", "holds more than a ModelProto"))
+            }
         }
-        let mut model = Joined::default();
-        Fields(self.tail).flatten().filter(|field| field.number == MODEL).for_each(|field| model.push(field.payload));
-        Ok(ModelSource::Inline(model.0))
     }
 
+    #[doc(hidden)]
+    pub fn requested_model(&self) -> Result<RequestedModel<'a>, RequestError> {
+        match (self.model_pieces, self.model_id, self.extended_pieces) {
+            (0, None, 0) => Err(RequestError::new("model", "no model was sent: set `model` or `model_id`")),
+            (0, Some(id), 0) => Ok(RequestedModel::Id(id)),
+            (_, _, 0) => Ok(RequestedModel::Inline(InlineModel::Plain(Joined::of_field(self.tail, MODEL).0))),
+            (0, None, _) => {
+                Ok(RequestedModel::Inline(InlineModel::Extended(Joined::of_field(self.bytes, EXTENDED_MODEL).0)))
+            }
+            _ => Err(RequestError::new("extended_model", "stands in place of `model` and `model_id`, not beside them")),
+        }
+    }
+
+    /// Whether the caller asks that the inline model be kept.
     pub fn cache_model(&self) -> bool {
         self.cache_model
     }
@@ -106,7 +156,7 @@ impl<'a> EncodedRequest<'a> {
     /// An estimate from above of the bytes needed to load the inline model.
     pub fn model_memory(&self) -> u64 {
         // Pieces are joined, and then so are the sub-messages and arrays that they split.
-        self.model.memory + if self.model_pieces > 1 { 4 * self.bytes.len() as u64 } else { 0 }
+        self.model.memory + if self.model_pieces + self.extended_pieces > 1 { 4 * self.bytes.len() as u64 } else { 0 }
     }
 
     /// An estimate from above of the bytes needed by [`Self::submission`].
@@ -133,7 +183,7 @@ impl<'a> EncodedRequest<'a> {
     fn decode(&self) -> Result<Submission, RequestError> {
         let mut unknown = None;
         for options in Fields(self.bytes).flatten().filter(|field| field.number == OPTIONS) {
-            let schema = Schema::named(PACKAGE, "Options");
+            let schema = Schema::named(OPTVERIFY, "Options");
             unknown_fields(schema, options.payload, &mut vec!["options"], &mut |path, number| {
                 let reason = format!("field {number} is not known to this version, and could ask for a stricter check");
                 unknown.get_or_insert_with(|| RequestError::new(path.join("."), reason));

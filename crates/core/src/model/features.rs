@@ -2,9 +2,7 @@
 
 use Ability::{Certificate, Continuous, DualRay, Duality, PrimalRay};
 
-use optverify_proto::helper_names::{CHOICE_SUFFIX, SWITCH_SUFFIX};
-
-use super::{Item, Kind, Model};
+use super::{Item, Kind, Model, OriginKind};
 
 /// What a rule needs of every feature that a model has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,19 +81,30 @@ const FEATURES: [Feature; 8] = [
     },
 ];
 
-/// What readers and adapters rewrite with indicator constraints, by how the names of their helper variables end.
-const REWRITTEN: [(&str, &str); 2] =
-    [(SWITCH_SUFFIX, "semi-continuous variables"), (CHOICE_SUFFIX, "general constraints")];
+/// What the author wrote, of which this origin's parts are the rewriting.
+fn written(origin: OriginKind) -> Option<&'static str> {
+    match origin {
+        OriginKind::SemiContinuous => Some("semi-continuous variables"),
+        OriginKind::GeneralConstraint => Some("general constraints"),
+        OriginKind::Converse => Some("indicator constraints"),
+        OriginKind::Expression => Some("nonlinear expressions"),
+        OriginKind::ConstantColumn | OriginKind::RangeColumn | OriginKind::Unspecified => None,
+    }
+}
 
 impl Model {
     /// The first thing in the model that lacks this ability, in its author's terms.
     pub(crate) fn lacking(&self, ability: Ability) -> Option<&'static str> {
         let found =
             FEATURES.iter().find(|feature| (feature.count)(self) > 0 && !feature.abilities.contains(&ability))?;
-        let trigger =
-            self.triggers.first().copied().flatten().filter(|_| found.kind == Some(Kind::IndicatorConstraint));
-        let helper = trigger.map_or("", |trigger| self.variables.labels.names.get(trigger.variable as usize));
-        Some(REWRITTEN.iter().find(|(ending, _)| helper.ends_with(ending)).map_or(found.name, |rewritten| rewritten.1))
+        let first = match (found.kind, self.integers.first()) {
+            (Some(kind), _) => Some(Item::new(kind, 0)),
+            (None, Some(&helper)) if found.name == FEATURES[0].name && self.authors_integers() == 0 => {
+                Some(Item::new(Kind::Variable, helper as usize))
+            }
+            (None, _) => None,
+        };
+        Some(first.and_then(|first| written(self.origins.of(first)?)).unwrap_or(found.name))
     }
 
     /// Each kind of constraint but the linear one, with how many the model has.

@@ -5,11 +5,11 @@ mod dot;
 mod entities;
 mod features;
 mod functions;
-mod helpers;
 mod ids;
 mod item;
 mod memory;
 mod names;
+mod origins;
 
 use std::sync::OnceLock;
 
@@ -18,13 +18,13 @@ pub(crate) use dot::{Dot, DotProduct};
 pub(crate) use entities::{Bounded, Groups, Labels, Trigger};
 pub(crate) use features::Ability;
 pub(crate) use functions::{Function, Functions, QuadraticTerm};
-pub(crate) use helpers::Helpers;
 pub(crate) use ids::Ids;
 pub(crate) use item::{Item, Kind, Product, Terms};
 use memory::bytes_of;
 pub(crate) use names::Names;
 use optverify_proto::v1::{Entity, ModelSummary};
 use optverify_sparse::Sparse;
+pub(crate) use origins::{OriginKind, Origins};
 
 use crate::{arithmetic::exact::Range, spelling::shortened};
 
@@ -57,6 +57,8 @@ pub struct Model {
     pub(crate) indicator_functions: Functions,
     pub(crate) triggers: Vec<Option<Trigger>>,
 
+    pub(crate) origins: Origins,
+
     /// What is legal but looks like a mistake.
     pub(crate) suspicions: Vec<Suspicion>,
 
@@ -76,8 +78,8 @@ impl Model {
     pub fn summary(&self) -> ModelSummary {
         ModelSummary {
             name: shortened(&self.name).into_owned(),
-            variables: self.variables.len() as u64,
-            integer_variables: self.integers.len() as u64,
+            variables: (self.variables.len() - self.origins.helpers().count()) as u64,
+            integer_variables: self.authors_integers() as u64,
             linear_constraints: self.rows.len() as u64,
             other_constraints: self.other_constraints() as u64,
             nonzeros: self.matrix.nonzeros() as u64,
@@ -93,7 +95,7 @@ impl Model {
             [&self.objective, &self.auxiliary_functions, &self.quadratic_functions, &self.indicator_functions];
         let rest = [
             size_of::<Self>() + self.name.len(),
-            self.matrix.memory(),
+            self.matrix.memory() + self.origins.memory(),
             self.objective_labels.memory() + self.auxiliaries.memory(),
             bytes_of(&self.integers) + bytes_of(&self.triggers) + bytes_of(&self.suspicions),
         ];
@@ -137,6 +139,16 @@ impl Model {
 
     pub(crate) fn is_integer(&self, variable: usize) -> bool {
         self.integers.binary_search(&(variable as u32)).is_ok()
+    }
+
+    /// Whether the author declared this variable an integer.
+    pub(crate) fn is_authors_integer(&self, variable: usize) -> bool {
+        self.is_integer(variable) && !self.origins.is_helper(Item::new(Kind::Variable, variable))
+    }
+
+    /// How many of those there are.
+    pub(crate) fn authors_integers(&self) -> usize {
+        self.integers.len() - self.origins.helpers().filter(|&helper| self.is_integer(helper)).count()
     }
 
     /// Whether each bound of each variable is zero or infinite.

@@ -152,6 +152,17 @@ impl Model {
         Ok(ExactModel { maximize: self.maximize, cost, offset, is_integer, lines, nonlinear })
     }
 
+    /// The exact model with no objective, and so with none of the variables that stand for one.
+    pub(super) fn constraints_of(&self, exact: &ExactModel) -> ExactModel {
+        let own = self.variables.len();
+        ExactModel {
+            is_integer: exact.is_integer[..own].to_vec(),
+            lines: [&exact.lines[..own], &exact.lines[exact.variables()..]].concat(),
+            nonlinear: exact.nonlinear[..self.other_constraints()].to_vec(),
+            ..ExactModel::default()
+        }
+    }
+
     /// What a line or a nonlinear constraint of the exact model stands for.
     pub(super) fn item_of(&self, exact: &ExactModel, number: u32) -> Item {
         let number = number as usize;

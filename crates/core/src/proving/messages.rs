@@ -34,8 +34,12 @@ pub(super) fn contradiction(
     irreducible: bool,
     max_listed: usize,
 ) -> Contradiction {
-    let numerators = conflict.sum.as_ref().map(|(multipliers, _)| multipliers.spread(conflict.premises.len()));
-    let mut order: Vec<usize> = (0..conflict.premises.len()).collect();
+    // A helper's bounds are a part of its definition, and no premise. Without them the others make no plain sum.
+    let is_authors =
+        |&position: &usize| !model.origins.is_helper(model.item_of(exact, conflict.premises[position].line));
+    let mut order: Vec<usize> = (0..conflict.premises.len()).filter(is_authors).collect();
+    let sum = conflict.sum.as_ref().filter(|_| order.len() == conflict.premises.len());
+    let numerators = sum.map(|(multipliers, _)| multipliers.spread(conflict.premises.len()));
     numerators.iter().for_each(|numerators| order.sort_by_cached_key(|&position| -(&numerators[position]).abs()));
     let largest = numerators
         .as_ref()
@@ -57,12 +61,11 @@ pub(super) fn contradiction(
             multiplier,
         }
     };
-    let gain = conflict.sum.as_ref().zip(largest.as_ref()).filter(|((_, gain), _)| gain.is_positive()).map(
-        |((multipliers, gain), largest)| {
+    let gain =
+        sum.zip(largest.as_ref()).filter(|((_, gain), _)| gain.is_positive()).map(|((multipliers, gain), largest)| {
             ratio(&(gain.numerator() * multipliers.denominator()), &(gain.denominator() * largest))
                 .max(f64::MIN_POSITIVE)
-        },
-    );
+        });
     Contradiction {
         premises: (0..order.len().min(max_listed)).map(premise).collect(),
         premise_count: order.len() as u64,

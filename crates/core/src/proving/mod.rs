@@ -9,11 +9,13 @@ mod facts;
 mod hint;
 mod host;
 mod irreducible;
+mod margin;
 mod messages;
 mod nearby;
 mod polish;
 mod repair;
 mod restriction;
+mod rounding;
 
 use std::time::Duration;
 
@@ -25,7 +27,7 @@ use host::Supervised;
 use irreducible::Filter;
 use optverify_proof::{Conflict, Finished, Kernel, Model as ExactModel, Proven, Transcript};
 use optverify_proto::v1::{Code, Conclusion, Contradiction, Outcome, Proof, Repair, Severity, Statistic};
-use optverify_search::{Ending, Limit, Phase, Watch, margin, search};
+use optverify_search::{Ending, Limit, Phase, Watch, search};
 use repair::Repairer;
 
 use crate::{
@@ -36,7 +38,7 @@ use crate::{
     report::{Findings, Place},
 };
 
-/// The search for a contradiction's margin gets this, or as long as the proof itself took.
+/// The search for a margin, or for a rounding's point, gets this, or as long as the proof itself took.
 const MARGIN_TIME: Duration = Duration::from_millis(500);
 /// Where a repair is asked for too, the search for fewer premises gets this share of the time that is left.
 const SHRINKING_SHARE: f64 = 0.25;
@@ -49,7 +51,8 @@ pub(crate) struct Proved {
     pub has_ray: bool,
     /// Set if the model is infeasible.
     pub contradiction: Option<Contradiction>,
-    pub margin: Option<Margin>,
+    /// The model has a point once each of its bounds is loosened by this, which is at most `feasibility`.
+    pub margin: Option<f64>,
     pub repair: Option<Repair>,
     /// Whether no exact point has the rounded integers of the first solution.
     pub rounding_fails: bool,
@@ -59,14 +62,6 @@ pub(crate) struct Proved {
     pub has_open_claim: bool,
     pub proof: Proof,
     pub statistics: Vec<Statistic>,
-}
-
-/// Loosening each premise of the contradiction by this amount closes it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Margin {
-    pub amount: f64,
-    /// Whether it is at most `feasibility`.
-    pub is_tolerated: bool,
 }
 
 struct Prover<'a> {
@@ -145,7 +140,7 @@ impl Prover<'_> {
             self.explain(&mut proved, (&exact, conflict), &watch);
             limit = limit.or(self.repair(&mut proved, (&exact, &watch), findings));
         }
-        proved.rounding_fails = found.outcome.rounding_fails;
+        proved.rounding_fails = found.outcome.rounding_fails && self.confirms_rounding(&exact, &watch);
         proved.has_open_claim =
             given.unchecked.is_some_and(|unchecked| unchecked.report(self.model, Some((&exact, facts)), findings));
         let is_open =
@@ -262,8 +257,8 @@ impl Prover<'_> {
 
     fn explain(&self, proved: &mut Proved, (exact, conflict): (&ExactModel, &Conflict), watch: &Watch<'_>) {
         let first_time = self.host.started.elapsed();
-        // It comes first, since the filter may take all the time. It holds of fewer premises too.
-        let first_margin = self.margin(exact, conflict, watch);
+        // It comes first, since the filter may take all the time.
+        proved.margin = self.margin(exact, conflict, watch);
         let share = if self.submission.repair.is_some() { SHRINKING_SHARE } else { 1.0 };
         let own = watch.for_at_most(watch.time_left().mul_f64(share));
         let (conflict, is_irreducible) = match self.submission.asks_for_search() {
@@ -273,7 +268,6 @@ impl Prover<'_> {
             }
             false => (conflict.clone(), optverify_search::is_irreducible(exact, conflict, watch)),
         };
-        proved.margin = conflict.sum.as_ref().map_or(first_margin, |_| self.margin(exact, &conflict, watch));
         let max_listed =
             if self.submission.include_all_premises { usize::MAX } else { self.submission.max_diagnostics() as usize };
         proved.contradiction =
@@ -300,10 +294,21 @@ impl Prover<'_> {
         limit
     }
 
-    fn margin(&self, exact: &ExactModel, conflict: &Conflict, watch: &Watch<'_>) -> Option<Margin> {
+    fn margin(&self, exact: &ExactModel, conflict: &Conflict, watch: &Watch<'_>) -> Option<f64> {
         let tolerance = exact_model::number(self.submission.tolerances.feasibility)?;
+        let own = watch.for_at_most(self.host.started.elapsed().max(MARGIN_TIME));
         let amount =
-            margin(exact, conflict, &tolerance, &watch.for_at_most(self.host.started.elapsed().max(MARGIN_TIME)))?;
-        Some(Margin { amount: Exact::near(&amount).to_f64(), is_tolerated: amount <= tolerance })
+            watch.beside(&own, || margin::margin(&self.model.constraints_of(exact), conflict, &tolerance, &own))?;
+        Some(Exact::near(&amount).to_f64())
+    }
+
+    /// The search has found no point with the answer's rounded integers. False if that may be a helper's fault.
+    fn confirms_rounding(&self, exact: &ExactModel, watch: &Watch<'_>) -> bool {
+        if self.model.authors_integers() == self.model.integers.len() {
+            return true;
+        }
+        let Some(point) = hint::of(self.model, self.submission).point else { return false };
+        let own = watch.for_at_most(self.host.started.elapsed().max(MARGIN_TIME));
+        watch.beside(&own, || rounding::fails_without_helpers(self.model, exact, &point, &own))
     }
 }

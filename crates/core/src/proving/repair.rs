@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     Model,
-    arithmetic::{exact::Exact, gap::Gap},
+    arithmetic::gap::Gap,
     model::{Item, Kind},
 };
 
@@ -34,6 +34,19 @@ struct Least {
     bound: Option<RBig>,
     limit: Option<Limit>,
     is_impossible: bool,
+}
+
+impl Least {
+    /// Whether there is no more to gain. With no point there is nothing to go on from.
+    fn is_near(&self, gap: f64) -> bool {
+        let Some(point) = &self.point else { return true };
+        self.bound.as_ref().is_some_and(|bound| is_least(&point.cost, bound, gap))
+    }
+}
+
+/// Whether the bound is within `gap * total` of the total.
+fn is_least(total: &RBig, bound: &RBig, gap: f64) -> bool {
+    number(gap).is_none_or(|gap| total - bound <= gap * total)
 }
 
 pub(super) struct Repairer<'a> {
@@ -67,21 +80,10 @@ impl Repairer<'_> {
             .unwrap_or_else(|limit| (Repair { outcome: Outcome::NotChecked.into(), ..Repair::default() }, Some(limit)))
     }
 
-    /// The model with no objective, and so with none of the variables that stand for one.
-    fn constraints(&self) -> ExactModel {
-        let (exact, own) = (self.exact, self.model.variables.len());
-        ExactModel {
-            is_integer: exact.is_integer[..own].to_vec(),
-            lines: [&exact.lines[..own], &exact.lines[exact.variables()..]].concat(),
-            nonlinear: exact.nonlinear[..self.model.other_constraints()].to_vec(),
-            ..ExactModel::default()
-        }
-    }
-
     fn find(&self, movable: &[Item]) -> Result<(Repair, Option<Limit>), Limit> {
         let watch = self.watch.for_at_most(self.watch.time_left());
         watch.poll()?;
-        let (base, width) = (self.constraints(), self.model.variables.len());
+        let (base, width) = (self.model.constraints_of(self.exact), self.model.variables.len());
         let line = |item: &Item| (item.index + if item.kind == Kind::Variable { 0 } else { width }) as u32;
         let elastic = stretch(&base, &movable.iter().map(line).collect::<Vec<_>>(), &watch)?;
         let Least { point, bound, limit, is_impossible } =
@@ -106,13 +108,28 @@ impl Repairer<'_> {
             least.point = least.point.map(|point| watch.beside(&own, || polish(elastic, point, self.gap, &own)));
             least = self.search_on(elastic, least, share(1.0));
         }
+        // A search ends by the gap test, which a small total passes at once. Go on with the gap that this total needs.
+        while least.limit.is_none() && !least.is_near(self.gap / 2.0) {
+            let before = (least.point.as_ref().map(|point| point.cost.clone()), least.bound.clone());
+            least = self.search_on(elastic, least, share(1.0));
+            if before == (least.point.as_ref().map(|point| point.cost.clone()), least.bound.clone()) {
+                break;
+            }
+        }
         least
+    }
+
+    /// The gap test allows `gap * (1 + 2 * total)`. With this gap, that is half of what `least` allows; the other half is
+    /// kept for the rounding of the new bounds.
+    fn gap_at(&self, total: &RBig) -> f64 {
+        let total = total.to_f64().value();
+        self.gap / 2.0 * total / (1.0 + 2.0 * total)
     }
 
     fn search_on(&self, elastic: &Elastic, known: Least, limits: (&Watch<'_>, Duration)) -> Least {
         let hint = Hint { known_bound: known.bound.clone(), ..Hint::default() };
-        // Half the gap is kept for the rounding of the new bounds.
-        let found = search_derived(&elastic.model, (known.point.as_ref(), &hint), self.gap / 2.0, limits);
+        let gap = known.point.as_ref().map_or(self.gap / 8.0, |point| self.gap_at(&point.cost));
+        let found = search_derived(&elastic.model, (known.point.as_ref(), &hint), gap, limits);
         Least {
             point: found.proven.point().cloned().or(known.point),
             bound: found.proven.bound().cloned().max(known.bound),
@@ -153,13 +170,14 @@ impl Repairer<'_> {
         let admitted = Kernel::run(&changed, &allow, None, |kernel| kernel.admit_point(values));
         admitted.proven.point().ok_or_else(|| self.host.allow(0).err().unwrap_or(Limit::Time))?;
         changes.sort_by(|a, b| b.0.cmp(&a.0));
-        let is_near =
-            |bound: &RBig| *bound == point.cost || Gap(self.gap).passes(&Exact::near(&total), &Exact::near(bound));
+        // The new bounds are doubles, so even the least repair is only that near its bound.
+        let gap = Gap(self.gap).across_kinds().0;
         Ok(Repair {
             outcome: Outcome::Holds.into(),
             changes: changes.into_iter().map(|(_, change)| change).collect(),
             total: total.to_f64().value(),
-            least: bound.as_ref().is_some_and(is_near),
+            least: bound.as_ref().is_some_and(|bound| is_least(&total, bound, gap)),
+            lower_bound: bound.map(|bound| outwards(&bound, false).max(0.0)),
         })
     }
 }

@@ -1,7 +1,11 @@
 //! A model's content so far. Every format of models but MathOpt's own is read into this, and so is each library's
 //! object in Python.
 
-use std::{collections::BTreeMap, fmt, ops::Range};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    fmt,
+    ops::Range,
+};
 
 use super::{
     digits::Total,
@@ -186,6 +190,9 @@ pub struct Builder<'a> {
     pub generals: Vec<General<'a>>,
     /// By row. Such a row has no quadratic terms.
     pub indicators: BTreeMap<u32, Indicator>,
+    /// The columns and the rows that an adapter added, to state an expression.
+    pub added_columns: Vec<u32>,
+    pub added_rows: BTreeSet<u32>,
     pub(crate) doubts: Doubts<'a>,
     pub(crate) release_memory: Option<fn()>,
     /// Whether two columns may share a name, as they cannot where a file refers to them by it.

@@ -6,7 +6,10 @@ use std::{
 };
 
 use foldhash::HashMap;
-use optverify_proto::mathopt::{LinearConstraintsProto, VariablesProto};
+use optverify_proto::{
+    mathopt::{LinearConstraintsProto, VariablesProto},
+    v1::OriginKind,
+};
 
 use super::spellings::{forms, of_cplex, unescaped, unnumbered, without_index};
 use crate::text::{nearest, quoted};
@@ -35,8 +38,18 @@ pub(crate) enum Helper {
 
 impl Helper {
     /// Whether no solver knows of it.
-    fn is_own(&self) -> bool {
+    pub(super) fn is_own(&self) -> bool {
         matches!(self, Self::Switch { .. } | Self::Extreme { .. } | Self::Choice | Self::Condition { .. })
+    }
+
+    pub(super) fn origin(&self) -> OriginKind {
+        match self {
+            Self::Constant { .. } => OriginKind::ConstantColumn,
+            Self::Range { .. } | Self::SecondHalf => OriginKind::RangeColumn,
+            Self::Switch { .. } => OriginKind::SemiContinuous,
+            Self::Extreme { .. } | Self::Choice => OriginKind::GeneralConstraint,
+            Self::Condition { .. } => OriginKind::Converse,
+        }
     }
 }
 

@@ -2,12 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use optverify_proto::{
-    helper_names::{CHOICE_SUFFIX, CONDITION_SUFFIX, SUFFIXES, SWITCH_SUFFIX},
-    mathopt::ModelProto,
-};
+use optverify_proto::mathopt::ModelProto;
 
 use super::directory::{Directory, Helper};
+
+// A `ModelProto` has no place for origins, so in the files of `convert` these endings mark our helpers. No name in MPS or
+// LP format has one.
+/// Ends the name of the binary that lets a semi-continuous variable leave zero.
+pub(super) const SWITCH_SUFFIX: &str = " (is not zero)";
+/// Ends the name of the binary that picks an argument of a general constraint. The rest is the name of that argument's row.
+pub(super) const CHOICE_SUFFIX: &str = " (gives the value)";
+/// Ends the name of the binary that picks the side on which a row fails.
+pub(super) const CONDITION_SUFFIX: &str = " (is so)";
+pub(super) const SUFFIXES: [&str; 3] = [SWITCH_SUFFIX, CHOICE_SUFFIX, CONDITION_SUFFIX];
 
 /// Those of Gurobi and OR-Tools, of Pyomo, and of PuLP.
 const CONSTANT_NAMES: [&str; 3] = ["Constant", "ONE_VAR_CONSTANT", "__dummy"];

@@ -1,20 +1,24 @@
 //! A model as the readers give it: serialized, so that a binary file's bytes reach the checker untouched.
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::{
+    collections::HashSet,
+    sync::{Mutex, OnceLock, PoisonError},
+};
 
 use bytes::Bytes;
 use optverify_proto::{
-    fields::{model, objective},
-    helper_names::SUFFIXES,
+    fields::{extended_model, model, objective},
     mathopt::{LinearConstraintsProto, ModelProto, ObjectiveProto, VariablesProto},
-    wire::{Fields, field_header},
+    v1::{EntityKind, ExtendedModel},
+    wire::{Fields, field_header, without},
 };
 use prost::{Message, encoding};
 
 use super::{
     builder::RowForm,
-    directory::Directory,
-    helpers::{find_columns, mark_split_rows, row_terms},
+    directory::{Directory, Helper},
+    helpers::{SUFFIXES, find_columns, mark_split_rows, row_terms},
+    origins::Origins,
 };
 use crate::text::Problem;
 
@@ -29,6 +33,8 @@ pub enum Sense {
 #[derive(Debug, Default)]
 pub struct Model {
     encoded: Bytes,
+    /// The other fields of its `ExtendedModel`. Unset until they are sought, for a model that came as a `ModelProto`.
+    extension: OnceLock<Bytes>,
     /// The variables as its builder still had them, which need no decoding.
     spare: Mutex<Option<VariablesProto>>,
     forms: Vec<RowForm>,
@@ -47,12 +53,50 @@ impl Model {
         Self { encoded: encoded.into(), ..Self::default() }
     }
 
-    pub(super) fn with_parts(encoded: Vec<u8>, spare: Option<VariablesProto>, forms: Vec<RowForm>) -> Self {
-        Self { spare: spare.into(), forms, ..Self::from_encoded(encoded) }
+    /// From a serialized `ExtendedModel`.
+    #[doc(hidden)]
+    pub fn from_extended(whole: &[u8]) -> Self {
+        let pieces = Fields(whole).flatten().filter(|field| field.number == extended_model::MODEL);
+        let encoded = pieces.map(|piece| piece.payload).collect::<Vec<_>>().concat();
+        let extension = without(whole, &[extended_model::MODEL]).collect::<Vec<_>>().concat();
+        Self { extension: Bytes::from(extension).into(), ..Self::from_encoded(encoded) }
     }
 
+    pub(super) fn with_parts(
+        encoded: Vec<u8>,
+        spare: Option<VariablesProto>,
+        forms: Vec<RowForm>,
+        origins: Origins,
+    ) -> Self {
+        let extension = Bytes::from(origins.into_extension()).into();
+        Self { spare: spare.into(), forms, extension, ..Self::from_encoded(encoded) }
+    }
+
+    /// The serialized `ModelProto`.
     pub fn encoded(&self) -> &Bytes {
         &self.encoded
+    }
+
+    /// What a `ModelProto` cannot hold, as the other fields of a serialized `ExtendedModel`. It is empty for most models.
+    pub fn extension(&self) -> &Bytes {
+        self.extension.get_or_init(|| match self.may_have_own_helpers() {
+            true => Origins::of_converted(self.variables(), self.decoded()).into_extension().into(),
+            false => Bytes::new(),
+        })
+    }
+
+    /// More such fields, with the columns that another program's writer added. Only a repair needs them.
+    #[doc(hidden)]
+    pub fn origins_of_other_writers(&self) -> Vec<u8> {
+        Origins::of_other_writers(self.variables()).into_extension()
+    }
+
+    /// The ids of the variables that [`Self::extension`] calls added.
+    #[doc(hidden)]
+    pub fn added_variables(&self) -> HashSet<i64> {
+        let origins = ExtendedModel::decode(self.extension().clone()).unwrap_or_default().origins;
+        let added = origins.into_iter().flat_map(|origin| origin.added);
+        added.filter(|entities| entities.kind() == EntityKind::Variable).flat_map(|entities| entities.ids).collect()
     }
 
     /// The warning that belongs with a proof or a certificate, if the file has numbers that its doubles do not stand for.
@@ -63,6 +107,20 @@ impl Model {
 
     pub fn sense(&self) -> Sense {
         if self.part::<ObjectiveProto>(model::OBJECTIVE).maximize { Sense::Maximize } else { Sense::Minimize }
+    }
+
+    /// The objectives in the order in which they count: the id of each auxiliary one, and whether each is maximized.
+    #[doc(hidden)]
+    pub fn objectives_by_priority(&self) -> Vec<(Option<i64>, bool)> {
+        let primary: ObjectiveProto = self.part(model::OBJECTIVE);
+        let mut all = vec![(primary.priority, None, primary.maximize)];
+        if Fields(&self.encoded).flatten().any(|field| field.number == model::AUXILIARY_OBJECTIVES) {
+            all.extend(
+                self.decoded().auxiliary_objectives.iter().map(|(&id, one)| (one.priority, Some(id), one.maximize)),
+            );
+        }
+        all.sort_unstable();
+        all.into_iter().map(|(_, id, maximize)| (id, maximize)).collect()
     }
 
     /// The same objective, minimized or maximized as given.
@@ -76,6 +134,7 @@ impl Model {
         encoding::bool::encode(objective::MAXIMIZE, &(sense == Sense::Maximize), &mut piece);
         let encoded = [&self.encoded[..], &field_header(model::OBJECTIVE, piece.len()), &piece].concat();
         Self {
+            extension: self.extension,
             forms: self.forms,
             quadratic_order: self.quadratic_order,
             lost_digits: self.lost_digits,
@@ -100,6 +159,11 @@ impl Model {
             let spare = self.spare.lock().unwrap_or_else(PoisonError::into_inner).take();
             let mut variables = Directory::of_variables(spare.unwrap_or_else(|| self.part(model::VARIABLES)));
             variables.helpers = find_columns(&variables, || self.rows(), || self.decoded());
+            // Where the origins are known, a name that only looks like a helper's is the author's.
+            if self.extension.get().is_some() && variables.helpers.values().any(Helper::is_own) {
+                let added = self.added_variables();
+                variables.helpers.retain(|&index, helper| !helper.is_own() || added.contains(&variables.ids[index]));
+            }
             variables
         })
     }

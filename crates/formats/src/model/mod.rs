@@ -10,9 +10,11 @@ mod doubts;
 mod helpers;
 mod message;
 mod names;
+mod origins;
 mod packed;
 mod polynomial;
 mod rewriting;
+mod sorting;
 mod spellings;
 
 pub(crate) use algebraic::{Algebraic, FREE, OrderedSet, Variable};

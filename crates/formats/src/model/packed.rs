@@ -27,6 +27,10 @@ impl PackedRows {
         self.names.reserve(name_bytes + 2 * count);
     }
 
+    pub fn len(&self) -> usize {
+        self.nameless.ids.len()
+    }
+
     pub fn push(&mut self, name: &str, lower: f64, upper: f64) {
         self.nameless.ids.push(self.nameless.ids.len() as i64);
         self.nameless.lower_bounds.push(lower);

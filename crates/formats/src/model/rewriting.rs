@@ -2,18 +2,20 @@
 //! converses of indicator constraints.
 //!
 //! Each is rewritten with helper variables whose values follow from the others. With those values every added constraint
-//! holds but the user's own, so a miss is reported there. `helpers` finds them again by their names.
+//! holds but the user's own, so a miss is reported there. All that is added is recorded as an origin.
 
 use std::collections::BTreeMap;
 
 use optverify_decimal::Decimal;
 use optverify_proto::{
-    helper_names::{CHOICE_SUFFIX, CONDITION_SUFFIX, SWITCH_SUFFIX},
     mathopt::{IndicatorConstraintProto, SparseDoubleVectorProto, VariablesProto},
+    v1::{EntityKind, OriginKind},
 };
 
 use super::{
     builder::{Function, General},
+    helpers::{CHOICE_SUFFIX, CONDITION_SUFFIX, SWITCH_SUFFIX},
+    origins::Origins,
     spellings::Numbering,
 };
 
@@ -33,6 +35,7 @@ pub(super) fn push<T>(map: &mut BTreeMap<i64, T>, constraint: T) {
 }
 
 pub(super) struct AddedRow {
+    pub origin: OriginKind,
     pub name: String,
     pub lower: f64,
     pub upper: f64,
@@ -45,6 +48,9 @@ pub(super) struct Rewriting<'p, 'a> {
     pub indicators: &'p mut BTreeMap<i64, IndicatorConstraintProto>,
     pub names: &'p mut Numbering<'a>,
     pub rows: Vec<AddedRow>,
+    pub origins: &'p mut Origins,
+    /// What is being rewritten.
+    pub origin: OriginKind,
 }
 
 /// `factor * x[column]`, or with no column the factor alone.
@@ -64,6 +70,7 @@ impl Rewriting<'_, '_> {
 
     fn add_variable(&mut self, name: String, (lower, upper): (f64, f64), is_integer: bool) -> u32 {
         let column = self.variables.ids.len();
+        self.origins.add(self.origin, EntityKind::Variable, column as i64);
         self.variables.ids.push(column as i64);
         self.variables.lower_bounds.push(lower);
         self.variables.upper_bounds.push(upper);
@@ -77,7 +84,7 @@ impl Rewriting<'_, '_> {
     }
 
     fn add_row(&mut self, name: String, (lower, upper): (f64, f64), terms: Vec<(u32, f64)>) {
-        self.rows.push(AddedRow { name, lower, upper, terms });
+        self.rows.push(AddedRow { origin: self.origin, name, lower, upper, terms });
     }
 
     fn add_indicator(
@@ -87,6 +94,7 @@ impl Rewriting<'_, '_> {
         (lower_bound, upper_bound): (f64, f64),
         expression: Option<SparseDoubleVectorProto>,
     ) {
+        self.origins.add(self.origin, EntityKind::IndicatorConstraint, self.indicators.len() as i64);
         let indicator_id = Some(trigger.into());
         push(
             self.indicators,
@@ -100,6 +108,8 @@ impl Rewriting<'_, '_> {
         if (lower..=upper).contains(&0.0) {
             return;
         }
+        self.origin = OriginKind::SemiContinuous;
+        self.origins.pin(self.origin, index as i64);
         self.variables.lower_bounds[index] = lower.min(0.0);
         self.variables.upper_bounds[index] = upper.max(0.0);
         let label = self.label(index as u32);
@@ -131,9 +141,24 @@ impl Rewriting<'_, '_> {
         operands
     }
 
+    /// Gurobi holds each variable of `and` and `or` to 0 or 1, whatever its type and bounds, and SCIP takes no others.
+    fn make_binary(&mut self, column: u32) {
+        let index = column as usize;
+        self.variables.integers[index] = true;
+        self.variables.lower_bounds[index] = self.variables.lower_bounds[index].clamp(0.0, INFINITY);
+        self.variables.upper_bounds[index] = self.variables.upper_bounds[index].clamp(-INFINITY, 1.0);
+        self.origins.pin(OriginKind::GeneralConstraint, column.into());
+    }
+
     /// The user's row equates the result with a helper for the function's value. That helper is no less than any operand,
     /// and no more than one that a binary picks; or the reverse for a minimum.
     pub fn general(&mut self, general: &General<'_>) {
+        self.origin = OriginKind::GeneralConstraint;
+        if matches!(general.function, Function::And | Function::Or) {
+            for &column in general.arguments.iter().chain([&general.result]) {
+                self.make_binary(column);
+            }
+        }
         let operands = self.operands(general);
         let arguments = if general.function == Function::Abs { &operands[..1] } else { &operands[..] };
         let mut spelled: Vec<&str> = arguments.iter().take(MAX_SPELLED).map(|operand| operand.label.as_str()).collect();
@@ -166,6 +191,7 @@ impl Rewriting<'_, '_> {
     pub fn converse(&mut self, original: IndicatorConstraintProto) {
         let IndicatorConstraintProto { indicator_id, activate_on_zero, expression, lower_bound, upper_bound, name } =
             original;
+        self.origin = OriginKind::Converse;
         let off = (indicator_id.unwrap_or_default() as u32, !activate_on_zero);
         let is_whole = expression
             .iter()

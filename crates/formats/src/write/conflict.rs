@@ -44,14 +44,16 @@ impl Kept {
         SparseDoubleMatrixProto { row_ids, column_ids, coefficients }
     }
 
-    /// Those that `part` mentions, or whose bounds are premises. An indicator keeps its bounds, as LP format needs.
-    fn variables(&self, all: &VariablesProto, part: &ModelProto) -> VariablesProto {
+    /// Those that `part` mentions, or whose bounds are premises. An indicator keeps its bounds, as LP format needs, and
+    /// so does a helper, whose bounds are no premises.
+    fn variables(&self, all: &VariablesProto, part: &ModelProto, helpers: &HashSet<i64>) -> VariablesProto {
         let triggers: HashSet<i64> = part.indicator_constraints.values().filter_map(|one| one.indicator_id).collect();
         let (mut variables, mentioned, kind) = (VariablesProto::default(), mentioned(part), EntityKind::Variable);
         for (index, &id) in all.ids.iter().enumerate() {
             if mentioned.contains(&id) || triggers.contains(&id) || self.has(kind, id) {
                 let own = (all.lower_bounds[index], all.upper_bounds[index]);
-                let (lower, upper) = if triggers.contains(&id) { own } else { self.sides(kind, id, own) };
+                let keeps_bounds = triggers.contains(&id) || helpers.contains(&id);
+                let (lower, upper) = if keeps_bounds { own } else { self.sides(kind, id, own) };
                 variables.ids.push(id);
                 variables.lower_bounds.push(lower);
                 variables.upper_bounds.push(upper);
@@ -81,8 +83,8 @@ fn mentioned(model: &ModelProto) -> HashSet<i64> {
     ids
 }
 
-/// `model` is well formed, and `premises` are all those of a contradiction in it.
-pub fn conflict_of(model: &ModelProto, premises: &[Premise]) -> ModelProto {
+/// `model` is well formed, and `premises` are all those of a contradiction in it. `helpers` are the variables that a reader added.
+pub fn conflict_of(model: &ModelProto, premises: &[Premise], helpers: &HashSet<i64>) -> ModelProto {
     let key = |premise: &Premise| premise.entity.as_ref().map(|entity| (entity.kind(), entity.id, premise.upper));
     let kept = Kept(premises.iter().filter_map(key).collect());
     let mut part = ModelProto {
@@ -104,6 +106,6 @@ pub fn conflict_of(model: &ModelProto, premises: &[Premise]) -> ModelProto {
         (one.lower_bound, one.upper_bound) =
             kept.sides(EntityKind::IndicatorConstraint, id, (one.lower_bound, one.upper_bound));
     }
-    part.variables = model.variables.as_ref().map(|all| kept.variables(all, &part));
+    part.variables = model.variables.as_ref().map(|all| kept.variables(all, &part, helpers));
     part
 }

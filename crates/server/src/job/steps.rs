@@ -5,7 +5,7 @@ use std::{io, sync::Arc};
 use blake3::Hash as Digest;
 use bytes::Bytes;
 use optverify_core::{
-    EncodedRequest, InvalidModel, Model, ModelError, ModelSource, RequestError, Submission, Supervisor,
+    EncodedRequest, InlineModel, InvalidModel, Model, ModelError, RequestError, RequestedModel, Submission, Supervisor,
 };
 use optverify_proto::v1::{RegisterModelResponse, Report, VerifyResponse};
 
@@ -31,11 +31,21 @@ enum Loaded {
 
 /// An inline model to load.
 struct Inline<'a> {
-    bytes: &'a [u8],
+    model: InlineModel<'a>,
     /// The memory that the job uses already, and what loading adds.
     in_use: u64,
     needed: u64,
     max_diagnostics: u32,
+}
+
+/// Equal bytes of two kinds of message get different ids.
+fn digest(model: &InlineModel<'_>) -> Digest {
+    match model {
+        InlineModel::Plain(bytes) => blake3::hash(bytes),
+        InlineModel::Extended(bytes) => {
+            blake3::Hasher::new_derive_key("optverify.v1.ExtendedModel").update(bytes).finalize()
+        }
+    }
 }
 
 impl Job {
@@ -70,14 +80,14 @@ impl Job {
         self.need(in_use + request.model_memory()).await?;
         let (source, submission) = {
             let _lane = self.state.scheduler.enter(submitted / 4).await;
-            (request.model()?, request.submission()?)
+            (request.requested_model()?, request.submission()?)
         };
         let submission = self.limit_proof(submission)?;
         let loaded = match source {
-            ModelSource::Id(id) => Loaded::Cached(self.find(id).await?),
-            ModelSource::Inline(model) => {
+            RequestedModel::Id(id) => Loaded::Cached(self.find(id).await?),
+            RequestedModel::Inline(model) => {
                 let (needed, max_diagnostics) = (request.model_memory(), submission.max_diagnostics());
-                let inline = Inline { bytes: &model, in_use, needed, max_diagnostics };
+                let inline = Inline { model, in_use, needed, max_diagnostics };
                 // Boxed, since a job's whole state is copied as it starts, and one by id needs none of this.
                 match request.cache_model() {
                     true => Box::pin(self.load_cached(&inline)).await?,
@@ -107,11 +117,12 @@ impl Job {
         let request = self.survey(&bytes, EncodedRequest::register).await?;
         let (in_use, needed) = (self.request_bytes, request.model_memory());
         self.need(in_use + needed).await?;
-        let Ok(ModelSource::Inline(model)) = request.model() else {
-            return Err(Failure::bad_request("model", "no model was sent"));
+        let model = match request.requested_model() {
+            Ok(RequestedModel::Inline(model)) => model,
+            Err(error) if error.field() != "model" => return Err(error.into()),
+            _ => return Err(Failure::bad_request("model", "no model was sent")),
         };
-        match self.load_cached(&Inline { bytes: &model, in_use, needed, max_diagnostics: REGISTER_DIAGNOSTICS }).await?
-        {
+        match self.load_cached(&Inline { model, in_use, needed, max_diagnostics: REGISTER_DIAGNOSTICS }).await? {
             Loaded::Cached(cached) => {
                 Ok(RegisterModelResponse { model_id: cached.id.to_string(), summary: Some(cached.model.summary()) })
             }
@@ -145,11 +156,11 @@ impl Job {
 
     async fn load(&mut self, inline: &Inline<'_>) -> Result<Loaded, Failure> {
         // The faults of all eight codes together are no more than the model has bytes.
-        let faults = u64::from(inline.max_diagnostics).min(inline.bytes.len() as u64 / 8 + 1);
+        let faults = u64::from(inline.max_diagnostics).min(inline.model.bytes().len() as u64 / 8 + 1);
         self.need(inline.in_use + inline.needed + faults * INVALID_MODEL_BYTES_PER_DIAGNOSTIC).await?;
-        let _lane = self.state.scheduler.enter(inline.bytes.len() as u64 + faults * DIAGNOSTIC_COST).await;
+        let _lane = self.state.scheduler.enter(inline.model.bytes().len() as u64 + faults * DIAGNOSTIC_COST).await;
         self.state.metrics.compilations.inc();
-        match Model::decode_supervised(inline.bytes, inline.max_diagnostics, self) {
+        match inline.model.load(inline.max_diagnostics, self) {
             Ok(model) => Ok(Loaded::Private(Box::new(model))),
             Err(ModelError::Invalid(invalid)) => Ok(Loaded::Invalid(invalid)),
             Err(ModelError::Malformed(error)) => Err(error.into()),
@@ -161,8 +172,8 @@ impl Job {
     async fn load_cached(&mut self, inline: &Inline<'_>) -> Result<Loaded, Failure> {
         let state = self.state.clone();
         let (cache, id) = {
-            let _lane = state.scheduler.enter(inline.bytes.len() as u64 / 4).await;
-            (&state.memory.cache, blake3::hash(inline.bytes))
+            let _lane = state.scheduler.enter(inline.model.bytes().len() as u64 / 4).await;
+            (&state.memory.cache, digest(&inline.model))
         };
         let lock = cache.compile_lock(id);
         let _compiling = lock.lock().await;

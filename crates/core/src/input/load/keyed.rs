@@ -57,11 +57,7 @@ impl Loader<'_> {
         for (position, &(key, entry)) in entries.iter().enumerate() {
             let path = format_args!("model.{field}[{key}]");
             self.form.declared_id(path, key);
-            let mut value = Joined::default();
-            Fields(entry)
-                .flatten()
-                .filter(|part| part.number == map_entry::VALUE)
-                .for_each(|part| value.push(part.payload));
+            let value = Joined::of_field(entry, map_entry::VALUE);
             let message = self.decode(path, schema, &value.0)?;
             names.push(load(self, &path, message).as_bytes());
             if position % ENTRIES_PER_POLL == 0 {

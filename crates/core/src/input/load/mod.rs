@@ -6,12 +6,14 @@
 mod arrays;
 mod invalid;
 mod keyed;
+mod origins;
 mod terms;
 
 use std::{collections::BTreeSet, fmt::Display};
 
 pub use invalid::{InvalidModel, ModelError};
 use optverify_proto::{
+    fields::extended_model,
     fields::model::{LINEAR_CONSTRAINT_MATRIX, LINEAR_CONSTRAINTS, NAME, OBJECTIVE, VARIABLES},
     mathopt::ModelProto,
     v1::Code,
@@ -24,7 +26,7 @@ use crate::{
     input::{
         form::Form,
         submission::MOST_DIAGNOSTICS,
-        wire::{Joined, MATHOPT, Schema, survey, unknown_fields},
+        wire::{Joined, MATHOPT, OPTVERIFY, Schema, survey, unknown_fields},
     },
     model::{Item, Kind, Model, Suspicion},
     report::Findings,
@@ -52,6 +54,26 @@ impl Model {
         max_diagnostics: u32,
         supervisor: &dyn Supervisor,
     ) -> Result<Self, ModelError> {
+        Self::load(bytes, &[], max_diagnostics, supervisor)
+    }
+
+    /// As [`Self::decode_supervised`], for a serialized `ExtendedModel`.
+    pub fn decode_extended(
+        bytes: &[u8],
+        max_diagnostics: u32,
+        supervisor: &dyn Supervisor,
+    ) -> Result<Self, ModelError> {
+        survey(Schema::named(OPTVERIFY, "ExtendedModel"), bytes).map_err(|error| error.inside("extended_model"))?;
+        Self::load(&Joined::of_field(bytes, extended_model::MODEL).0, bytes, max_diagnostics, supervisor)
+    }
+
+    /// `extended` is the surveyed `ExtendedModel` that holds the `ModelProto` in `bytes`, or is empty.
+    fn load(
+        bytes: &[u8],
+        extended: &[u8],
+        max_diagnostics: u32,
+        supervisor: &dyn Supervisor,
+    ) -> Result<Self, ModelError> {
         if bytes.len() > MAX_MODEL_BYTES {
             return Err(RequestError::new("model", "is larger than 4 GiB").into());
         }
@@ -60,6 +82,7 @@ impl Model {
         let form = Form::new(Findings::new(max_diagnostics, Default::default()));
         let mut loader = Loader { model: Self::default(), form, schema, bytes, supervisor };
         loader.load()?;
+        loader.extension(extended)?;
         let Loader { mut model, form, .. } = loader;
         if !form.is_valid {
             return Err(ModelError::Invalid(Box::new(InvalidModel::new(model, form.findings))));

@@ -5,5 +5,5 @@ mod schema;
 mod survey;
 
 pub(crate) use packed::{Joined, Varints, doubles};
-pub(crate) use schema::{MATHOPT, Schema};
+pub(crate) use schema::{MATHOPT, OPTVERIFY, Schema};
 pub(crate) use survey::{Survey, malformed, survey, survey_field, unknown_fields};

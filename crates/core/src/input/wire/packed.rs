@@ -12,6 +12,15 @@ const CONTINUATION_BITS: u64 = 0x8080_8080_8080_8080;
 pub(crate) struct Joined<'a>(pub Cow<'a, [u8]>);
 
 impl<'a> Joined<'a> {
+    /// Those of one field in a message that has been surveyed.
+    pub fn of_field(message: &'a [u8], number: u32) -> Self {
+        let mut joined = Self::default();
+        for field in optverify_proto::wire::Fields(message).flatten().filter(|field| field.number == number) {
+            joined.push(field.payload);
+        }
+        joined
+    }
+
     pub fn push(&mut self, piece: &'a [u8]) {
         if self.0.is_empty() {
             self.0 = Cow::Borrowed(piece);

@@ -11,6 +11,8 @@ use prost_types::{
 
 pub(crate) const MATHOPT: &str = ".operations_research.service.v1.mathopt.";
 
+pub(crate) const OPTVERIFY: &str = ".optverify.v1.";
+
 static SCHEMAS: LazyLock<Vec<Schema>> = LazyLock::new(|| {
     let set = FileDescriptorSet::decode(FILE_DESCRIPTOR_SET).expect("the build wrote valid descriptors");
     let mut messages = Vec::new();

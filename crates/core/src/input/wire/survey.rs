@@ -103,6 +103,8 @@ fn survey_child(field: &FieldSchema, child: &Schema, bytes: &[u8]) -> Result<Sur
             cost.memory -= numbers.map(|(count, kept)| count as u64 * (BYTES_PER_NUMBER - kept)).sum::<u64>();
         }
         "expressions" | "arguments_to_norm" => cost.memory += BYTES_PER_ENTRY,
+        // Each id is decoded, listed with its origin, and sorted into the model.
+        "origins" => cost.memory = 5 * cost.memory + BYTES_PER_REPEATED_MESSAGE,
         _ if child.is_map_entry => cost.memory += BYTES_PER_ENTRY,
         _ if field.repeated => {
             cost.memory += BYTES_PER_REPEATED_MESSAGE;

@@ -70,7 +70,7 @@ impl<'a> ProofEvidence<'a> {
     }
 
     fn margin(&self) -> Option<f64> {
-        Some(self.proved?.margin?.amount)
+        self.proved?.margin
     }
 
     /// The answer's point holds, though no exact point is like it.
@@ -97,13 +97,13 @@ impl<'a> ProofEvidence<'a> {
     /// The model is infeasible by less than a solver sees.
     fn narrow_contradiction(&self, cx: &Context<'_>, answer: &Evidence, parts: &Report) -> Option<Diagnostic> {
         let proved = self.proved.filter(|_| self.is_infeasible)?;
-        let (margin, fact) = match proved.margin.filter(|margin| margin.is_tolerated) {
-            Some(margin) => (margin.amount, "loosening each premise by that much would close the contradiction".into()),
+        let (margin, fact) = match proved.margin {
+            Some(margin) => (margin, "it has a point once each bound is loosened by that much".into()),
             None => {
                 let (witness, measured) =
                     answer.witnesses.iter().zip(&parts.witnesses).find(|(one, _)| one.is_feasible)?;
                 let largest_miss = measured.max_violation().max(measured.max_integrality_violation());
-                (self.margin().unwrap_or(largest_miss), format!("{} holds within its tolerances", witness.path))
+                (largest_miss, format!("{} holds within its tolerances", witness.path))
             }
         };
         let message = format!("the model is infeasible by a margin of only {}: {fact}", Brief(margin));

@@ -167,7 +167,7 @@ impl<'a> Feasibility<'a> {
         let (activity, tolerances) = (self.activity(item), self.cx.tolerances);
         let integer_reach = || {
             let terms = activity.functions.iter().flat_map(|function| function.linear.iter());
-            terms.filter(|&(j, _)| self.cx.model.is_integer(j)).map(|(_, a)| Exact::from(a.abs())).sum()
+            terms.filter(|&(j, _)| self.cx.model.is_authors_integer(j)).map(|(_, a)| Exact::from(a.abs())).sum()
         };
         roundoff(measurement, "relative")
             .filter(|_| !leaks)
