@@ -1,7 +1,7 @@
 //! Reads the files that solvers and people write into serialized MathOpt messages.
 //!
 //! Formats are told apart by content: protobuf binary, JSON and text format, MPS, LP, and the answers of every major
-//! solver, all gzipped or not.
+//! solver, all plain or compressed with gzip, bzip2, xz or zstd.
 //!
 //! ```
 //! use optverify_formats::{AnswerKind, Reader};
@@ -31,14 +31,14 @@ mod open;
 mod reader;
 
 pub use answer::{Answer, AnswerKind, BasisRows, Claim, Content};
-pub use format::protobuf::report_to_json;
+pub use format::protobuf::{json_line, report_to_json};
 pub use model::{Model, Sense};
 /// The builder of models and the assembly of answers that the readers use. Shared with optverify's Python package, and
 /// not a stable interface.
 #[doc(hidden)]
 pub mod parts {
     pub use crate::{
-        answer::{Point, Stated, Status, Subject},
+        answer::{Point, Stated, Status, Subject, is_local_solver},
         model::{Builder, Column, Cone, Entry, Function, General, Implication, Indicator, Row, Set, Total},
     };
 }
@@ -51,4 +51,4 @@ pub mod writing {
 
 pub use open::{unpacked, unpacked_text};
 pub use reader::Reader;
-pub use text::{MAX_LINE_BYTES, Problem, Source};
+pub use text::{COMPRESSED_ENDINGS, MAX_LINE_BYTES, Problem, Source};

@@ -9,32 +9,29 @@ use std::{
 use bytes::Bytes;
 use encoding_rs::UTF_8;
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::bufread::MultiGzDecoder;
 use rayon::prelude::*;
 
 use crate::{
     Problem, Reader, Source,
     table::{is_mps, may_have_long_lines},
-    text::{line_too_long, marked_encoding, read_at},
+    text::{COMPRESSED_ENDINGS, Compression, line_too_long, marked_encoding, read_at},
 };
 
-const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 const STEP_BYTES: u64 = 4 << 20;
 const LARGE_BYTES: u64 = 2 * STEP_BYTES;
 /// Real models unpack to less than this many times their size. Beyond it, the size is counted before it is stored.
 const USUAL_EXPANSION: u64 = 40;
 
-/// The input as a stream, unpacked if it is gzipped, for what is too large to hold.
+/// The input as a stream, unpacked if it is compressed, for what is too large to hold.
 pub fn unpacked(mut input: impl Read + Send + 'static) -> io::Result<Box<dyn BufRead + Send>> {
     const BUFFER_BYTES: usize = 256 << 10;
     let mut start = Vec::new();
-    input.by_ref().take(GZIP_MAGIC.len() as u64).read_to_end(&mut start)?;
-    let (is_packed, whole) =
-        (start == GZIP_MAGIC, BufReader::with_capacity(BUFFER_BYTES, io::Cursor::new(start).chain(input)));
-    Ok(if is_packed {
-        Box::new(BufReader::with_capacity(BUFFER_BYTES, MultiGzDecoder::new(whole)))
-    } else {
-        Box::new(whole)
+    input.by_ref().take(Compression::HEAD_BYTES as u64).read_to_end(&mut start)?;
+    let compression = Compression::of(&start);
+    let whole = BufReader::with_capacity(BUFFER_BYTES, io::Cursor::new(start).chain(input));
+    Ok(match compression {
+        Some(compression) => Box::new(BufReader::with_capacity(BUFFER_BYTES, compression.decoder(whole)?)),
+        None => Box::new(whole),
     })
 }
 
@@ -54,10 +51,10 @@ pub fn unpacked_text(input: impl Read + Send + 'static) -> io::Result<Box<dyn Bu
 /// A plain file of middling size, whose reading is mostly the clearing of new pages. None leaves it to the ordinary way,
 /// which unpacks, shows progress and names errors.
 fn read_in_parallel(file: &File, size: u64) -> Option<Vec<u8>> {
-    let mut start = [0; GZIP_MAGIC.len()];
+    let mut start = [0; Compression::HEAD_BYTES];
     read_at(file, &mut start, 0)
         .ok()
-        .filter(|()| (LARGE_BYTES..64 * STEP_BYTES).contains(&size) && start != GZIP_MAGIC)?;
+        .filter(|()| (LARGE_BYTES..64 * STEP_BYTES).contains(&size) && Compression::of(&start).is_none())?;
     let mut bytes = vec![0; size as usize];
     let steps = bytes.par_chunks_mut(STEP_BYTES as usize).enumerate();
     steps.try_for_each(|(position, step)| read_at(file, step, position * STEP_BYTES as usize)).ok()?;
@@ -103,13 +100,13 @@ impl Reader {
         Ok(Source { bytes, unread: None, ..source.clone() })
     }
 
-    /// The file beside this one that has another ending, gzipped or not.
+    /// The file beside this one that has another ending, compressed or not.
     pub(crate) fn open_beside(&self, source: &Source, ending: &str) -> Result<Option<Source>, Problem> {
         let Some(path) = &source.path else { return Ok(None) };
-        let plain =
-            if path.extension().is_some_and(|last| last == "gz") { path.with_extension("") } else { path.clone() };
-        let mut candidates =
-            [ending.to_owned(), format!("{ending}.gz")].into_iter().map(|ending| plain.with_extension(ending));
+        let is_packed = path.extension().is_some_and(|last| COMPRESSED_ENDINGS.iter().any(|ending| last == *ending));
+        let plain = if is_packed { path.with_extension("") } else { path.clone() };
+        let packed = COMPRESSED_ENDINGS.iter().map(|last| format!("{ending}.{last}"));
+        let mut candidates = [ending.to_owned()].into_iter().chain(packed).map(|ending| plain.with_extension(ending));
         let found = candidates.find(|other| other != path && other.is_file());
         found.map(|other| self.loaded(&self.open_path(&other)?)).transpose()
     }
@@ -117,12 +114,16 @@ impl Reader {
     fn open_sized(&self, name: &str, input: impl Read, size: u64) -> Result<Source, Problem> {
         self.check_size(name, size)?;
         let (mut bytes, _) = self.drain(name, input, ("read", size), u64::MAX)?;
-        if bytes.starts_with(GZIP_MAGIC) {
+        if let Some(compression) = Compression::of(&bytes) {
+            let action = format!("unpacked as {}", compression.name());
+            let decoder = || {
+                compression.decoder(&*bytes).map_err(|cause| Problem::new(name, format!("cannot be {action}: {cause}")))
+            };
             let kept = USUAL_EXPANSION * bytes.len() as u64 + STEP_BYTES;
-            let (mut unpacked, size) = self.drain(name, MultiGzDecoder::new(&*bytes), ("unpacked as gzip", 0), kept)?;
+            let (mut unpacked, size) = self.drain(name, decoder()?, (&action, 0), kept)?;
             if size > unpacked.len() as u64 {
                 drop(unpacked);
-                (unpacked, _) = self.drain(name, MultiGzDecoder::new(&*bytes), ("unpacked as gzip", size), u64::MAX)?;
+                (unpacked, _) = self.drain(name, decoder()?, (&action, size), u64::MAX)?;
             }
             bytes = unpacked;
         }

@@ -149,6 +149,13 @@ impl Reader {
         }
     }
 
+    /// The text of a file that is no model and no answer, in whichever encoding those may be.
+    #[doc(hidden)]
+    pub fn text(&mut self, source: Source) -> Result<String, Problem> {
+        let source = self.loaded(&source)?;
+        Ok(Text::decode(&source, self.legacy_encoding, &mut self.warnings)?.content.into_owned())
+    }
+
     /// From a serialized `MPModelProto`. `name` is for messages.
     #[doc(hidden)]
     pub fn mp_model(&mut self, name: &str, encoded: &[u8]) -> Result<Model, Problem> {

@@ -5,7 +5,7 @@ use crate::{
     answer::{File, Stated},
     format::{basis, cbc, cplex, glpk, gurobi, highs, list, lp, lp_solve, mof, mps, nl, protobuf, unread, xpress},
     model::{Model, Setting},
-    text::{Opening, Problem, Text, after, lines_of, readable_start},
+    text::{Opening, Problem, Text, after, readable_start},
 };
 
 type ReadModel = for<'a> fn(&'a Text<'a>, Setting<'_>) -> Result<(Model, Vec<Problem>), Problem>;
@@ -47,6 +47,7 @@ const FORMATS: &[Format] = {
     &[
         row("a JSON solution of Gurobi", gurobi::recognizes, Answer(gurobi::read)),
         row("a JSON solution of docplex", |opening| opening.has_key("CPLEXSolution"), Answer(cplex::read_json)),
+        row("a result of highs-js", highs::is_javascript, Answer(highs::read_javascript)),
         row("in MathOptFormat", mof::recognizes, Model(mof::read)),
         row("a solution of AMPL", nl::solution::recognizes, Answer(nl::solution::read)),
         row("a model in PuLP's JSON", is_pulp, Refused("write it with writeMPS or writeLP")),
@@ -58,11 +59,11 @@ const FORMATS: &[Format] = {
         row("an XML solution of CPLEX", cplex::recognizes, Answer(cplex::read)),
         row("XML, but no CPLEX solution", is_xml, Refused("write the model as MPS or LP, and the answer as a list of names and values")),
         row(MPS, mps::recognizes, Model(mps::read)),
-        row("in lp_solve's own LP format", is_lp_solve, Refused("convert it with `lp_solve -S1 -parse FILE -wfmps model.mps`")),
+        row("in lp_solve's own LP format", lp_solve::recognizes, Model(lp_solve::read)),
         row("in LP format", lp::recognizes, Model(lp::read)),
         row("in AMPL's NL format", nl::recognizes, Model(nl::read)),
         row("in SCIP's CIP format", is_cip, Refused("have SCIP `write problem model.mps`")),
-        row("in GLPK's own model format", is_glp, Refused("convert it with `glpsol --glp FILE --check --wfreemps model.mps`")),
+        row("in GLPK's own model format", is_glp, Refused("convert it with `glpsol --glp FILE --check --wlp model.lp`")),
         row("an attribute file of Gurobi", |opening| opening.starts(0, "GRB_ATTR_FILE_VERSION"), Refused("write a .json or .sol file instead")),
         row("a printed report of Xpress", |opening| opening.starts(0, "Problem Statistics"), Refused("write an .slx file with writeslxsol")),
         row("a VIPR certificate in place of an answer", |opening| opening.starts(0, "VER 1.") && opening.starts(1, "VAR"), Refused("give it with --certificate")),
@@ -74,7 +75,7 @@ const FORMATS: &[Format] = {
         row("a solution of CBC", cbc::recognizes, Answer(cbc::read)),
         row("a solution of GLPK", glpk::is_positional, Answer(glpk::read_positional)),
         row("a report of GLPK", glpk::is_report, Answer(glpk::read_report)),
-        row("the output of lp_solve", lp_solve::recognizes, Answer(lp_solve::read)),
+        row("the output of lp_solve", lp_solve::output::recognizes, Answer(lp_solve::output::read)),
     ]
 };
 
@@ -96,7 +97,10 @@ pub(crate) fn is_mps(start: &str) -> bool {
 pub(crate) fn may_have_long_lines(bytes: &[u8]) -> bool {
     readable_start(bytes).is_none_or(|start| {
         let opening = Opening::new(&start);
-        opening.rest.starts_with(['{', '[', '<']) || protobuf::is_text_format(&opening) || lp::may_open(&opening)
+        opening.rest.starts_with(['{', '[', '<'])
+            || protobuf::is_text_format(&opening)
+            || lp::may_open(&opening)
+            || lp_solve::recognizes(&opening)
     })
 }
 
@@ -111,15 +115,6 @@ fn is_pyomo(opening: &Opening<'_>) -> bool {
 
 fn is_xml(opening: &Opening<'_>) -> bool {
     opening.rest.starts_with("<?xml") || (opening.rest.starts_with('<') && opening.rest.trim_end().ends_with('>'))
-}
-
-fn is_lp_solve(opening: &Opening<'_>) -> bool {
-    let has_sense = ["min:", "max:", "minimize:", "maximize:", "minimise:", "maximise:"]
-        .iter()
-        .any(|sense| opening.starts(0, sense));
-    let has_statements =
-        || lines_of(opening.rest).any(|line| line.ends_with(';')) && opening.rest.contains(['<', '>', '+']);
-    (has_sense || opening.all.trim_start().starts_with("/*")) && has_statements()
 }
 
 fn is_cip(opening: &Opening<'_>) -> bool {

@@ -4,7 +4,7 @@ use optverify_proto::mathopt::{
     LimitProto, SolutionStatusProto, SolveResultProto, TerminationProto, TerminationReasonProto as Reason,
 };
 
-use super::{completion::value_of, message::Answer};
+use super::{completion::value_of, message::Answer, wording::Wording};
 use crate::{Model, Problem};
 
 /// What a solver said, where its file does not tell.
@@ -42,10 +42,6 @@ impl Claim {
     }
 }
 
-/// A status with one of these, such as `LOCALLY_INFEASIBLE`, says less than its other words do.
-const HEDGES: [&str; 10] =
-    ["local", "almost", "near", "inaccurate", "imprecise", "possibl", "probabl", "maybe", "likely", "appears"];
-
 /// A file's own words, and what they claim. A limit claims nothing.
 #[derive(Clone, Debug)]
 pub struct Status {
@@ -55,21 +51,20 @@ pub struct Status {
 
 impl Status {
     pub fn of(words: &str) -> Self {
-        let lower = words.to_ascii_lowercase();
-        let joined = lower.replace([' ', '_', '-'], "").replace("linear", "");
+        let wording = Wording::of(words);
+        let joined = wording.joined();
         let has = |parts: &[&str]| parts.iter().any(|part| joined.contains(part));
         let claim =
             match (has(&["infeasible", "integerempty", "inforunb"]), has(&["unbounded", "dualinfeasible", "inforunb"]))
             {
                 // CBC's "Stopped on time (no integer solution - continuous used)" and the like say why, and no more.
-                _ if has(&["stopped", "intermediate", "limit", "notinfeasible", "notunbounded"]) || has(&HEDGES) => {
-                    None
-                }
+                _ if wording.has_stopped() || wording.has_doubt() || has(&["notinfeasible", "notunbounded"]) => None,
                 (true, true) => Some(Claim::InfeasibleOrUnbounded),
                 (true, false) => Some(Claim::Infeasible),
                 (false, true) => Some(Claim::Unbounded),
                 (false, false) => {
-                    let is_hedged = has(&["gap", "suboptimal", "nonoptimal", "notoptimal", "nooptimal", "notproven"]);
+                    let is_hedged = wording.leaves_gap()
+                        || has(&["suboptimal", "nonoptimal", "notoptimal", "nooptimal", "notproven"]);
                     (has(&["optimal"]) && !is_hedged).then_some(Claim::Optimal)
                 }
             };
@@ -92,10 +87,10 @@ impl Status {
     /// CPLEX's unbounded statuses too say only that there is a ray.
     pub fn of_cplex(code: i64, has_point: bool) -> Self {
         let claim = match code {
-            1 | 101 | 129 => Some(Claim::Optimal),
-            3 | 103 => Some(Claim::Infeasible),
-            2 | 118 if has_point => Some(Claim::Unbounded),
-            2 | 118 | 4 | 119 => Some(Claim::InfeasibleOrUnbounded),
+            1 | 101 | 129 | 301 => Some(Claim::Optimal),
+            3 | 103 | 302 => Some(Claim::Infeasible),
+            2 | 118 | 304 if has_point => Some(Claim::Unbounded),
+            2 | 118 | 304 | 4 | 119 | 303 => Some(Claim::InfeasibleOrUnbounded),
             _ => None,
         };
         Self { words: format!("status {code}"), claim }

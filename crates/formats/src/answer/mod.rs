@@ -8,6 +8,7 @@ mod named;
 mod stated;
 mod statuses;
 mod subject;
+mod wording;
 
 pub use claim::{Claim, Status};
 pub(crate) use completion::value_of;
@@ -19,3 +20,5 @@ pub use stated::{Point, Stated};
 pub use statuses::BasisRows;
 pub(crate) use statuses::{RowStatus, Statuses};
 pub use subject::Subject;
+pub(crate) use wording::Wording;
+pub use wording::is_local_solver;

@@ -73,6 +73,11 @@ impl<'a> Algebraic<'a> {
             .ok_or_else(|| format!("{} is not a finite number", quoted(word)))
     }
 
+    /// The nearest double. `place` gets the warning if that is another number.
+    pub fn round(&mut self, exact: &Decimal, place: &'a str) -> f64 {
+        self.digits.round(exact, place)
+    }
+
     /// Adds the terms of a merged expression as a row.
     fn add_terms(&mut self, (name, bounds): (String, (f64, f64)), terms: &Polynomial, place: &'a str) -> u32 {
         let row = self.rows.len() as u32;

@@ -29,6 +29,7 @@ pub(crate) enum Doubt {
     AfterEnd,
     FreeKeepsUpper,
     BinaryWithBounds,
+    BinaryWithWiderBounds,
     UnhalvedObjective,
     ConstantInRow,
     ConstantInComment,
@@ -91,6 +92,9 @@ impl Doubt {
                 "`free` after an upper bound keeps that bound, as CBC means it; other solvers drop it"
             }
             Self::BinaryWithBounds => "a binary variable keeps its narrower bounds; some solvers reset them to [0, 1]",
+            Self::BinaryWithWiderBounds => {
+                "a binary variable has bounds beyond [0, 1], and is held to 0 or 1; some solvers keep those bounds, and read an integer"
+            }
             Self::UnhalvedObjective => {
                 "the objective's quadratic part has no `/ 2`, and counts as written; some solvers halve it"
             }

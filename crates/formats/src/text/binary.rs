@@ -4,17 +4,10 @@ use std::borrow::Cow;
 
 use optverify_proto::wire::Fields;
 
-use super::decode::marked_encoding;
+use super::{compression::Compression, decode::marked_encoding};
 use crate::{Problem, Source};
 
 const HEAD_BYTES: usize = 64 << 10;
-const OTHER_ARCHIVES: [(&[u8], &str); 5] = [
-    (b"PK\x03\x04", "a zip archive or a workbook"),
-    (b"BZh9", "compressed with bzip2"),
-    (b"\xfd7zXZ", "compressed with xz"),
-    (b"\x28\xb5\x2f\xfd", "compressed with zstd"),
-    (b"\x1f\x8b", "compressed with gzip twice"),
-];
 
 fn is_control(byte: &u8) -> bool {
     matches!(byte, 0..=8 | 0x0e..=0x19 | 0x1c..=0x1f)
@@ -34,14 +27,19 @@ const OTHER_BINARIES: [(&[u8], &str); 9] = [
 
 /// The key of one of the first fields, as each of our messages starts with.
 fn starts_like_protobuf(bytes: &[u8]) -> bool {
-    bytes.first().is_some_and(|&key| matches!(key >> 3, 1..=11) && key & 7 <= 2)
+    bytes.first().is_some_and(|&key| matches!(key >> 3, 1..=12) && key & 7 <= 2)
 }
 
 /// Whether a file is binary protobuf rather than text. What is neither is refused.
 pub(crate) fn is_binary(source: &Source) -> Result<bool, Problem> {
     let (bytes, refuse) = (&*source.bytes, |cause: String| Err(Problem::new(&source.name, cause)));
-    if let Some((_, kind)) = OTHER_ARCHIVES.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        return refuse(format!("is {kind}; only plain and gzipped files are read"));
+    if bytes.starts_with(b"PK\x03\x04") {
+        return refuse(
+            "is a zip archive or a workbook; files are read plain, or compressed with gzip, bzip2, xz or zstd".into(),
+        );
+    }
+    if let Some(inner) = Compression::of(bytes) {
+        return refuse(format!("is compressed twice: once unpacked, it is still in {}", inner.name()));
     }
     if let Some((_, kind)) = OTHER_BINARIES.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         return refuse(format!("is {kind}, which optverify does not read: load it in Python, or save it as text"));
@@ -73,7 +71,8 @@ pub(crate) fn is_binary(source: &Source) -> Result<bool, Problem> {
 pub(crate) fn readable_start(bytes: &[u8]) -> Option<Cow<'_, str>> {
     let head = &bytes[..bytes.len().min(HEAD_BYTES)];
     // A binary model can start with a name of any length, whose length is then no ASCII.
-    let may_be_binary = matches!(head, [0x1f, 0x8b, ..] | [b'\n', 0x80..=0xff, ..])
+    let may_be_binary = Compression::of(head).is_some()
+        || matches!(head, [b'\n', 0x80..=0xff, ..])
         || (starts_like_protobuf(head) && head.iter().any(is_control));
     match marked_encoding(head) {
         Some((encoding, mark)) => Some(encoding.decode_without_bom_handling(&head[mark..]).0),

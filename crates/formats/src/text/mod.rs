@@ -1,6 +1,7 @@
 //! Bytes, text, numbers and JSON, with no knowledge of any format.
 
 mod binary;
+mod compression;
 mod decode;
 mod disk;
 mod input;
@@ -12,6 +13,8 @@ mod source;
 mod words;
 
 pub(crate) use binary::{is_binary, readable_start};
+pub use compression::COMPRESSED_ENDINGS;
+pub(crate) use compression::Compression;
 pub(crate) use decode::{Text, line_number, lines_of, marked_encoding};
 pub(crate) use disk::{Disk, read_at};
 pub(crate) use input::{Input, Places};

@@ -124,7 +124,7 @@ impl Writer {
     fn products(&self, matrix: Option<&SparseDoubleMatrixProto>, factor: f64) -> Terms {
         let Some(matrix) = matrix.filter(|matrix| !matrix.coefficients.is_empty()) else { return Vec::new() };
         let product = |((&first, &second), &coefficient): ((&i64, &i64), &f64)| match first == second {
-            true => term(factor * coefficient, &format!("{} ^ 2", self.name_of(first))),
+            true => term(factor * coefficient, &format!("{} ^2", self.name_of(first))),
             false => term(factor * coefficient, &format!("{} * {}", self.name_of(first), self.name_of(second))),
         };
         let products = matrix.row_ids.iter().zip(&matrix.column_ids).zip(&matrix.coefficients).map(product);
@@ -153,7 +153,9 @@ impl Writer {
         };
         for (name, relation, side) in sides {
             self.has_huge_bound |= (SOLVERS_INFINITY..INFINITY).contains(&side.abs());
-            let (label, ending) = (format!("{name}:"), format!("{relation} {}", number(side)));
+            // CPLEX reads no infinity in a row, and every solver takes this number for one.
+            let side = if side == -INFINITY { "-1e30".into() } else { number(side) };
+            let (label, ending) = (format!("{name}:"), format!("{relation} {side}"));
             let words = [label.as_str()].into_iter().chain(condition).chain(terms.iter().map(String::as_str));
             push_line(&mut self.rows, words.chain([ending.as_str()]));
         }
@@ -181,9 +183,9 @@ impl Writer {
 
     fn add_cone(&mut self, name: &str, cone: &SecondOrderConeConstraintProto) {
         let bound = self.define(&format!("{name}_bound"), &cone.upper_bound.clone().unwrap_or_default(), 0.0);
-        let mut terms = vec!["+ [".into(), term(-1.0, &format!("{bound} ^ 2"))];
+        let mut terms = vec!["+ [".into(), term(-1.0, &format!("{bound} ^2"))];
         for (number, argument) in (1..).zip(&cone.arguments_to_norm) {
-            terms.push(format!("+ {} ^ 2", self.define(&format!("{name}_{number}"), argument, -INFINITY)));
+            terms.push(format!("+ {} ^2", self.define(&format!("{name}_{number}"), argument, -INFINITY)));
         }
         terms.push("]".into());
         self.add_row(name, None, terms, (-INFINITY, 0.0));
@@ -249,7 +251,13 @@ impl Writer {
 
     /// It has every variable, if only times zero, so that readers keep their order.
     fn objective(&mut self, model: &ModelProto) -> String {
-        let (objective, mut costs) = (model.objective.clone().unwrap_or_default(), vec![0.0; self.variables.len()]);
+        let objective = model.objective.clone().unwrap_or_default();
+        let mut costs = vec![0.0; self.variables.len()];
+        // Gurobi takes a bare number for the name of a variable, so the constant gets a fixed one, as in its own files.
+        if objective.offset != 0.0 {
+            self.add_variable("Constant", (1.0, 1.0));
+            costs.push(objective.offset);
+        }
         let linear = objective.linear_coefficients.unwrap_or_default();
         linear.ids.iter().zip(linear.values).for_each(|(id, cost)| costs[self.places[id]] = cost);
         let mut words = vec![format!("{}:", self.row_names.name(&objective.name, || "obj".into()))];
@@ -257,8 +265,6 @@ impl Writer {
         let products = self.products(objective.quadratic_coefficients.as_ref(), 2.0);
         let halved = (!products.is_empty()).then(|| "/ 2".into());
         words.extend(products.into_iter().chain(halved));
-        let sign = if objective.offset < 0.0 { '-' } else { '+' };
-        words.extend((objective.offset != 0.0).then(|| format!("{sign} {}", number(objective.offset.abs()))));
         let mut text = String::from(if objective.maximize { "Maximize\n" } else { "Minimize\n" });
         push_line(&mut text, words);
         text

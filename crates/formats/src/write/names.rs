@@ -1,52 +1,14 @@
-//! Names that the LP readers of HiGHS, Gurobi and optverify all take as they stand.
+//! Names that the LP readers of HiGHS, SCIP, Gurobi, CPLEX and optverify all take as they stand.
 
 use std::collections::HashSet;
 
 /// The readers allow 255. The rest is room for a suffix.
 const MAX_BYTES: usize = 240;
-const PUNCTUATION: &str = "_(),.{}#@$%&!?|~";
-const KEYWORDS: [&str; 40] = [
-    "bin",
-    "binaries",
-    "binary",
-    "bound",
-    "bounds",
-    "constraints",
-    "cuts",
-    "end",
-    "free",
-    "gen",
-    "genconstrs",
-    "general",
-    "generals",
-    "int",
-    "integer",
-    "integers",
-    "lazy",
-    "max",
-    "maximise",
-    "maximize",
-    "maximum",
-    "min",
-    "minimise",
-    "minimize",
-    "minimum",
-    "pwlobj",
-    "s.t.",
-    "s1",
-    "s2",
-    "scenario",
-    "sec",
-    "semi",
-    "semis",
-    "sos",
-    "st",
-    "st.",
-    "subject",
-    "such",
-    "that",
-    "user",
-];
+const PUNCTUATION: &str = "_(),.{}#@$%&!?~";
+/// Some reader takes each of these for the start of a section, or for a part of one's heading.
+const KEYWORDS: &str = "bin binaries binary bins bound bounds constraints cuts end free gen genconstrs general generals gens \
+                        int integer integers ints lazy max maximise maximize maximum min minimise minimize minimum \
+                        pwl pwlobj s.t. s1 s2 scenario sec semi semis sos st st. subject such that to user";
 /// HiGHS takes a word that starts so for a number.
 const NUMBER_WORDS: [&str; 2] = ["inf", "nan"];
 
@@ -59,8 +21,13 @@ fn legal(name: &str) -> String {
     };
     let name: String = name.chars().take(MAX_BYTES).map(letter).collect();
     let lower = name.to_ascii_lowercase();
-    let is_misread = name.starts_with(|first: char| first.is_ascii_digit() || first == '.')
-        || KEYWORDS.contains(&lower.as_str())
+    // CPLEX takes `e1` and `ee` for the exponent of the sign before them.
+    let is_exponent = lower
+        .strip_prefix('e')
+        .is_some_and(|rest| !rest.starts_with(|next: char| matches!(next, 'a'..='d' | 'f'..='z' | '_' | '(')));
+    let is_misread = is_exponent
+        || name.starts_with(|first: char| first.is_ascii_digit() || first == '.')
+        || KEYWORDS.split(' ').any(|keyword| keyword == lower)
         || NUMBER_WORDS.iter().any(|word| lower.starts_with(word));
     if is_misread { format!("_{name}") } else { name }
 }

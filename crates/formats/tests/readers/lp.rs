@@ -86,7 +86,6 @@ fn what_could_be_misread_is_an_error_or_a_warning() {
         ("min\n 3\u{a0}x\nst\nEnd", 2, "U+00A0"),
         ("min\n \u{2013} x\nst\nEnd", 2, "U+2013"),
         ("min\n x\nst\n c: x \u{2264} 2\nEnd", 4, "U+2264"),
-        ("min: x;\nc: x >= 1;", 0, "lp_solve"),
     ];
     errors.into_iter().for_each(|(text, line, cause)| assert_problem(read_model(text), line, cause));
     let warnings = [
@@ -216,4 +215,13 @@ fn a_large_file_reads_the_same_on_one_thread_and_on_two() {
         .map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| lp(&text)));
     assert_eq!((one.indicator_constraints.len(), one.quadratic_constraints.len()), (2, 2));
     assert!(one == two);
+}
+
+#[test]
+fn a_binary_with_wider_bounds_is_warned_of() {
+    for (bound, count) in [("b <= 5", 1), ("b >= -1", 1), ("0 <= b <= 1", 0)] {
+        let (model, warnings) = read_model(format!("min\n b\nst\nbounds\n {bound}\nbinaries\n b\nend")).unwrap();
+        assert_eq!(warnings.iter().filter(|warning| warning.cause().contains("beyond [0, 1]")).count(), count);
+        assert_eq!(model.variables.unwrap().upper_bounds, [1.0]);
+    }
 }

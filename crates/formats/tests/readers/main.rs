@@ -1,14 +1,17 @@
 //! Each reader, through the public interface. Property tests are seeded.
 
+mod compression;
 mod encodings;
 mod faithful;
 mod lp;
+mod lp_solve;
 mod lp_writer;
 mod mof;
 mod mp_solver;
 mod mps;
 mod mps_round_trip;
 mod nl;
+mod positions;
 mod protobuf;
 mod solutions;
 mod writers;

@@ -87,3 +87,21 @@ fn what_cannot_be_expressed_is_refused_with_its_place() {
         "several objectives",
     );
 }
+
+#[test]
+fn an_older_version_reads_and_a_node_may_refer_to_a_later_one_but_not_to_itself() {
+    let file = |second: usize| {
+        format!(
+            r#"{{"version": 0, "variables": [{{"name": "x"}}], "objectives": [{{"sense": "max", "function": {{
+              "head": "ScalarNonlinearFunction", "root": {{"head": "node", "index": 1}}, "node_list": [
+                {{"head": "*", "args": [{{"head": "real", "value": 2}}, {{"head": "node", "index": {second}}}]}},
+                {{"head": "+", "args": [{{"head": "variable", "name": "x"}}, {{"head": "real", "value": 3}}]}}]}}}}],
+              "constraints": [{{"function": {{"head": "SingleVariable", "variable": "x"}}, "set": {{"head": "LessThan", "upper": 1}}}}]}}"#
+        )
+    };
+    let model = read_model(file(2)).unwrap().0;
+    let objective = model.objective.unwrap();
+    assert_eq!((objective.offset, objective.linear_coefficients.unwrap().values), (6.0, vec![2.0]));
+    assert_eq!(model.variables.unwrap().upper_bounds, [1.0]);
+    assert_problem(read_model(file(1)), 3, "depends on itself");
+}

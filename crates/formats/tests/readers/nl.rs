@@ -56,9 +56,12 @@ fn sets_indicators_and_any_depth() {
 
 #[test]
 fn a_suffix_that_is_no_mere_hint_is_warned_of() {
-    for (name, count) in [("priority", 0), ("sos", 1), ("sosref", 1), ("other", 1)] {
+    for (name, count) in [("priority", 0), ("other", 1)] {
         let (_, warnings) = read_model(nl(SQUARE, 0, &format!("S0 1 {name}\n0 1\n"))).unwrap();
         assert_eq!(warnings.iter().filter(|warning| warning.cause().contains(name)).count(), count, "{name}");
+    }
+    for name in ["sos", "sosref"] {
+        assert_problem(read_model(nl(SQUARE, 0, &format!("S0 1 {name}\n0 1\n"))), 37, "piecewise-linear");
     }
 }
 

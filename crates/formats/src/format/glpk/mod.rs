@@ -1,5 +1,6 @@
 //! GLPK's solution files, which HiGHS can write too: `-w`, by position, and the report of `-o`, by name.
 
+mod order;
 mod positional;
 mod report;
 

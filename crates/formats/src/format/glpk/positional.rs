@@ -2,14 +2,14 @@
 
 use optverify_proto::mathopt::BasisStatusProto as BasisStatus;
 
-use super::{Entry, Header, Solution};
+use super::{
+    Entry, Header, Solution,
+    order::{Equation, is_other_order},
+};
 use crate::{
     answer::{Claim, File, Stated, Status},
     text::{Problem, quoted, split_first},
 };
-
-/// How closely a row's stated activity must fit its terms, when rows are told apart by it.
-const FIT: f64 = 1e-6;
 
 pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
     let (mut header, mut summary, mut is_whole) = (Header::default(), None, false);
@@ -69,7 +69,12 @@ pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
         let misfit = |cause| file.text.problem(line, cause);
         solution.columns =
             file.model.variables().in_order(columns.len()).map_err(misfit)?.into_iter().zip(columns).collect();
-        solution.rows = without_objective(file, &header, &rows, &solution.columns).map_err(misfit)?;
+        let mut point = vec![0.0; file.model.variables().len()];
+        for &(index, entry) in &solution.columns {
+            point[index] = entry.value;
+        }
+        solution.rows = without_objective(file, &header, &rows, &point).map_err(misfit)?;
+        confirm_order(file, &solution.rows, (line, file.number(objective)?), &point)?;
     }
     solution.into_stated(file, &header, status)
 }
@@ -95,28 +100,21 @@ fn entry<'a>(file: &File<'a>, line: &'a str, kind: &str, words: &[&str]) -> Resu
 }
 
 /// The objective may be among the rows: first, last if it has no name, or wherever an MPS file had it. Of the readings
-/// whose count fits, this takes the first whose activities do, and warns if there is none.
+/// whose count fits, this takes the first whose activities do, or else the first.
 fn without_objective<'a>(
     file: &File<'a>,
     header: &Header<'a>,
     rows: &[Entry<'a>],
-    columns: &[(usize, Entry<'a>)],
+    point: &[f64],
 ) -> Result<Vec<(usize, Entry<'a>)>, String> {
-    let (model, mut point) = (file.model, vec![0.0; file.model.variables().len()]);
-    columns.iter().for_each(|&(index, entry)| point[index] = entry.value);
+    let model = file.model;
     let reading = |objective: Option<usize>| -> Result<Vec<_>, String> {
         let kept: Vec<_> =
             rows.iter().enumerate().filter(|&(at, _)| Some(at) != objective).map(|(_, &entry)| entry).collect();
         Ok(model.rows().in_order(kept.len())?.into_iter().zip(kept).collect())
     };
     let first_misfit = |reading: &[(usize, Entry<'_>)]| {
-        reading.iter().position(|&(row, entry)| {
-            let terms = model
-                .row_terms(row)
-                .map(|(id, coefficient)| coefficient * model.variables().index(id).map_or(0.0, |index| point[index]));
-            let (sum, size) = terms.fold((0.0, 1.0), |(sum, size), term| (sum + term, size + term.abs()));
-            (sum - entry.value).abs() > FIT * size
-        })
+        reading.iter().position(|&(row, entry)| Equation::of_row(model, row, entry.value).miss(point).is_some())
     };
     let last = rows.len().checked_sub(1);
     let usual = if header.objective_name == Some("") { last } else { Some(0) };
@@ -132,10 +130,29 @@ fn without_objective<'a>(
     if let Some(fitting) = readings().find(|reading| first_misfit(reading).is_none()) {
         return Ok(fitting);
     }
-    let chosen = readings().next().map_or_else(|| reading(None), Ok)?;
-    if let Some(position) = first_misfit(&chosen) {
-        let cause = "this row's activity does not follow from the columns' values; they go by position, so check that the solver had this model's order";
-        file.warn(chosen[position].1.line, cause);
+    readings().next().map_or_else(|| reading(None), Ok)
+}
+
+/// The values go by position, so only the activities and the objective value show that they are in the model's order.
+fn confirm_order(
+    file: &File<'_>,
+    rows: &[(usize, Entry<'_>)],
+    (summary, objective): (&str, f64),
+    point: &[f64],
+) -> Result<(), Problem> {
+    let equations: Vec<_> = rows.iter().map(|&(row, entry)| Equation::of_row(file.model, row, entry.value)).collect();
+    let misfit =
+        equations.iter().position(|equation| equation.miss(point).is_some()).map(|position| rows[position].1.line);
+    if is_other_order(&equations, Equation::of_objective(file.model, objective).as_ref(), point) {
+        let cause = "this does not follow from the columns' values, which go by position, so the solver had the columns or \
+                     rows in another order: give the model's file that it read, or its report by name, from `glpsol -o`";
+        return Err(file.text.problem(misfit.unwrap_or(summary), cause));
     }
-    Ok(chosen)
+    if let Some(line) = misfit {
+        file.warn(
+            line,
+            "this row's activity does not follow from the columns' values, as if one of those had been changed",
+        );
+    }
+    Ok(())
 }

@@ -9,6 +9,18 @@ use crate::{
     text::{Opening, after, number, split_first, split_last},
 };
 
+pub(super) fn basis_status(word: &str) -> Option<Status> {
+    match word.to_ascii_uppercase().as_str() {
+        "LB" => Some(Status::AtLowerBound),
+        "UB" => Some(Status::AtUpperBound),
+        "FX" => Some(Status::FixedValue),
+        "FR" => Some(Status::Free),
+        "BS" => Some(Status::Basic),
+        "NB" => Some(Status::Unspecified),
+        _ => None,
+    }
+}
+
 struct Table<'a> {
     values: Named<'a, f64>,
     multipliers: Named<'a, f64>,
@@ -26,15 +38,7 @@ impl<'a> Table<'a> {
 
     fn entry(&mut self, file: &File<'a>, line: &'a str, statuses: &mut Named<'a, Status>) -> Result<(), Problem> {
         let mut rest = split_first(line).1;
-        let status = match split_first(rest).0.to_ascii_uppercase().as_str() {
-            "LB" => Some(Status::AtLowerBound),
-            "UB" => Some(Status::AtUpperBound),
-            "FX" => Some(Status::FixedValue),
-            "FR" => Some(Status::Free),
-            "BS" => Some(Status::Basic),
-            "NB" => Some(Status::Unspecified),
-            _ => None,
-        };
+        let status = basis_status(split_first(rest).0);
         rest = if status.is_some() { split_first(rest).1 } else { rest };
         // The last word is always the name, or part of it, even if it looks like a number.
         let mut numbers = Vec::new();

@@ -121,6 +121,9 @@ impl<'a> Parser<'a> {
         for &(index, place) in &self.binaries {
             let column = &mut self.model.columns[index as usize];
             let bounds = (column.lower.unwrap_or(0.0).max(0.0), column.upper.unwrap_or(1.0).min(1.0));
+            if column.lower.is_some_and(|lower| lower < 0.0) || column.upper.is_some_and(|upper| upper > 1.0) {
+                self.model.doubts.add(Doubt::BinaryWithWiderBounds, place);
+            }
             if bounds != (0.0, 1.0) {
                 self.model.doubts.add(Doubt::BinaryWithBounds, place);
             }

@@ -3,13 +3,14 @@
 use foldhash::HashMap;
 use optverify_decimal::Decimal;
 
+use super::{
+    nodes::{self, MAX_DEPTH},
+    parts::{kind_of, position},
+};
 use crate::{
     model::{Algebraic, Allowance, Operator, Polynomial, inexpressible},
     text::{Json, Problem, Record, nearest, quoted},
 };
-
-/// Of an expression that is written in place, and not through its list of nodes.
-const MAX_DEPTH: usize = 64;
 
 pub(super) struct Functions {
     columns: HashMap<String, u32>,
@@ -18,12 +19,6 @@ pub(super) struct Functions {
 
 fn decimal<'a>(number: Json<'a>, model: &mut Algebraic<'a>) -> Result<Decimal, Problem> {
     model.finite(number.raw).map(Decimal::of).map_err(|cause| number.problem(cause))
-}
-
-/// From an index that counts from 1.
-fn position(index: Json<'_>, count: usize) -> Result<usize, Problem> {
-    let found = index.raw.parse::<usize>().ok().filter(|index| (1..=count).contains(index));
-    Ok(found.ok_or_else(|| index.problem(format!("{} is no index from 1 to {count}", quoted(index.raw))))? - 1)
 }
 
 impl Functions {
@@ -48,7 +43,7 @@ impl Functions {
 
     pub fn read<'a>(&mut self, function: Json<'a>, model: &mut Algebraic<'a>) -> Result<Vec<Polynomial>, Problem> {
         let parts = function.record()?;
-        let kind = parts.need("type")?;
+        let kind = kind_of(&parts)?;
         let variable = |name| self.column(name).map(Polynomial::variable);
         match kind.string()?.as_str() {
             "Variable" => Ok(vec![variable(parts.need("name")?)?]),
@@ -58,7 +53,7 @@ impl Functions {
             "ScalarQuadraticFunction" => self.sums(&parts, &["affine_terms", "quadratic_terms"], false, model),
             "VectorAffineFunction" => self.sums(&parts, &["terms"], true, model),
             "VectorQuadraticFunction" => self.sums(&parts, &["affine_terms", "quadratic_terms"], true, model),
-            "ScalarNonlinearFunction" => self.trees(&parts, vec![parts.need("root")?], model),
+            "ScalarNonlinearFunction" | "Nonlinear" => self.trees(&parts, vec![parts.need("root")?], model),
             "VectorNonlinearFunction" => self.trees(&parts, parts.need("rows")?.elements()?, model),
             other => Err(kind.problem(format!("the function {} is not supported", quoted(other)))),
         }
@@ -100,10 +95,10 @@ impl Functions {
         roots: Vec<Json<'a>>,
         model: &mut Algebraic<'a>,
     ) -> Result<Vec<Polynomial>, Problem> {
-        let mut nodes = Vec::new();
-        for node in parts.get(&["node_list"]).map_or(Ok(Vec::new()), Json::elements)? {
-            let value = self.node(node, (&nodes, 0), model)?;
-            nodes.push(value);
+        let listed = parts.get(&["node_list"]).map_or(Ok(Vec::new()), Json::elements)?;
+        let mut nodes = vec![Polynomial::default(); listed.len()];
+        for position in nodes::in_order(&listed)? {
+            nodes[position] = self.node(listed[position], (&nodes, 0), model)?;
         }
         roots.into_iter().map(|root| self.node(root, (&nodes, 0), model)).collect()
     }
@@ -111,7 +106,7 @@ impl Functions {
     fn node<'a>(
         &mut self,
         node: Json<'a>,
-        (earlier, depth): (&[Polynomial], usize),
+        (listed, depth): (&[Polynomial], usize),
         model: &mut Algebraic<'a>,
     ) -> Result<Polynomial, Problem> {
         let mut constant = |number| Ok(Polynomial { constant: decimal(number, model)?, ..Polynomial::default() });
@@ -124,11 +119,11 @@ impl Functions {
             _ => return constant(node),
         }
         let parts = node.record()?;
-        let operator = match parts.need("type")?.string()?.as_str() {
+        let operator = match kind_of(&parts)?.string()?.as_str() {
             "real" => return constant(parts.need("value")?),
             "variable" => return self.column(parts.need("name")?).map(Polynomial::variable),
             "node" => {
-                let known = &earlier[position(parts.need("index")?, earlier.len())?];
+                let known = &listed[position(parts.need("index")?, listed.len())?];
                 return self.allowance.take(known.len()).map(|()| known.clone()).map_err(|cause| node.problem(cause));
             }
             "+" => Operator::Sum,
@@ -139,7 +134,7 @@ impl Functions {
             other => return Err(node.problem(inexpressible(&format!("the operator {}", quoted(other))))),
         };
         let operands =
-            parts.need("args")?.elements()?.into_iter().map(|operand| self.node(operand, (earlier, depth + 1), model));
+            parts.need("args")?.elements()?.into_iter().map(|operand| self.node(operand, (listed, depth + 1), model));
         let operands = operands.collect::<Result<_, _>>()?;
         Polynomial::apply(operator, operands, &mut self.allowance).map_err(|cause| node.problem(cause))
     }

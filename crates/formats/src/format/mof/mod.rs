@@ -1,22 +1,35 @@
 //! JuMP's MathOptFormat: JSON in which each constraint puts a function in a set.
 
 mod functions;
+mod nodes;
+mod parts;
 mod sets;
 
 use functions::Functions;
 
 use crate::{
     model::{Algebraic, Model, Setting, Variable},
-    text::{Json, Opening, Problem, Text, quoted},
+    text::{Json, Opening, Problem, Record, Text, quoted},
 };
 
-const KNOWN_KEYS: [&str; 8] =
-    ["version", "name", "author", "description", "variables", "objective", "constraints", "has_scalar_nonlinear"];
+const KNOWN_KEYS: [&str; 9] = [
+    "version",
+    "name",
+    "author",
+    "description",
+    "variables",
+    "objective",
+    "objectives",
+    "constraints",
+    "has_scalar_nonlinear",
+];
 
 pub(crate) fn recognizes(opening: &Opening<'_>) -> bool {
     opening.rest.starts_with('{')
         && !opening.is_flat
-        && ["version", "variables", "objective"].iter().all(|key| opening.has_key(key))
+        && opening.has_key("version")
+        && opening.has_key("variables")
+        && (opening.has_key("objective") || opening.has_key("objectives"))
 }
 
 pub(crate) fn read<'a>(text: &'a Text<'a>, setting: Setting<'_>) -> Result<(Model, Vec<Problem>), Problem> {
@@ -26,7 +39,8 @@ pub(crate) fn read<'a>(text: &'a Text<'a>, setting: Setting<'_>) -> Result<(Mode
         return Err(value.problem(format!("{} is no part of a model in MathOptFormat", quoted(key))));
     }
     let version = whole.need("version")?;
-    if version.record().and_then(|version| version.need("major")?.number()).is_ok_and(|major| major > 1.0) {
+    // The first versions are a bare number.
+    if version.number().or_else(|_| version.record()?.need("major")?.number()).is_ok_and(|major| major > 1.0) {
         return Err(version.problem("this version of MathOptFormat is later than 1, which optverify reads"));
     }
     model.name = whole.get(&["name"]).map_or(Ok(String::new()), Json::string)?;
@@ -36,26 +50,46 @@ pub(crate) fn read<'a>(text: &'a Text<'a>, setting: Setting<'_>) -> Result<(Mode
         model.variables.push(Variable::free(name.string()?));
     }
 
-    let objective = whole.need("objective")?.record()?;
-    let sense = objective.need("sense")?;
-    match sense.string()?.as_str() {
-        "feasibility" => {}
-        known @ ("min" | "max") => {
-            let function = objective.need("function")?;
-            let [only] = <[_; 1]>::try_from(functions.read(function, &mut model)?)
-                .map_err(|_| function.problem("several objectives are not supported"))?;
-            model.set_objective(known == "max", only, function.raw);
-        }
-        other => return Err(sense.problem(format!("the sense {} is none of min, max and feasibility", quoted(other)))),
+    if let Some(objective) = objective(&whole)? {
+        read_objective(&objective.record()?, &mut functions, &mut model)?;
     }
     for constraint in whole.get(&["constraints"]).map_or(Ok(Vec::new()), Json::elements)? {
         (setting.progress)(text.offset(constraint.raw));
         let parts = constraint.record()?;
         let name = parts.get(&["name"]).map_or(Ok(String::new()), Json::string)?;
         let function = parts.need("function")?;
-        let is_plain = matches!(function.record()?.need("type")?.string()?.as_str(), "Variable" | "SingleVariable");
+        let is_plain = matches!(parts::kind_of(&function.record()?)?.string()?.as_str(), "Variable" | "SingleVariable");
         let rows = functions.read(function, &mut model)?;
         sets::add(&mut model, sets::Constraint { name, rows, is_plain, place: constraint }, parts.need("set")?)?;
     }
     Ok((model.into_model(text)?, Vec::new()))
+}
+
+/// The first versions have a list of objectives, which may be empty.
+fn objective<'a>(whole: &Record<'a>) -> Result<Option<Json<'a>>, Problem> {
+    let Some(list) = whole.get(&["objectives"]) else { return whole.need("objective").map(Some) };
+    let all: Vec<_> = list.elements()?.into_iter().chain(whole.get(&["objective"])).collect();
+    match all[..] {
+        [_, second, ..] => Err(second.problem("several objectives are not supported")),
+        _ => Ok(all.first().copied()),
+    }
+}
+
+fn read_objective<'a>(
+    objective: &Record<'a>,
+    functions: &mut Functions,
+    model: &mut Algebraic<'a>,
+) -> Result<(), Problem> {
+    let sense = objective.need("sense")?;
+    let maximize = match sense.string()?.as_str() {
+        "feasibility" => return Ok(()),
+        "min" => false,
+        "max" => true,
+        other => return Err(sense.problem(format!("the sense {} is none of min, max and feasibility", quoted(other)))),
+    };
+    let function = objective.need("function")?;
+    let [only] = <[_; 1]>::try_from(functions.read(function, model)?)
+        .map_err(|_| function.problem("several objectives are not supported"))?;
+    model.set_objective(maximize, only, function.raw);
+    Ok(())
 }

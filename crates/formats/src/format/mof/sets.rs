@@ -1,5 +1,6 @@
 //! MathOptFormat's sets. Each makes bounds, rows, a cone, an indicator or an ordered set of its function.
 
+use super::parts::kind_of;
 use crate::{
     model::{Algebraic, FREE, Implication, Indicator, OrderedSet, Polynomial},
     text::{Json, Problem, Record, quoted},
@@ -57,7 +58,7 @@ fn range<'a>(model: &mut Algebraic<'a>, kind: &str, set: &Record<'a>) -> Result<
 
 pub(super) fn add<'a>(model: &mut Algebraic<'a>, constraint: Constraint<'a>, set: Json<'a>) -> Result<(), Problem> {
     let set = set.record()?;
-    let kind = set.need("type")?.string()?;
+    let kind = kind_of(&set)?.string()?;
     if let Some(bounds) = range(model, &kind, &set)? {
         return add_scalar(model, constraint, &kind, bounds);
     }
@@ -156,7 +157,7 @@ fn add_ordered_set<'a>(
 fn add_indicator<'a>(model: &mut Algebraic<'a>, constraint: Constraint<'a>, set: &Record<'a>) -> Result<(), Problem> {
     constraint.expect_rows(2)?;
     let (inner, activation) = (set.need("set")?.record()?, set.need("activate_on")?);
-    let kind = inner.need("type")?.string()?;
+    let kind = kind_of(&inner)?.string()?;
     let bounds =
         range(model, &kind, &inner)?.filter(|_| matches!(&*kind, "LessThan" | "GreaterThan" | "EqualTo" | "Interval"));
     let bounds = bounds

@@ -179,6 +179,11 @@ impl<'a> Segments<'a> {
 
     fn suffix(&mut self, line: &'a str, rest: &'a str) -> Result<(), Problem> {
         let [kind, count, name] = self.lines.words(rest)?;
+        if matches!(name, "sos" | "sosref") {
+            let cause = "AMPL's suffixes `sos` and `sosref` stand for the sets of a piecewise-linear term, which \
+                         optverify does not read: have the solver write the model in MPS or LP format";
+            return Err(self.problem(line, cause));
+        }
         let is_of_sets = self.lines.count::<u32>(kind)? & 3 == 0 && matches!(name, "sosno" | "ref");
         if !is_of_sets && !HINTS.contains(&name) {
             self.warnings.push(

@@ -1,18 +1,22 @@
 //! AMPL's `.sol`: a message, options, counts, multipliers and values in the NL file's order, and a result code.
 
-use optverify_proto::mathopt::SolutionStatusProto::{Feasible, Undetermined};
+use optverify_proto::mathopt::{
+    SolutionStatusProto::{Feasible, Undetermined},
+    SparseDoubleVectorProto,
+};
 
 use crate::{
-    answer::{Claim, File, Named, Stated, Status},
+    answer::{Claim, File, Named, Stated, Status, Wording, value_of},
     model::Directory,
     text::{Opening, Problem, lines_of, number, quoted},
 };
 
 const OPTIONS: &str = "Options";
 const MAX_MESSAGE_LINES: usize = 200;
-/// A message with one of these claims less than its code does. Those solvers find local optima.
-const HEDGES: [&str; 10] =
-    ["local", "gap", "acceptable", "imprecise", "ipopt", "knitro", "minos", "snopt", "conopt", "bonmin"];
+/// The checker explains a miss by the printed precision from this many significant digits on.
+const USUAL_DIGITS: usize = 6;
+/// An objective value that is this near, relatively, is no rounding and is checked.
+const NEGLIGIBLE: f64 = 1e-9;
 
 pub(crate) fn recognizes(opening: &Opening<'_>) -> bool {
     let mut after =
@@ -21,10 +25,10 @@ pub(crate) fn recognizes(opening: &Opening<'_>) -> bool {
 }
 
 /// By the hundreds of `solve_result_num`. Unbounded says only that there is a ray.
-fn claim(code: u32, message: &str) -> Option<Claim> {
-    let is_hedged = HEDGES.iter().any(|hedge| message.to_ascii_lowercase().contains(hedge));
+fn claim(code: u32, wording: &Wording) -> Option<Claim> {
     match code / 100 {
-        _ if is_hedged => None,
+        _ if wording.is_of_local_solver() || wording.has_doubt() => None,
+        0 if wording.leaves_gap() => None,
         0 => Some(Claim::Optimal),
         2 => Some(Claim::Infeasible),
         3 => Some(Claim::InfeasibleOrUnbounded),
@@ -44,14 +48,40 @@ fn in_order<'a>(file: &File<'a>, names: &'a Directory, words: &[&'a str]) -> Res
     Ok(named)
 }
 
-fn add_multipliers<'a>(file: &File<'a>, stated: &mut Stated<'a>, words: &[&'a str]) -> Result<(), Problem> {
+/// The objective value that the message states, unless it is only a rough rounding of the point's.
+fn stated_objective(file: &File<'_>, message: &[&str], point: &Option<SparseDoubleVectorProto>) -> Option<f64> {
+    let rest = message.iter().find_map(|line| Some(line.split_once("objective ")?.1))?;
+    let word = rest.split_ascii_whitespace().next()?.trim_end_matches([';', ',']);
+    let stated = number::parse(word)?;
+    let (mantissa, exponent) = word.split_once(['e', 'E']).unwrap_or((word, "0"));
+    let digits = mantissa.chars().filter(char::is_ascii_digit).skip_while(|&digit| digit == '0').count();
+    let decimals = mantissa.split_once('.').map_or(0, |(_, decimals)| decimals.len() as i32);
+    let last_place = 10_f64.powi(exponent.parse::<i32>().unwrap_or(0).saturating_sub(decimals));
+    let miss = (file.model.objective_at(|id| value_of(point, id)) - stated).abs();
+    let is_rounded =
+        (1..USUAL_DIGITS).contains(&digits) && miss > NEGLIGIBLE * stated.abs() && miss <= 0.5 * last_place;
+    if is_rounded {
+        file.warn(
+            word,
+            format!("the objective value {word} is rounded to fewer than {USUAL_DIGITS} digits, so it is not checked"),
+        );
+    }
+    (!is_rounded).then_some(stated)
+}
+
+fn add_multipliers<'a>(
+    file: &File<'a>,
+    stated: &mut Stated<'a>,
+    words: &[&'a str],
+    is_claimed: bool,
+) -> Result<(), Problem> {
     let (mut linear, mut quadratic) = (Vec::new(), Vec::new());
     for (position, word) in words.iter().enumerate() {
         if file.model.quadratic_order.get(position) == Some(&true) { &mut quadratic } else { &mut linear }.push(*word);
     }
     let (rows, squares) =
         (in_order(file, file.model.rows(), &linear)?, in_order(file, file.model.quadratics(), &quadratic)?);
-    let status = if stated.is_called_optimal() { Feasible } else { Undetermined };
+    let status = if is_claimed { Feasible } else { Undetermined };
     stated.set_quadratic_dual(file, (rows, Named::new(file.text, file.model.variables())), Some(squares), status);
     Ok(())
 }
@@ -79,19 +109,23 @@ pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
         _ => None,
     };
 
-    let claim = code.and_then(|code| claim(code, &message));
+    let wording = Wording::of(&message);
+    let claim = code.and_then(|code| claim(code, &wording));
     let mut stated = Stated { status: Some(Status { words: message.clone(), claim }), ..Stated::default() };
     let is_solved = code.is_none_or(|code| code < 100);
     if !values.is_empty() {
         stated.point.values = Some(in_order(file, file.model.variables(), values)?.into_vector(false));
         // At a limit or a failure, a solver writes whatever it had.
         stated.point.status = (!is_solved).then_some(Undetermined);
-        let words = message.split_once("objective ").and_then(|(_, rest)| rest.split_ascii_whitespace().next());
-        stated.point.objective =
-            words.and_then(|word| number::parse(word.trim_end_matches([';', ',']))).filter(|_| is_solved);
+        if is_solved {
+            stated.point.objective = stated_objective(file, &lines[..start], &stated.point.values);
+        }
     }
     if is_solved {
-        add_multipliers(file, &mut stated, duals)?;
+        // A local optimum has multipliers too, though they prove no bound.
+        let is_local_optimum = code.is_some() && wording.is_of_local_solver() && !wording.is_only_acceptable();
+        let is_claimed = stated.is_called_optimal() || is_local_optimum;
+        add_multipliers(file, &mut stated, duals, is_claimed)?;
     }
     Ok(stated)
 }

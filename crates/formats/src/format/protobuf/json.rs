@@ -37,7 +37,20 @@ pub fn report_to_json(report: &Report) -> String {
         .serialize_with_options(serde_json::value::Serializer, &SerializeOptions::new())
         .expect("a report has no well-known type");
     sort_maps(&mut json);
-    json.to_string()
+    json_line(&json)
+}
+
+/// JSON lets a string hold characters at which many programs end a line, and others that a terminal obeys. This escapes them.
+#[doc(hidden)]
+pub fn json_line(json: &serde_json::Value) -> String {
+    let mut line = String::new();
+    for letter in json.to_string().chars() {
+        match letter {
+            '\u{7f}'..='\u{9f}' | '\u{2028}'..='\u{202e}' => line += &format!("\\u{:04x}", u32::from(letter)),
+            _ => line.push(letter),
+        }
+    }
+    line
 }
 
 /// prost-reflect keeps maps in hash order. All of ours have integer keys, and no field's name is an integer.

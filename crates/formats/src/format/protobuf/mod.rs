@@ -11,7 +11,7 @@ use bytes::Bytes;
 pub(crate) use choice::Wanted;
 use choice::choose;
 use fit::{Fit, binary_fit, has_unknown_strict_field, ray_kind_by_ids};
-pub use json::report_to_json;
+pub use json::{json_line, report_to_json};
 use miette::Diagnostic;
 use optverify_proto::{
     fields,
