@@ -125,6 +125,11 @@ impl Checker {
         Ok(())
     }
 
+    /// Whether the model is well formed. This loads it.
+    pub fn is_valid(&self) -> bool {
+        self.sent(false).is_some_and(|sent| sent.loaded().is_ok())
+    }
+
     pub fn check(&self, request: Request, control: &Control) -> anyhow::Result<Report> {
         let sent = self.sent(request.asks_for_repair());
         let Some(remote) = &self.remote else {

@@ -12,31 +12,52 @@ pub struct Remarks {
     pub has_open_claim: bool,
     /// Why a tolerance is not the usual one, as a clause.
     pub tolerance: Option<String>,
+    /// Each says which values the answer lacked, and what stands in for them.
+    pub filled: Vec<String>,
+    /// Each says what the answer states that was left out, and why.
+    pub set_aside: Vec<String>,
+}
+
+/// Errors come first, and then the codes in order.
+fn rank(code: i32, severity: i32) -> (bool, i32, i32) {
+    (severity != Severity::Error as i32, code, severity)
+}
+
+fn insert(report: &mut Report, diagnostic: Diagnostic) {
+    let Diagnostic { code, severity, .. } = diagnostic;
+    let at = report.diagnostics.partition_point(|one| rank(one.code, one.severity) <= rank(code, severity));
+    report.diagnostics.insert(at, diagnostic);
+    match report.tallies.binary_search_by_key(&rank(code, severity), |one| rank(one.code, one.severity)) {
+        Ok(at) => report.tallies[at].count += 1,
+        Err(at) => report.tallies.insert(at, Tally { code, severity, count: 1 }),
+    }
 }
 
 impl Remarks {
-    /// `is_denied` is whether `NOT_CHECKED` counts as an error.
-    pub fn add_to(self, report: &mut Report, is_denied: bool) {
+    /// `denied` are the codes that count as errors.
+    pub fn add_to(self, report: &mut Report, denied: &[i32]) {
         if matches!(report.verdict(), Verdict::InvalidModel | Verdict::InvalidAnswer) {
             return;
         }
-        let (code, severity) =
-            (Code::NotChecked as i32, if is_denied { Severity::Error } else { Severity::Warning } as i32);
-        // Errors come first, and then the codes in order.
-        let rank = |code: i32, severity: i32| (severity != Severity::Error as i32, code, severity);
-        for gap in &self.gaps {
-            let at = report.diagnostics.partition_point(|one| rank(one.code, one.severity) <= rank(code, severity));
-            let (message, field, help) = (gap.clone(), "model".into(), INCOMPLETE_HELP.into());
-            report.diagnostics.insert(at, Diagnostic { code, severity, message, field, help, ..Diagnostic::default() });
-            match report.tallies.binary_search_by_key(&rank(code, severity), |one| rank(one.code, one.severity)) {
-                Ok(at) => report.tallies[at].count += 1,
-                Err(at) => report.tallies.insert(at, Tally { code, severity, count: 1 }),
-            }
-        }
-        if is_denied && !self.gaps.is_empty() {
-            report.set_verdict(Verdict::Rejected);
-        } else if self.has_open_claim && report.verdict() == Verdict::Accepted {
+        if self.has_open_claim && report.verdict() == Verdict::Accepted {
             report.set_verdict(Verdict::Inconclusive);
+        }
+        let kinds = [
+            (&self.gaps, Code::NotChecked, Severity::Warning, "model", INCOMPLETE_HELP),
+            (&self.filled, Code::MissingValues, Severity::Note, "answer", ""),
+            (&self.set_aside, Code::NotChecked, Severity::Note, "answer", ""),
+        ];
+        for (messages, code, usual, field, help) in kinds {
+            let is_denied = denied.contains(&code.into());
+            for message in messages {
+                let severity = if is_denied { Severity::Error } else { usual };
+                let (code, severity) = (code.into(), severity.into());
+                let (message, field, help) = (message.clone(), field.into(), help.into());
+                insert(report, Diagnostic { code, severity, message, field, help, ..Diagnostic::default() });
+                if is_denied {
+                    report.set_verdict(Verdict::Rejected);
+                }
+            }
         }
         let incomplete = (!self.gaps.is_empty()).then(|| "the model is incomplete (NOT_CHECKED)".into());
         for clause in incomplete.into_iter().chain(self.tolerance) {

@@ -14,7 +14,8 @@ use optverify_proto::{
         options::REPAIR,
         verify_request::{OPTIONS, RIVALS},
     },
-    v1::VerifyRequest,
+    mathopt::SparseDoubleVectorProto,
+    v1::{VerifyRequest, verify_request},
     wire::{Fields, field_header, without_model},
 };
 use prost::Message;
@@ -72,6 +73,17 @@ impl Request {
     /// About what its answer takes once decoded.
     pub(crate) fn bytes(&self) -> u64 {
         2 * self.encoded.len() as u64
+    }
+
+    /// The values of the answer's first point.
+    pub fn first_point(&self) -> Option<SparseDoubleVectorProto> {
+        let decoded = VerifyRequest::decode(&self.encoded[..]).ok()?;
+        let first = match self.extras.answer.as_ref().or(decoded.answer.as_ref())? {
+            verify_request::Answer::Solution(solution) => solution,
+            verify_request::Answer::Result(result) => result.solutions.first()?,
+            verify_request::Answer::PrimalRay(_) | verify_request::Answer::DualRay(_) => return None,
+        };
+        first.primal_solution.as_ref()?.variable_values.clone()
     }
 
     pub(crate) fn asks_for_repair(&self) -> bool {

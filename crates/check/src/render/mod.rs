@@ -23,7 +23,8 @@ pub fn one_line(error: &anyhow::Error) -> String {
     error.downcast_ref().map_or_else(|| format!("{error:#}"), located)
 }
 
-fn located(problem: &Problem) -> String {
+/// A file, its line if there is one, and the cause.
+pub fn located(problem: &Problem) -> String {
     let line = problem.line().map_or(String::new(), |(number, _)| format!(":{number}"));
     format!("{}{line}: {}", problem.file(), problem.cause())
 }

@@ -46,6 +46,7 @@ impl ProofLimits {
 pub(crate) struct Search {
     pub time_limit: Duration,
     pub include_evidence: bool,
+    pub include_point: bool,
 }
 
 impl Search {
@@ -53,7 +54,7 @@ impl Search {
         let time_limit = options.time_limit.map_or(Ok(DEFAULT_TIME_LIMIT), Duration::try_from);
         let time_limit =
             time_limit.map_err(|_| RequestError::new("options.prove.time_limit", "must not be negative"))?;
-        Ok(Self { time_limit, include_evidence: options.include_evidence })
+        Ok(Self { time_limit, include_evidence: options.include_evidence, include_point: options.include_point })
     }
 }
 

@@ -146,7 +146,7 @@ impl Prover<'_> {
         let is_open =
             matches!(proved.proof.conclusion(), Conclusion::None | Conclusion::Bounded | Conclusion::Feasible);
         proved.has_obstacle = is_open && self.report_obstacles(&exact, &found.outcome, facts, findings);
-        if self.wants_evidence() {
+        if self.wants_evidence() || self.submission.search.is_some_and(|search| search.include_point) {
             let proven = [&given.proven, &found.proven];
             let omitted = watch.timed(Phase::Writing, || {
                 self.add_evidence(&mut proved.proof, (&exact, proven), found.transcript, &watch)
@@ -201,6 +201,9 @@ impl Prover<'_> {
         let max_bytes = self.submission.proof_limits.max_certificate_bytes;
         let mut writer = Writer::new(self.model, &self.host, watch.deadline(), max_bytes);
         proof.point = facts.point.and_then(|point| writer.vector("point", &point.values));
+        if !self.wants_evidence() {
+            return writer.omitted;
+        }
         proof.ray = facts.ray.filter(|_| facts.point.is_some()).and_then(|ray| writer.vector("ray", ray));
         let shows_all = |proven: &Proven| match facts.conflict {
             Some(_) => proven.conflict().is_some(),
