@@ -58,7 +58,7 @@ impl ConnectArgs {
             return Ok(Some(Remote::new(self.client(defaults)?)?));
         }
         if self.has_settings() {
-            eprintln!("warning: the flags for reaching a server have no effect without --server");
+            crate::print::warn("the flags for reaching a server have no effect without --server");
         }
         Ok(None)
     }

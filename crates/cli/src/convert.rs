@@ -49,7 +49,7 @@ pub struct Args {
 
 /// A name that promises some other format is refused, unless --format insists.
 fn choose_format(given: Option<Format>, output: Option<&PathBuf>) -> anyhow::Result<Format> {
-    const NOT_WRITTEN: [&str; 16] = [
+    const NOT_WRITTEN: [&str; 18] = [
         "mps",
         "qps",
         "nl",
@@ -66,6 +66,8 @@ fn choose_format(given: Option<Format>, output: Option<&PathBuf>) -> anyhow::Res
         "gz",
         "zip",
         "bz2",
+        "xz",
+        "zst",
     ];
     let ending = output.and_then(|path| path.extension()?.to_str()).unwrap_or("").to_ascii_lowercase();
     ensure!(

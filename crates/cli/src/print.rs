@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use anyhow::Context;
 use optverify_check::render;
+use optverify_core::text::Escaped;
 use optverify_formats::Problem;
 
 pub fn print(text: &str) -> anyhow::Result<()> {
@@ -18,10 +19,20 @@ pub fn written(outcome: io::Result<()>) -> anyhow::Result<()> {
     }
 }
 
+/// Writes to standard error. Unlike `eprint!`, this does not panic if nobody reads that.
+pub fn note(text: &str) {
+    let _ = anstream::stderr().write_all(text.as_bytes());
+}
+
 pub fn print_error(error: &anyhow::Error) {
-    let _ = anstream::stderr().write_all(render::error(error).as_bytes());
+    note(&render::error(error));
 }
 
 pub fn print_warning(problem: &Problem) {
-    let _ = anstream::stderr().write_all(render::warning(problem).as_bytes());
+    note(&render::warning(problem));
+}
+
+/// A warning that has no line to show.
+pub fn warn(message: impl AsRef<str>) {
+    note(&format!("warning: {}\n", Escaped(message.as_ref())));
 }

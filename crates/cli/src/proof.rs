@@ -70,6 +70,7 @@ impl ProofArgs {
         options.prove = self.search_time().map(|_| ProofOptions {
             time_limit: self.time_limit.and_then(|limit| limit.try_into().ok()),
             include_evidence: self.write_certificate.is_some() || self.write_solution.is_some(),
+            include_point: false,
         });
         options.repair = self.wants_repair().then(|| RepairOptions { names: self.relax.clone() });
         options.include_all_premises = self.write_conflict.is_some();
@@ -88,7 +89,7 @@ impl ProofArgs {
     pub fn write(&self, report: &Report, model: &Model) -> anyhow::Result<()> {
         let write = |path: &PathBuf, contents: Option<&[u8]>, lack: &str| {
             let Some(contents) = contents else {
-                eprintln!("warning: {} is not written, since the proof has {lack}", path.display());
+                crate::print::warn(format!("{} is not written, since the proof has {lack}", path.display()));
                 return Ok(());
             };
             write_file(path, contents)

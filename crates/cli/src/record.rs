@@ -1,7 +1,7 @@
 //! What became of one answer among many, with the names of its files.
 
 use optverify_check::{Standing, Witnesses, render};
-use optverify_formats::report_to_json;
+use optverify_formats::{json_line, report_to_json};
 use optverify_proto::v1::Report;
 use serde_json::{Value, json};
 
@@ -16,11 +16,23 @@ pub struct Record {
     pub standing: Option<Standing>,
     /// With no points: only their names are needed by now.
     pub witnesses: Witnesses,
+    /// About its files.
+    pub warnings: Vec<String>,
+    /// Whether a signal ended its proof early.
+    pub is_cut_short: bool,
 }
 
 impl Record {
     pub fn new(model: Option<String>, answer: Option<String>, outcome: anyhow::Result<Report>) -> Self {
-        Self { model, answer, outcome, standing: None, witnesses: Witnesses::default() }
+        Self {
+            model,
+            answer,
+            outcome,
+            standing: None,
+            witnesses: Witnesses::default(),
+            warnings: Vec::new(),
+            is_cut_short: false,
+        }
     }
 
     #[must_use]
@@ -29,7 +41,7 @@ impl Record {
     }
 
     pub fn exit(&self) -> Exit {
-        Exit::of(&self.outcome)
+        if self.is_cut_short { Exit::Invalid } else { Exit::of(&self.outcome) }
     }
 
     /// On one line. What does not apply is left out, but for the two files.
@@ -50,6 +62,9 @@ impl Record {
             }
             Err(error) => line["error"] = render::one_line(error).into(),
         }
-        Ok(line.to_string() + "\n")
+        if !self.warnings.is_empty() {
+            line["warnings"] = self.warnings.clone().into();
+        }
+        Ok(json_line(&line) + "\n")
     }
 }

@@ -6,17 +6,20 @@ use std::{
     fs,
     path::{Path, PathBuf},
     sync::{
-        Arc, Mutex, PoisonError,
+        Arc,
         atomic::{AtomicU64, Ordering},
     },
 };
 
 use anyhow::{Context, anyhow, bail};
 use optverify_check::{Files, Observer};
-use optverify_formats::{Content, Problem};
+use optverify_formats::{COMPRESSED_ENDINGS, Content, Problem};
 use rayon::prelude::*;
 
-use super::plan::{Job, Plan, Preread};
+use super::{
+    collector::Collector,
+    plan::{Job, Plan, Preread},
+};
 
 const MODEL_ENDINGS: [&str; 4] = ["mps", "qps", "lp", "nl"];
 const ANSWER_ENDINGS: [&str; 6] = ["sol", "mst", "bas", "slx", "xml", "vipr"];
@@ -36,7 +39,7 @@ fn less<'a>(name: &'a str, endings: &[&str]) -> Option<&'a str> {
 }
 
 fn unpacked(name: &str) -> &str {
-    less(name, &["gz"]).unwrap_or(name)
+    less(name, &COMPRESSED_ENDINGS).unwrap_or(name)
 }
 
 fn ends_in(path: &Path, endings: &[&str]) -> bool {
@@ -73,15 +76,6 @@ fn list(folder: &Path, seen: &mut HashSet<PathBuf>, found: &mut Vec<anyhow::Resu
     Ok(())
 }
 
-#[derive(Default)]
-struct Collector(Mutex<Vec<Problem>>);
-
-impl Observer for Collector {
-    fn finish(&self, warnings: Vec<Problem>) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).extend(warnings);
-    }
-}
-
 enum Role {
     /// Or a whole request.
     Model(Option<Box<Preread>>),
@@ -112,7 +106,7 @@ impl<F: Fn(Arc<dyn Observer>) -> anyhow::Result<Files> + Sync> Sorter<F> {
         };
         let take = |room: u64| room.checked_sub(content.encoded().len() as u64);
         let fits = self.room.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take).is_ok();
-        let warnings = std::mem::take(&mut *collector.0.lock().unwrap_or_else(PoisonError::into_inner));
+        let warnings = collector.take();
         Ok(Role::Model(fits.then(|| Preread { path: path.into(), content, warnings }.into())))
     }
 }

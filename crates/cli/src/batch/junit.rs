@@ -9,7 +9,6 @@ use quick_xml::{
     events::{BytesDecl, BytesText, Event},
 };
 
-use super::totals::Totals;
 use crate::{exit::Exit, record::Record};
 
 const SUITE: &str = "optverify";
@@ -22,6 +21,8 @@ pub struct Case {
     exit: Exit,
     /// The verdict, the summary and the whole report. None for an answer that is accepted.
     trouble: Option<[String; 3]>,
+    /// About its files, one on each line.
+    warnings: String,
 }
 
 /// XML cannot hold these two, even as references. Control characters have been spelled out.
@@ -33,6 +34,9 @@ impl Case {
     pub fn new(record: &Record, time: Duration) -> Self {
         let trouble = (record.exit() != Exit::Success).then(|| {
             let (verdict, summary, details) = match &record.outcome {
+                Ok(report) if record.is_cut_short => {
+                    ("ERROR", "interrupted before its proof ended".into(), render::report(report, &record.witnesses))
+                }
                 Ok(report) => {
                     (report.verdict().as_str_name(), report.summary.clone(), render::report(report, &record.witnesses))
                 }
@@ -42,25 +46,35 @@ impl Case {
             [verdict.into(), legal(Escaped(&summary)), legal(anstream::adapter::strip_str(&details))]
         });
         let name = |file: Option<&String>| legal(Escaped(file.map_or(SUITE, String::as_str)));
+        let warnings =
+            record.warnings.iter().map(|warning| format!("warning: {}\n", legal(Escaped(warning)))).collect();
         let (model, answer) = (record.model.as_ref(), record.answer.as_ref());
-        Self { model: name(model), answer: name(answer.or(model)), time, exit: record.exit(), trouble }
+        Self { model: name(model), answer: name(answer.or(model)), time, exit: record.exit(), trouble, warnings }
     }
 
     fn write(&self, writer: &mut Writer<Vec<u8>>) -> io::Result<()> {
         let time = seconds(self.time);
         let attributes = [("classname", &*self.model), ("name", &self.answer), ("time", &time)];
         let case = writer.create_element("testcase").with_attributes(attributes);
-        let Some([verdict, summary, details]) = &self.trouble else { return case.write_empty().map(drop) };
-        let tag = match self.exit {
-            Exit::Rejected => "failure",
-            Exit::Inconclusive => "skipped",
-            _ => "error",
-        };
+        if self.trouble.is_none() && self.warnings.is_empty() {
+            return case.write_empty().map(drop);
+        }
         case.write_inner_content(|writer| {
-            let kind = (tag != "skipped").then_some(("type", verdict.as_str()));
-            let element =
-                writer.create_element(tag).with_attribute(("message", summary.as_str())).with_attributes(kind);
-            element.write_text_content(BytesText::new(details)).map(drop)
+            if let Some([verdict, summary, details]) = &self.trouble {
+                let tag = match self.exit {
+                    Exit::Rejected => "failure",
+                    Exit::Inconclusive => "skipped",
+                    Exit::Invalid | Exit::Success => "error",
+                };
+                let kind = (tag != "skipped").then_some(("type", verdict.as_str()));
+                let element =
+                    writer.create_element(tag).with_attribute(("message", summary.as_str())).with_attributes(kind);
+                element.write_text_content(BytesText::new(details))?;
+            }
+            if !self.warnings.is_empty() {
+                writer.create_element("system-err").write_text_content(BytesText::new(&self.warnings))?;
+            }
+            Ok(())
         })
         .map(drop)
     }
@@ -70,12 +84,13 @@ fn seconds(time: Duration) -> String {
     format!("{:.3}", time.as_secs_f64())
 }
 
-pub fn to_xml(cases: &[Case], totals: &Totals, time: Duration) -> io::Result<Vec<u8>> {
+pub fn to_xml(cases: &[Case], time: Duration) -> io::Result<Vec<u8>> {
+    let count = |exit| cases.iter().filter(|case| case.exit == exit).count();
     let counts = [
         ("tests", cases.len().to_string()),
-        ("failures", totals.of(Exit::Rejected).to_string()),
-        ("errors", totals.of(Exit::Invalid).to_string()),
-        ("skipped", totals.of(Exit::Inconclusive).to_string()),
+        ("failures", count(Exit::Rejected).to_string()),
+        ("errors", count(Exit::Invalid).to_string()),
+        ("skipped", count(Exit::Inconclusive).to_string()),
         ("time", seconds(time)),
     ];
     let attributes = || [("name", SUITE)].into_iter().chain(counts.iter().map(|(name, count)| (*name, count.as_str())));

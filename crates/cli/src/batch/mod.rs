@@ -1,5 +1,6 @@
 //! `optverify batch`.
 
+mod collector;
 mod folder;
 mod junit;
 mod manifest;
@@ -9,18 +10,17 @@ mod totals;
 mod workers;
 
 use std::{
-    fs, io,
     path::{Path, PathBuf},
-    sync::Arc,
-    time::Instant,
+    sync::{Arc, atomic::Ordering},
+    time::{Duration, Instant},
 };
 
-use anyhow::{Context, ensure};
+use anyhow::{anyhow, ensure};
 use folder::Sorter;
 use indicatif::{ProgressBar, ProgressStyle};
 use optverify_check::{Control, Observer, display_name, is_standard_input, render};
 use optverify_core::text::{Count, Escaped};
-use optverify_formats::Problem;
+use optverify_formats::{Problem, Reader};
 use plan::{Job, Plan};
 use task::Setting;
 use totals::Totals;
@@ -28,10 +28,10 @@ use totals::Totals;
 use crate::{
     exit::Exit,
     flags::{Flags, Format},
-    interrupt::catch_interrupt,
+    interrupt::catch_termination,
     options::set_threads,
     outputs::{validate_outputs, write_file},
-    print::{print, print_warning},
+    print::{note, print, print_warning, warn},
     record::Record,
 };
 
@@ -79,14 +79,8 @@ fn plan(args: &Args, setting: &Setting) -> anyhow::Result<Plan> {
             &Sorter { files, room: (setting.memory_limit / 8).into() },
         );
     }
-    let name = display_name(&args.path);
-    let bytes = match is_standard_input(&args.path) {
-        true => io::read_to_string(io::stdin()).map(String::into_bytes),
-        false => fs::read(&args.path),
-    };
-    let text = String::from_utf8(bytes.with_context(|| format!("cannot read {name}"))?);
-    let text = text.with_context(|| format!("{name} is no manifest in UTF-8"))?;
-    manifest::plan(&text, &name, args.path.parent().unwrap_or(Path::new("")))
+    let text = setting.files(setting.observer.clone(), None, false)?.read(&args.path, Reader::text)?;
+    manifest::plan(&text, &display_name(&args.path), args.path.parent().unwrap_or(Path::new("")))
 }
 
 /// The verdict comes first, so that no name can make a formula of the line in a spreadsheet.
@@ -97,39 +91,71 @@ fn text_line(record: &Record) -> String {
     render::outcome_line(&record.outcome, &subject) + "\n"
 }
 
-pub fn run(args: &Args, release_memory: Option<fn()>) -> anyhow::Result<Exit> {
-    let (flags, start) = (&args.flags, Instant::now());
-    set_threads(flags.threads)?;
+fn write_junit(args: &Args, cases: &[junit::Case], time: Duration) -> anyhow::Result<()> {
+    args.junit.as_ref().map_or(Ok(()), |path| write_file(path, junit::to_xml(cases, time)?))
+}
+
+/// The jobs, once it is known that the batch can begin.
+fn prepare(args: &Args, setting: &Setting) -> anyhow::Result<Plan> {
+    let flags = &args.flags;
     ensure!(
         !flags.proof.has_files(),
         "--certificate and the --write flags go with one answer; a manifest can have a column `certificate`"
     );
-    let shared_files = flags.input.files([].into_iter(), false)?.duals;
-    let shared_files = || shared_files.iter().chain(&flags.witness);
+    let duals = flags.input.files([].into_iter(), false)?.duals;
+    let shared_files = || duals.iter().chain(&flags.witness);
     ensure!(!shared_files().any(|path| is_standard_input(path)), "standard input cannot be read for each answer");
-    let (bar, control) = (ProgressBar::no_length(), Control::new(flags.memory_limit()));
-    let observer = Arc::new(Above(bar.clone()));
-    let setting =
-        Setting { flags, observer, remote: flags.remote()?, memory_limit: control.memory_limit, release_memory };
-    let plan = plan(args, &setting)?;
-    let (planned, passed_over) = (plan.jobs.len() as u64, plan.passed_over as u64);
-    ensure!(planned > 0, "{} has no model and no answer", display_name(&args.path));
+    let plan = plan(args, setting)?;
+    plan.warnings.iter().for_each(warn);
+    ensure!(!plan.jobs.is_empty(), "{} has no model and no answer", display_name(&args.path));
     let inputs = plan.jobs.iter().flat_map(Job::paths).chain(shared_files()).chain(flags.connect.paths());
     validate_outputs(&args.junit, inputs.chain([&args.path]))?;
+    Ok(plan)
+}
+
+/// An earlier run's report would pass for this one's. Any other file at that path may be an input, and stays.
+fn replace_earlier_junit(args: &Args, error: &anyhow::Error) {
+    if args.junit.as_ref().is_some_and(|path| junit::is_earlier(path, path)) {
+        let record = Record::new(Some(display_name(&args.path)), None, Err(anyhow!(render::one_line(error))));
+        let _ = write_junit(args, &[junit::Case::new(&record, Duration::ZERO)], Duration::ZERO);
+    }
+}
+
+pub fn run(args: &Args, release_memory: Option<fn()>) -> anyhow::Result<Exit> {
+    let flags = &args.flags;
+    let start = Instant::now();
+    set_threads(flags.threads)?;
+    let bar = ProgressBar::no_length();
+    let control = Control::new(flags.memory_limit());
+    catch_termination(&control)?;
+    let observer = Arc::new(Above(bar.clone()));
+    let remote = flags.remote().inspect_err(|error| replace_earlier_junit(args, error))?;
+    let setting = Setting { flags, observer, remote, memory_limit: control.memory_limit, release_memory };
+    let plan = prepare(args, &setting).inspect_err(|error| replace_earlier_junit(args, error))?;
+    let planned = plan.jobs.len() as u64;
+    let passed_over = plan.passed_over as u64;
+
+    // Each case is an error until it has been checked, so that the report is true however the process ends.
+    let unchecked =
+        |job| junit::Case::new(&task::record(job, Err(anyhow!("the batch ended before its check"))), Duration::ZERO);
+    let mut cases: Vec<_> = args.junit.iter().flat_map(|_| &plan.jobs).map(unchecked).collect();
+    write_junit(args, &cases, start.elapsed())?;
 
     bar.set_style(ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left").expect("a valid template"));
     bar.set_length(planned);
-    catch_interrupt(&control)?;
     let workers = rayon::current_num_threads().max(CALLS_PER_SERVER * flags.connect.server.len());
-    let (mut totals, mut cases) = (Totals::default(), Vec::new());
-    let each = |record: Record, time| {
+    let mut totals = Totals::default();
+    let each = |position: usize, record: Record, time| {
         totals.add(record.exit());
-        cases.extend(args.junit.as_ref().map(|_| junit::Case::new(&record, time)));
+        if let Some(case) = cases.get_mut(position) {
+            *case = junit::Case::new(&record, time);
+        }
         let line = if flags.format == Format::Json { record.to_json()? } else { text_line(&record) };
         bar.suspend(|| print(&line))
     };
     let outcome = workers::run_all(task::tasks(plan, flags), (&setting, &control, workers), || bar.inc(1), each);
     bar.finish_and_clear();
+    write_junit(args, &cases, start.elapsed())?;
     outcome?;
 
     let mut summary = totals.describe(start.elapsed());
@@ -138,11 +164,9 @@ pub fn run(args: &Args, release_memory: Option<fn()>) -> anyhow::Result<Exit> {
     }
     match flags.format {
         Format::Text => print(&format!("\n{summary}\n"))?,
-        Format::Json => eprintln!("{summary}"),
+        Format::Json => note(&format!("{summary}\n")),
     }
-    if let Some(path) = &args.junit {
-        write_file(path, junit::to_xml(&cases, &totals, start.elapsed())?)?;
-    }
-    ensure!(totals.count() == planned, "interrupted, with {} of {planned} not checked", planned - totals.count());
+    let is_interrupted = control.is_interrupted.load(Ordering::Relaxed);
+    ensure!(!is_interrupted, "interrupted, with {} of {planned} not checked", planned - totals.count());
     Ok(totals.worst())
 }

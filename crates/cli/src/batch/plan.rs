@@ -42,4 +42,6 @@ pub struct Plan {
     pub preread: Vec<Preread>,
     /// Files that by their names are neither models nor answers.
     pub passed_over: usize,
+    /// About the manifest.
+    pub warnings: Vec<String>,
 }

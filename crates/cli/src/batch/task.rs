@@ -11,7 +11,10 @@ use optverify_check::{Checker, Control, Files, Observer, Remote, Witnesses, disp
 use optverify_formats::Problem;
 use optverify_proto::v1::Report;
 
-use super::plan::{Job, Plan, Preread};
+use super::{
+    collector::Collector,
+    plan::{Job, Plan, Preread},
+};
 use crate::{
     flags::{Flags, read_rival, read_witnesses},
     input::SenseArg,
@@ -51,7 +54,8 @@ struct SharedModel {
     jobs: usize,
     has_proof: bool,
     preread: Mutex<Option<Preread>>,
-    loaded: OnceLock<anyhow::Result<Loaded>>,
+    /// With the warnings of reading it.
+    loaded: OnceLock<(anyhow::Result<Loaded>, Vec<Problem>)>,
 }
 
 /// The same error, for another job.
@@ -60,10 +64,22 @@ fn repeated(error: &anyhow::Error) -> anyhow::Error {
 }
 
 impl SharedModel {
-    fn read(&self, files: &Files, setting: &Setting) -> anyhow::Result<Loaded> {
+    /// The first call reads the model, and prints its warnings.
+    fn loaded(&self, sense: Option<SenseArg>, setting: &Setting) -> &(anyhow::Result<Loaded>, Vec<Problem>) {
+        self.loaded.get_or_init(|| {
+            let collector = Arc::new(Collector::default());
+            let loaded = self.read(sense, setting, &collector);
+            let warnings = collector.take();
+            setting.observer.finish(warnings.clone());
+            (loaded, warnings)
+        })
+    }
+
+    fn read(&self, sense: Option<SenseArg>, setting: &Setting, collector: &Arc<Collector>) -> anyhow::Result<Loaded> {
+        let files = setting.files(collector.clone(), sense, self.has_proof)?;
         let content = match self.preread.lock().unwrap_or_else(PoisonError::into_inner).take() {
             Some(Preread { content, warnings, .. }) => {
-                setting.observer.finish(warnings);
+                collector.finish(warnings);
                 content
             }
             None => files.read(&self.path, |reader, source| reader.any(source, None, None))?,
@@ -124,7 +140,7 @@ pub fn tasks(plan: Plan, flags: &Flags) -> Vec<Task> {
     tasks
 }
 
-fn record(job: &Job, outcome: anyhow::Result<Report>) -> Record {
+pub fn record(job: &Job, outcome: anyhow::Result<Report>) -> Record {
     Record::new(job.model.as_deref().map(display_name), job.answer.as_deref().map(display_name), outcome)
 }
 
@@ -142,18 +158,29 @@ impl Task {
 
     /// A record for each job, with its position.
     pub fn run(&self, setting: &Setting, control: &Control) -> Vec<(usize, Record)> {
-        let records = self
-            .check(setting, control)
+        let collector = Arc::new(Collector::default());
+        let mut records = self
+            .check(setting, control, &collector)
             .unwrap_or_else(|error| self.jobs.iter().map(|(_, job)| record(job, Err(repeated(&error)))).collect());
+        let of_answers = collector.take();
+        let of_model = self.model.iter().flat_map(|shared| shared.loaded.get()).flat_map(|(_, warnings)| warnings);
+        for (record, (_, job)) in records.iter_mut().zip(&self.jobs) {
+            // A warning about a file that is no job's own, such as a witness, is about each.
+            let is_of = |job: &Job, warning: &Problem| job.paths().any(|path| display_name(path) == warning.file());
+            let is_own =
+                |warning: &&Problem| is_of(job, warning) || !self.jobs.iter().any(|(_, job)| is_of(job, warning));
+            record.warnings = of_model.clone().chain(of_answers.iter().filter(is_own)).map(render::located).collect();
+        }
+        setting.observer.finish(of_answers);
         self.jobs.iter().map(|(position, _)| *position).zip(records).collect()
     }
 
     /// An error is that of every job.
-    fn check(&self, setting: &Setting, control: &Control) -> anyhow::Result<Vec<Record>> {
+    fn check(&self, setting: &Setting, control: &Control, collector: &Arc<Collector>) -> anyhow::Result<Vec<Record>> {
         let (flags, first) = (setting.flags, &self.jobs[0].1);
         let shared = self.model.as_ref().ok_or_else(|| first.fault.as_ref().map_or(anyhow!("no model"), repeated))?;
-        let files = setting.files(setting.observer.clone(), first.sense, shared.has_proof)?;
-        let loaded = shared.loaded.get_or_init(|| shared.read(&files, setting)).as_ref().map_err(repeated)?;
+        let files = setting.files(collector.clone(), first.sense, shared.has_proof)?;
+        let loaded = shared.loaded(first.sense, setting).0.as_ref().map_err(repeated)?;
         let Subject { name, model, request, .. } = &loaded.subject;
         ensure!(
             request.is_none()

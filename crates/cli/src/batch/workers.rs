@@ -9,6 +9,7 @@ use std::{
 };
 
 use optverify_check::Control;
+use optverify_formats::COMPRESSED_ENDINGS;
 use optverify_proto::v1::Code;
 
 use super::task::{Setting, Task};
@@ -22,7 +23,8 @@ const STACK_BYTES: usize = 8 << 20;
 
 fn estimated_memory(task: &Task) -> u64 {
     let estimate = |path: &std::path::PathBuf| {
-        let packing = if path.extension().is_some_and(|ending| ending == "gz") { GROWTH } else { 1 };
+        let is_packed = path.extension().is_some_and(|last| COMPRESSED_ENDINGS.iter().any(|ending| last == *ending));
+        let packing = if is_packed { GROWTH } else { 1 };
         fs::metadata(path).map_or(0, |about| about.len().saturating_mul(GROWTH * packing))
     };
     task.paths().map(estimate).fold(0, u64::saturating_add)
@@ -36,6 +38,11 @@ fn lacked_memory((_, record): &(usize, Record)) -> bool {
         }
         Err(error) => error.to_string().contains("--memory-limit"),
     }
+}
+
+/// Whether its proof ended before the model was settled.
+fn has_limit(record: &Record) -> bool {
+    record.outcome.as_ref().is_ok_and(|report| report.proof.as_ref().is_some_and(|proof| !proof.limit.is_empty()))
 }
 
 struct Pool<'a> {
@@ -63,12 +70,12 @@ impl Pool<'_> {
     }
 }
 
-/// `finished` is called as each record is made, and `each` in the plan's order. After an interrupt no task begins.
+/// `finished` is called as each record is made, and `each` in the plan's order, with the job's position. After an interrupt no task begins.
 pub fn run_all(
     tasks: Vec<Task>,
     (setting, control, workers): (&Setting, &Control, usize),
     finished: impl Fn() + Sync,
-    mut each: impl FnMut(Record, Duration) -> anyhow::Result<()>,
+    mut each: impl FnMut(usize, Record, Duration) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {
     let (workers, mut share) = (workers.clamp(1, tasks.len().max(1)), control.clone());
     share.memory_limit /= workers as u64;
@@ -83,7 +90,9 @@ pub fn run_all(
             let start = Instant::now();
             let records = pool.run(&task);
             let time = start.elapsed() / records.len() as u32;
-            for (position, record) in records {
+            let was_interrupted = control.is_interrupted.load(Ordering::Relaxed);
+            for (position, mut record) in records {
+                record.is_cut_short = was_interrupted && has_limit(&record);
                 finished();
                 let _ = done.send((position, (record, time)));
             }
@@ -95,15 +104,16 @@ pub fn run_all(
             thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || work(done))?;
         }
         let (mut waiting, mut due) = (BTreeMap::new(), 0);
-        let mut hand_over =
-            |(record, time)| each(record, time).inspect_err(|_| control.is_cancelled.store(true, Ordering::Relaxed));
+        let mut hand_over = |(position, (record, time))| {
+            each(position, record, time).inspect_err(|_| control.is_cancelled.store(true, Ordering::Relaxed))
+        };
         for (position, arrival) in arrivals {
             waiting.insert(position, arrival);
             while let Some(arrival) = waiting.remove(&due) {
-                hand_over(arrival)?;
+                hand_over((due, arrival))?;
                 due += 1;
             }
         }
-        waiting.into_values().try_for_each(hand_over)
+        waiting.into_iter().try_for_each(hand_over)
     })
 }

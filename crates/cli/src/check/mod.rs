@@ -34,7 +34,7 @@ Examples:
 #[derive(Debug, clap::Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Args {
-    /// MPS, LP, NL, MathOptFormat, a ModelProto or an MPModelProto; or, with no ANSWER, a whole VerifyRequest. Any file may be gzipped, or `-` for standard input
+    /// MPS, LP, NL, MathOptFormat, a ModelProto or an MPModelProto; or, with no ANSWER, a whole VerifyRequest. Any file may be compressed, or `-` for standard input
     model: PathBuf,
     /// A solver's solution file, a list of names and values, a MathOpt solution, result or ray, or a VIPR certificate
     #[arg(value_name = "ANSWER")]

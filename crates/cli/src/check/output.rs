@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use optverify_check::{Comparison, Witnesses, display_name, render};
 use optverify_core::text::Escaped;
-use optverify_formats::report_to_json;
+use optverify_formats::{json_line, report_to_json};
 use optverify_proto::v1::Report;
 
 use crate::{
@@ -53,7 +53,7 @@ impl Output {
         let (name, outcome) = (display_name(path), outcome.inspect_err(print_error));
         let line = match (self.format, &outcome) {
             (Format::Json, Ok(report)) => report_to_json(report),
-            (Format::Json, Err(error)) => serde_json::json!({ "summary": render::one_line(error) }).to_string(),
+            (Format::Json, Err(error)) => json_line(&serde_json::json!({ "summary": render::one_line(error) })),
             (Format::Text, _) => format!(
                 "{:width$}  {}",
                 Escaped(&name).to_string(),

@@ -170,5 +170,6 @@ fn ctrl_c_keeps_what_is_done_and_begins_nothing_more() {
     assert!(lines.all(|line| !line.contains("c.lp")));
     let ended = Run::from(child.wait_with_output().unwrap());
     assert!(ended.code == 2 && ended.stderr.contains("of 3 not checked"), "{ended:?}");
-    assert!(elements(&folder.read("report.xml"))[0].1.ends_with("a.lp"));
+    let xml = folder.read("report.xml");
+    assert!(elements(&xml)[0].1.ends_with("a.lp") && xml.contains(r#"tests="3" failures="0" errors="2""#), "{xml}");
 }
