@@ -85,7 +85,11 @@ async fn the_client_watches_progress_and_gives_a_batchs_proofs_their_deadlines()
     let Some(ModelSource::Model(model)) = endless(1).model_source else { panic!("the model is inline") };
     let model = server.client().with_timeout(Duration::from_secs(4)).model(&model);
     model.register().await.unwrap();
-    let options = ProofOptions { time_limit: Duration::from_secs(600).try_into().ok(), include_evidence: false };
+    let options = ProofOptions {
+        time_limit: Duration::from_secs(600).try_into().ok(),
+        include_evidence: false,
+        include_point: false,
+    };
     let reports: Vec<_> = model.verify_stream(stream::iter([Check::of_proof(options)])).collect().await;
     assert_eq!(reports[0].as_ref().unwrap().proof.as_ref().unwrap().limit, "time");
 }

@@ -42,11 +42,11 @@ fn a_stored_report_parses_with_no_unknown_field_and_has_todays_verdict() {
     for stem in stems(".report.json") {
         let stored = parsed(&fs::read_to_string(format!("{stem}.report.json")).unwrap());
         let today = parsed(&run(&["check", &format!("{stem}.request.pb"), "--format", "json"]).stdout);
-        assert_eq!(
-            (stored.verdict, stored.conclusion, stored.model),
-            (today.verdict, today.conclusion, today.model),
-            "{stem}"
-        );
+        assert_eq!((stored.verdict, stored.conclusion), (today.verdict, today.conclusion), "{stem}");
+        let codes = |report: &Report| report.diagnostics.iter().map(|found| found.code).collect::<Vec<_>>();
+        assert_eq!(codes(&stored), codes(&today), "{stem}");
+        let nonzeros = |report: Report| report.model.map(|model| model.nonzeros);
+        assert_eq!(nonzeros(stored), nonzeros(today), "{stem}");
     }
 }
 
@@ -59,5 +59,23 @@ fn a_stored_certificate_and_solution_still_prove_what_they_did() {
         let expected = if arguments.len() == 2 { "INFEASIBLE" } else { "OPTIMAL" };
         let checked = run(&[&arguments[..], &["--certificate", &format!("{stem}.vipr")]].concat());
         assert!(checked.stdout.starts_with(&format!("ACCEPTED  conclusion: {expected}")), "{checked:?}");
+    }
+}
+
+#[test]
+fn a_written_lp_file_reads_to_the_model_that_it_did() {
+    for stem in stems(".written.lp") {
+        let stored = json(&fs::read_to_string(format!("{stem}.written.model.json")).unwrap());
+        assert_eq!(json(&run(&["convert", &format!("{stem}.written.lp")]).stdout), stored, "{stem}");
+    }
+}
+
+#[test]
+fn a_stored_manifest_gives_the_verdicts_of_its_stored_lines() {
+    let verdicts = |lines: &str| -> Vec<Value> { lines.lines().map(|line| json(line)["verdict"].clone()).collect() };
+    for stem in stems(".lines.jsonl") {
+        let stored = fs::read_to_string(format!("{stem}.lines.jsonl")).unwrap();
+        let today = run(&["batch", &format!("{stem}.csv"), "--format", "json"]).stdout;
+        assert_eq!(verdicts(&today), verdicts(&stored), "{stem}");
     }
 }

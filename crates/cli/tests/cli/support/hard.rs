@@ -25,8 +25,11 @@ pub fn endless(seconds: i64) -> VerifyRequest {
         .code,
         0
     );
-    let prove =
-        Some(ProofOptions { time_limit: Duration::from_secs(seconds as u64).try_into().ok(), include_evidence: false });
+    let prove = Some(ProofOptions {
+        time_limit: Duration::from_secs(seconds as u64).try_into().ok(),
+        include_evidence: false,
+        include_point: false,
+    });
     VerifyRequest {
         options: Some(Options { prove, ..Options::default() }),
         ..VerifyRequest::decode(&*fs::read(file.path()).unwrap()).unwrap()
