@@ -6,10 +6,11 @@ use std::{
 };
 
 use optverify_check::Control;
-use optverify_proto::v1::Code;
+use optverify_proto::v1::Verdict;
 use pyo3::prelude::*;
 
 use crate::{
+    buffers::dense,
     model::Model,
     remote::Remote,
     report::Report,
@@ -46,7 +47,13 @@ impl Checker {
         })
     }
 
-    /// `progress` is called with the seconds so far, the phase, the value, the bound and the nodes.
+    /// Whether the model, which is kept in this process, is well formed.
+    fn is_valid(&self) -> bool {
+        self.checker.is_valid()
+    }
+
+    /// `progress` is called with the seconds so far, the phase, the value, the bound and the nodes. With the report comes the
+    /// point that was checked, if the settings want it and there is one.
     fn check(
         &self,
         py: Python<'_>,
@@ -54,7 +61,7 @@ impl Checker {
         settings: Settings,
         memory_limit: Option<u64>,
         progress: Option<Bound<'_, PyAny>>,
-    ) -> PyResult<Report> {
+    ) -> PyResult<(Report, Option<Vec<u8>>)> {
         let mut control = Control::new(memory_limit.unwrap_or_else(|| *work::DEFAULT_MEMORY_LIMIT));
         if progress.is_some() {
             control = control.with_progress();
@@ -70,11 +77,14 @@ impl Checker {
         };
         let (model, checker) = (self.model.clone(), self.checker.clone());
         work::run_watched(py, control, watch, move |task| {
-            let is_denied = settings.deny.contains(&Code::NotChecked.into());
+            let (denied, wants_point) = (settings.deny.clone(), settings.wants_point);
             let (request, remarks) = settings.into_request(answer, &model, task)?;
+            let point = wants_point.then(|| request.first_point()).flatten();
             let mut report = checker.check(request, &task.control)?;
-            remarks.add_to(&mut report, is_denied);
-            Ok(Report(report))
+            remarks.add_to(&mut report, &denied);
+            // The ids of a point that is well formed are those of the model, which are its positions.
+            let is_well_formed = !matches!(report.verdict(), Verdict::InvalidModel | Verdict::InvalidAnswer);
+            Ok((Report(report), point.filter(|_| is_well_formed).map(|point| dense(&point.ids, &point.values))))
         })
     }
 }

@@ -36,6 +36,9 @@ pub(crate) struct Draft {
     /// Rows, both columns, values, and whether each is to be halved.
     products: [PyBackedBytes; 5],
     quadratic_rows: Vec<u32>,
+    /// The spans of the columns and of the rows that the adapter added.
+    added_columns: Vec<(u32, u32)>,
+    added_rows: Vec<(u32, u32)>,
     indicators: Vec<DraftIndicator>,
     sets: Vec<DraftSet>,
     cones: Vec<DraftCone>,
@@ -93,6 +96,8 @@ impl Draft {
         builder.maximize = self.maximize;
         builder.offset = self.offset;
         builder.may_repeat_columns = true;
+        builder.added_columns.extend(self.added_columns.iter().flat_map(|&(start, end)| start..end));
+        builder.added_rows.extend(self.added_rows.iter().flat_map(|&(start, end)| start..end));
         self.add_linear_parts(&mut builder)?;
         self.add_other_parts(&mut builder)?;
         Ok(builder.into_model())

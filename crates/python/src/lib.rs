@@ -8,6 +8,7 @@ mod numbers;
 mod remote;
 mod report;
 mod settings;
+mod translation;
 mod work;
 
 use std::ffi::OsString;
@@ -37,6 +38,11 @@ fn cplex_status(code: i64, has_point: bool) -> &'static str {
     status_name(Status::of_cplex(code, has_point))
 }
 
+#[pyfunction]
+fn is_local_solver(name: &str) -> bool {
+    optverify_formats::parts::is_local_solver(name)
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
@@ -44,6 +50,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<checker::Checker>()?;
     module.add_class::<remote::Remote>()?;
     module.add_class::<report::Report>()?;
+    module.add_class::<translation::Translation>()?;
+    module.add_function(wrap_pyfunction!(is_local_solver, module)?)?;
     module.add_function(wrap_pyfunction!(gurobi_status, module)?)?;
     module.add_function(wrap_pyfunction!(cplex_status, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)

@@ -43,11 +43,16 @@ pub(crate) struct Settings {
     prove: bool,
     time_limit: Option<f64>,
     include_evidence: bool,
+    include_point: bool,
     /// The names that may move.
     repair: Option<Vec<String>>,
     stats: bool,
     certificate: Option<TextOrPath>,
     gaps: Vec<String>,
+    filled: Vec<String>,
+    set_aside: Vec<String>,
+    /// Whether the point that is checked comes back, for the second opinion.
+    pub wants_point: bool,
     tolerance_remark: Option<String>,
 }
 
@@ -165,7 +170,11 @@ impl Settings {
             repair: self.repair.clone().map(|names| RepairOptions { names }),
             include_all_premises: false,
             include_statistics: self.stats,
-            prove: self.prove.then_some(ProofOptions { time_limit, include_evidence: self.include_evidence }),
+            prove: self.prove.then_some(ProofOptions {
+                time_limit,
+                include_evidence: self.include_evidence,
+                include_point: self.include_point,
+            }),
         })
     }
 
@@ -177,8 +186,13 @@ impl Settings {
     ) -> anyhow::Result<(Request, Remarks)> {
         let basis_rows = self.basis_rows.as_deref().map(basis_rows).transpose()?;
         let files = task.files(basis_rows.into_iter().fold(reader(self.encoding.as_deref())?, Reader::basis_rows));
-        let remarks =
-            Remarks { gaps: self.gaps.clone(), has_open_claim: false, tolerance: self.tolerance_remark.take() };
+        let remarks = Remarks {
+            gaps: self.gaps.clone(),
+            has_open_claim: false,
+            tolerance: self.tolerance_remark.take(),
+            filled: self.filled.clone(),
+            set_aside: self.set_aside.clone(),
+        };
         let (mut reading, mut witnesses) = (Reading { model, task, files, remarks }, Vec::new());
         for witness in &self.witnesses {
             witnesses.extend(reading.answer(witness)?.points("a witness")?);

@@ -1,8 +1,7 @@
 """An answer as an adapter gathers it. The native part hands it to the assembly that reads files."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
@@ -22,16 +21,6 @@ def nonbasic(lower: float, upper: float, infinity: float) -> int:
     return AT_LOWER if lower > -infinity else AT_UPPER if upper < infinity else FREE
 
 
-def resting(lower: float, upper: float, is_integer: bool = False, value: float | None = None) -> float:
-    """For a variable that is in no row, and may have been given no value: the nearest that it can take."""
-    if is_integer:
-        lower, upper = (
-            rounded(side) if math.isfinite(side) else side
-            for rounded, side in ((math.ceil, lower), (math.floor, upper))
-        )
-    return min(max(round(value or 0) if is_integer else value or 0, lower), upper)
-
-
 class Keying(NamedTuple):
     variables: Keys = None
     rows: Keys = None
@@ -40,7 +29,9 @@ class Keying(NamedTuple):
 
 @dataclass
 class Answer:
-    """Each vector is in the order of its draft, and has MathOpt's signs."""
+    """Each vector is in the order of its draft, and has MathOpt's signs. A list of multipliers may have None for one
+    that is missing.
+    """
 
     # One of `CLAIMS`, or "limit" for any that claims nothing.
     status: str | None = None
@@ -60,15 +51,27 @@ class Answer:
     dual_ray: Any = None
     # Where the values are known to have been printed: by whom, and with how many significant digits.
     printed: tuple[str, int] | None = None
+    # Whether the point was read from elsewhere than the model's own variables, which then need not hold it.
+    is_apart: bool = False
+    # The user's own values, where the point has those of helpers too.
+    stated: Any = None
+    # Sentences for the report: which values were missing and what stands in for them, and what was left out.
+    filled: list[str] = field(default_factory=list)
+    set_aside: list[str] = field(default_factory=list)
 
     def to_native(self, keying: Keying) -> SimpleNamespace:
         def keyed(values: Any, keys: Keys) -> SimpleNamespace | None:
+            if isinstance(values, list) and None in values:
+                # The checker takes what is left out for zero, and warns of it.
+                pairs = zip(range(len(values)) if keys is None else keys, values, strict=True)
+                keys = [None if value is None else key for key, value in pairs]
+                values = [value or 0 for value in values]
             return None if values is None else SimpleNamespace(values=doubles(values), keys=keys)
 
         variables, rows, quadratic_rows = keying
         return SimpleNamespace(
             status=self.status,
-            point=keyed(self.point, variables),
+            point=None if self.point is None else SimpleNamespace(values=doubles(self.point), keys=variables),
             objective=None if self.objective is None else float(self.objective),
             is_claimed=bool(self.is_claimed),
             bound=None if self.bound is None else float(self.bound),

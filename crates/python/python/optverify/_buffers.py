@@ -21,10 +21,19 @@ def extend(buffer: "array[Any]", values: Any, count: int | None = None) -> None:
 def _from_numpy(values: Any, typecode: str, count: int | None) -> bytes:
     import numpy
 
-    flat = numpy.asarray(values, _DTYPES[typecode])
+    if numpy.iscomplexobj(values) or numpy.ma.is_masked(values):
+        raise InputError("expected a real number for each value, but the array is complex or has masked entries")
+    try:
+        flat = numpy.asarray(values, _DTYPES[typecode])
+    except (TypeError, ValueError) as error:
+        raise InputError(f"expected a number for each value: {error}") from error
     if flat.size != max(flat.shape, default=1):
         raise InputError(f"expected a vector, but the array has shape {flat.shape}")
     return (flat if count is None else numpy.broadcast_to(flat.ravel(), count)).tobytes()
+
+
+def integers(values: Any) -> bytes:
+    return _from_numpy(values, "q", None) if hasattr(values, "__array__") else array("q", values).tobytes()
 
 
 def doubles(values: Any) -> bytes:

@@ -9,27 +9,61 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from . import _answers, _native, _options
 from ._adapters import scipy
-from ._errors import InputError, NoAnswerError
+from ._enums import Verdict
+from ._errors import InputError, NoAnswerError, ServiceError, reading, warn
 from ._loaded import Loaded
 from ._options import FilePath, Options
 from ._progress import Progress
 from ._report import Report
+from ._second_opinion import DEFAULT_FEASIBILITY, SecondOpinion
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-def _check(checker: _native.Checker, model: Loaded, answer: _answers.Given | None, given: dict[str, Any]) -> Report:
+def _run(
+    checker: _native.Checker, answer: _answers.Given | None, settings: Any, given: dict[str, Any]
+) -> tuple[_native.Report, bytes | None]:
     watch = None if "progress" not in given else lambda *figures: given["progress"](Progress(*figures))
-    native, settings = None if answer is None else answer.native, _options.settings(given, model, answer)
-    return Report(checker.check(native, settings, given.get("memory_limit"), watch))
+    native = None if answer is None else answer.native
+    try:
+        return checker.check(native, settings, given.get("memory_limit"), watch)
+    except ServiceError as error:
+        # An older server refuses the option `include_point`, and names where it stands.
+        if not settings.include_point or "options.prove" not in str(error):
+            raise
+    warn("the server is too old to return a proof's point, so the library gives no second opinion on that")
+    settings.include_point = False
+    return checker.check(native, settings, given.get("memory_limit"), watch)
+
+
+def _check(
+    checker: _native.Checker, model: Loaded, answer: _answers.Given | None, given: dict[str, Any], is_asking: bool
+) -> Report:
+    """`is_asking` is whether the model's library gives a second opinion."""
+    native, point = _run(checker, answer, _options.settings(given, model, answer, is_asking), given)
+    if not is_asking:
+        return Report(native)
+    report = Report(native if given.get("include_evidence") else native.without_proof_point())
+    if report.verdict not in (Verdict.INVALID_MODEL, Verdict.INVALID_ANSWER):
+        opinion = SecondOpinion(model, given.get("feasibility", DEFAULT_FEASIBILITY), given.get("relative", 0.0))
+        of_proof = native.proof_point()
+        if answer is not None and point is not None:
+            opinion.at_answer(point, answer.answer.stated, answer.is_held)
+        elif of_proof is None:
+            opinion.at_probe()
+        if of_proof is not None:
+            opinion.at_proof(of_proof)
+    return report
 
 
 def _check_kept(checker: _native.Checker, model: Loaded, answer: object, options: Options) -> Report:
     given = _options.stated(options)
     if answer is None and model.draft and model.draft.staleness:
         raise InputError(model.draft.staleness)
-    return _check(checker, model, None if answer is None else _answers.read(answer, model, given.get("kind")), given)
+    read = None if answer is None else _answers.read(answer, model, given.get("kind"))
+    # The library was asked when the model was loaded. Its object may have changed since, so this is only on request.
+    return _check(checker, model, read, given, model.has_opinion and given.get("second_opinion", False))
 
 
 def _check_once(remote: _native.Remote | None, source: object, answer: object, options: Options) -> Report:
@@ -45,11 +79,20 @@ def _check_once(remote: _native.Remote | None, source: object, answer: object, o
         except NoAnswerError:
             if not is_for_proof and "claim" not in given:
                 raise
-    return _check(_native.Checker(model.native, remote, False), model, read, given)
+    return _check(
+        _native.Checker(model.native, remote, False),
+        model,
+        read,
+        given,
+        model.has_opinion and given.get("second_opinion", True),
+    )
 
 
 class Model:
-    """A model that is loaded once, to check many answers. `sense` overrides its own."""
+    """A model that is loaded once, to check many answers. `sense` overrides its own.
+
+    A library's model is held against that library's evaluation now, at a test point, unless `second_opinion` is False.
+    """
 
     def __init__(
         self,
@@ -57,9 +100,12 @@ class Model:
         *,
         sense: Literal["min", "max", "minimize", "maximize"] | None = None,
         encoding: str | None = None,
+        second_opinion: bool = True,
     ) -> None:
         self._loaded = Loaded(model, sense=sense, encoding=encoding, is_for_proof=True)
         self._checker = _native.Checker(self._loaded.native, None, True)
+        if second_opinion and self._loaded.has_opinion and self._checker.is_valid():
+            SecondOpinion(self._loaded).at_probe()
 
     @classmethod
     def from_linprog(
@@ -73,12 +119,14 @@ class Model:
         integrality: Any = None,
     ) -> "Model":
         """From the arguments of `scipy.optimize.linprog`. The rows are those of `A_ub`, and then those of `A_eq`."""
-        return cls(scipy.linprog(c, A_ub, b_ub, A_eq, b_eq, bounds, integrality))
+        with reading(c):
+            return cls(scipy.linprog(c, A_ub, b_ub, A_eq, b_eq, bounds, integrality))
 
     @classmethod
     def from_milp(cls, c: Any, *, integrality: Any = None, bounds: Any = None, constraints: Any = None) -> "Model":
         """From the arguments of `scipy.optimize.milp`."""
-        return cls(scipy.milp(c, integrality, bounds, constraints))
+        with reading(c):
+            return cls(scipy.milp(c, integrality, bounds, constraints))
 
     def check(self, answer: object = None, **options: "Unpack[Options]") -> Report:
         return _check_kept(self._checker, self._loaded, answer, options)

@@ -2,7 +2,8 @@
 
 import math
 from array import array
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from types import SimpleNamespace
 from typing import Any, Literal, NamedTuple
@@ -15,7 +16,7 @@ Products = Iterable[tuple[int, int, float]]
 Buffers = tuple["array[Any]", ...]
 # The row that stands for the objective.
 OBJECTIVE = -1
-# In the name of a row or a column that an adapter adds, so that no repair moves it. The checker has the same text.
+# Tells people that an adapter added a row or a column. The checker learns that from `Draft.adding`.
 HELPER_MARK = " (helper)"
 # A column's kind. One that is semi-continuous may be zero as well as within its bounds.
 CONTINUOUS, INTEGER, SEMI_CONTINUOUS, SEMI_INTEGER = range(4)
@@ -53,7 +54,10 @@ class General(NamedTuple):
 
 def unsupported(what: str, name: object = None) -> InputError:
     named = what if name is None else f"{what} {name!r}"
-    return InputError(f"{named} is of a kind that optverify cannot express")
+    return InputError(
+        f"{named} is of a kind that optverify cannot express: check a model that states it with linear, quadratic, "
+        "second-order cone, SOS or indicator constraints"
+    )
 
 
 def sides(sense: str, side: float) -> tuple[float, float]:
@@ -99,14 +103,22 @@ class Draft:
         self.listed: list[int | None] | None = None
         # Where the last columns are helpers: how many columns come before them, and the whole point from those.
         self.completion: tuple[int, Callable[[Any], Any]] | None = None
-        # By column, the values of variables that no solver sees, and that an answer by name need not have.
-        self.defaults: dict[int, float] = {}
+        # By column, the values of variables that no solver sees, and that an answer by name need not have. None
+        # is for one that has no value yet.
+        self.defaults: dict[int, float | None] = {}
+        # The spans of the columns and of the rows that are not the user's.
+        self.added_columns: list[tuple[int, int]] = []
+        self.added_rows: list[tuple[int, int]] = []
+        # Set by `take`, for each row that is no linear constraint: its kind, and its index among those. It has no
+        # kind if it is a later row of a cone, or an indicator that only says when its row fails.
+        self.other_rows: dict[int, tuple[str | None, int]] = {}
+        # Whether it has nothing but bounds, integers and the rows of those kinds. Set by `take`.
+        self.has_only_rows = True
+        # The library's own evaluation of the model. For a library's object, `_opinions` has one by the adapter's name.
+        self.opinion: Callable[..., Any] | None = None
         # The model as a serialized `MPModelProto`, in place of all that follows.
         self.message: bytes | None = None
         self._columns: Buffers = array("d"), array("d"), array("q")
-        self._clear()
-
-    def _clear(self) -> None:
         self._rows: Buffers = array("d"), array("d")
         self._entries: Buffers = array("q"), array("q"), array("d")
         self._products: Buffers = array("q"), array("q"), array("q"), array("d"), array("q")
@@ -131,11 +143,34 @@ class Draft:
     def has_integers(self) -> bool:
         return any(self._columns[2])
 
-    def at_rest(self, point: Any) -> Any:
-        """A NumPy point, with the bound nearest to zero in place of each NaN."""
-        import numpy
+    @contextmanager
+    def adding(self, is_added: bool = True) -> Iterator[None]:
+        """The columns and rows that come within this block are not the user's."""
+        columns, rows = len(self.names), len(self.row_names)
+        yield
+        if is_added:
+            self.added_columns.append((columns, len(self.names)))
+            self.added_rows.append((rows, len(self.row_names)))
 
-        return numpy.where(numpy.isnan(point), numpy.clip(0, self._columns[0], self._columns[1]), point)
+    def make_binary(self, column: int) -> None:
+        lower, upper, kinds = self._columns
+        lower[column], upper[column], kinds[column] = max(lower[column], 0), min(upper[column], 1), INTEGER
+
+    def used_columns(self) -> set[int]:
+        """Those that are in the objective or in any constraint."""
+        used = {column for column, value in zip(*self._entries[1:], strict=True) if value}
+        used.update(*self._products[1:3], (one.column for one in self._indicators))
+        used.update(column for one in self._sets for column, _ in one.members)
+        used.update(column for one in self._generals for column in (one.result, *one.arguments))
+        return used
+
+    def resting(self, column: int) -> float:
+        """The value nearest to zero that a variable can take."""
+        lower, upper, kind = (buffer[column] for buffer in self._columns)
+        if kind == INTEGER:
+            lower = math.ceil(lower) if math.isfinite(lower) else lower
+            upper = math.floor(upper) if math.isfinite(upper) else upper
+        return 0 if kind > INTEGER else float(min(max(0, lower), upper))
 
     def add_row(self, name: str, lower: float, upper: float, terms: Terms = ()) -> int:
         self.row_names.append(name)
@@ -192,6 +227,7 @@ class Draft:
     def add_cone(self, name: str, rows: range) -> None:
         """Each row is an expression whose constant is its lower bound, and the first bounds the norm of the others."""
         self._cones.append(Cone(name, rows.start, rows.stop))
+        self.row_names[rows.start] = name
 
     def add_general(
         self, name: str, function: str, result: int, arguments: Iterable[int], constant: float | None = None
@@ -200,7 +236,7 @@ class Draft:
         self._generals.append(General(name, function, result, list(arguments), constant))
 
     def take(self) -> object:
-        """As the native part takes it. Only the columns, the names and the library's objects are left."""
+        """As the native part takes it."""
         if self.message is not None:
             return (self.message,)
         buffers = {"columns": self._columns, "rows": self._rows, "entries": self._entries, "products": self._products}
@@ -217,13 +253,33 @@ class Draft:
             sets=self._sets,
             cones=self._cones,
             generals=self._generals,
+            added_columns=self.added_columns,
+            added_rows=self.added_rows,
         )
-        self._clear()
+        self.other_rows = self._sort_rows()
+        self.has_only_rows = not (
+            self._sets or self._generals or self._indicators or max(self._columns[2], default=0) > INTEGER
+        )
         return taken
 
+    def _sort_rows(self) -> dict[int, tuple[str | None, int]]:
+        """As the native builder numbers them."""
+        rows: dict[int, tuple[str | None, int]] = {}
+        for index, row in enumerate(sorted({*self._quadratic_rows})):
+            rows[row] = "quadratic", index
+        for index, cone in enumerate(self._cones):
+            rows.update(dict.fromkeys(range(cone.start, cone.end), (None, 0)))
+            rows[cone.start] = "cone", index
+        rows.update((one.row, (None, 0)) for one in self._indicators)
+        for index, row in enumerate(sorted(one.row for one in self._indicators if one.implication != "only if")):
+            rows[row] = "indicator", index
+        return rows
+
+    def quadratic_rows(self) -> set[int]:
+        return {*self._quadratic_rows}
+
     def linear_names(self) -> tuple[list[str], list[str]]:
-        """The names of the linear rows and of the quadratic ones, before `take`."""
-        others = {*self._quadratic_rows, *(indicator.row for indicator in self._indicators)}
-        others.update(row for cone in self._cones for row in range(cone.start, cone.end))
+        """The names of the linear rows and of the quadratic ones."""
+        others = self._sort_rows()
         linear = [name for row, name in enumerate(self.row_names) if row not in others] if others else self.row_names
         return linear, [self.row_names[row] for row in sorted({*self._quadratic_rows})]

@@ -2,7 +2,8 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class Error(Exception):
@@ -22,6 +23,10 @@ class NoAnswerError(InputError):
     """A library's object has not been solved."""
 
 
+class WrongKindError(InputError, TypeError):
+    """An object is no model, answer or option at all. It is a `TypeError` too, for the callers that catch those."""
+
+
 class ServiceError(Error):
     """No server gave a report, retries included."""
 
@@ -32,6 +37,21 @@ class FileWarning(UserWarning):
 
 class IncompleteModelWarning(UserWarning):
     """The solver could add to the model while it ran, so only a part of the problem is checked."""
+
+
+@contextmanager
+def reading(given: object) -> Iterator[None]:
+    """Whatever a library raises while one of its objects is read becomes an `InputError`."""
+    try:
+        yield
+    # Some libraries raise a `Warning`, but ours are raised only where the caller has asked for that.
+    except (Error, MemoryError, FileWarning, IncompleteModelWarning):
+        raise
+    except Exception as error:
+        raise InputError(
+            f"this {type(given).__name__} cannot be read ({type(error).__name__}: {error}): "
+            "have its library write it as an MPS or LP file, and check that"
+        ) from error
 
 
 def _warn(message: str, category: type[Warning]) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 from . import _adapters, _native
 from ._adapters import scipy
 from ._draft import Draft
-from ._errors import InputError, warn_of_gaps
+from ._errors import InputError, reading, warn_of_gaps
 
 _SENSES = {"min": False, "minimize": False, "max": True, "maximize": True}
 
@@ -39,18 +39,27 @@ class Loaded:
         self.is_mathopt = False
         native: object = source
         if self.adapter:
-            self.draft = self.adapter.model(source)
+            with reading(source):
+                self.draft = self.adapter.model(source)
+            self.draft.opinion = self.draft.opinion or _adapters.opinion_of(source)
         elif isinstance(source, Draft):
             self.draft = source
         elif isinstance(source, Mapping) and "c" in source:
-            self.draft = scipy.of_arguments(source, result)
+            with reading(source):
+                self.draft = scipy.of_arguments(source, result)
         elif not isinstance(source, str | os.PathLike):
             native, self.is_mathopt = _serialized(source), True
         if self.draft is not None:
             self.row_names = self.draft.linear_names()
-            native = self.draft.take()
+            with reading(source):
+                native = self.draft.take()
             warn_of_gaps(self.draft.gaps)
         self.native = _native.Model(native, None if sense is None else _SENSES[sense], is_for_proof, encoding)
+        self.has_own_sense = sense is None
+
+    @property
+    def has_opinion(self) -> bool:
+        return self.draft is not None and self.draft.opinion is not None
 
     @cached_property
     def repeated_names(self) -> set[str]:
@@ -63,5 +72,5 @@ def _serialized(model: Any) -> bytes:
         _adapters.require("ortools", _adapters.OLDEST_ORTOOLS)
     message = model.export_model() if hasattr(model, "export_model") else model
     if message_name(message) != "ModelProto":
-        raise TypeError(f"{type(model).__name__} is no model: give a path, or the model of a supported library")
+        raise _adapters.no_model(model)
     return bytes(message.SerializeToString())

@@ -7,8 +7,9 @@ from types import SimpleNamespace
 from typing import Any, Literal, TypedDict
 
 from . import _answers, _keys
+from ._answer import Answer
 from ._enums import Code
-from ._errors import InputError
+from ._errors import InputError, WrongKindError
 from ._loaded import Loaded
 from ._progress import Progress
 
@@ -46,6 +47,7 @@ class Options(TypedDict, total=False):
     stats: bool
     certificate: FilePath | bytes
     memory_limit: int
+    second_opinion: bool
     progress: Callable[[Progress], object]
 
 
@@ -55,7 +57,7 @@ def _patterns(repair: Any) -> list[str]:
         return []
     patterns = list(repair) if isinstance(repair, Iterable) and not isinstance(repair, str) else [repair]
     if not all(isinstance(pattern, str) for pattern in patterns):
-        raise TypeError("repair is True, or the names that may move, as strings")
+        raise WrongKindError("repair is True, or the names that may move, as strings")
     if not patterns:
         raise InputError("repair: the list of names is empty; repair=True lets every linear constraint move")
     return patterns
@@ -97,13 +99,17 @@ def _duals(given: Any) -> object:
     return _keys.as_list(pairs)
 
 
-def settings(given: dict[str, Any], model: Loaded, answer: _answers.Given | None) -> SimpleNamespace:
+def settings(
+    given: dict[str, Any], model: Loaded, answer: _answers.Given | None, wants_points: bool
+) -> SimpleNamespace:
+    """`wants_points` is whether the answer's point and the proof's are needed for a second opinion."""
     witnesses = given.get("witnesses", ())
     if not isinstance(witnesses, list | tuple):
-        raise TypeError("witnesses is a list of answers")
+        raise WrongKindError("witnesses is a list of answers")
     tolerances, remark = {name: float(given[name]) for name in _TOLERANCES if name in given}, None
-    if answer and answer.printed and "relative" not in tolerances:
-        writer, digits = answer.printed
+    gathered = Answer() if answer is None else answer.answer
+    if gathered.printed and "relative" not in tolerances:
+        writer, digits = gathered.printed
         tolerances["relative"] = float(f"1e{1 - digits}")
         remark = f"{writer} passes {digits} digits, so the `relative` tolerance is 1e{1 - digits}"
     gaps = [*(model.draft.gaps if model.draft else ()), *(answer.gaps if answer else ())]
@@ -116,6 +122,10 @@ def settings(given: dict[str, Any], model: Loaded, answer: _answers.Given | None
         witnesses=[_answers.read(witness, model, None).native for witness in witnesses],
         duals=_duals(given.get("duals")),
         include_evidence=bool(given.get("include_evidence")),
+        include_point=wants_points,
+        wants_point=wants_points,
+        filled=gathered.filled,
+        set_aside=gathered.set_aside,
         stats=bool(given.get("stats")),
         gaps=list(dict.fromkeys(gaps)),
     )

@@ -13,7 +13,7 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
-from .._errors import InputError
+from .._errors import InputError, WrongKindError
 
 
 @dataclass(frozen=True)
@@ -22,9 +22,11 @@ class Library:
     # As PyPI calls it, and the oldest version of it that is tested.
     distribution: str
     oldest: str
-    # Each class is a top-level package and a name.
+    # Each class is a top-level package and a name, or a whole module and a name.
     models: tuple[str, ...]
     results: tuple[str, ...] = ()
+    # Whether `_opinions` has a module for it. Otherwise its adapter sets the draft's opinion, or the library has none.
+    has_opinion: bool = True
 
     def load(self) -> Any:
         require(self.distribution, self.oldest)
@@ -47,13 +49,34 @@ LIBRARIES = (
         "pywraplp",
         "ortools",
         OLDEST_ORTOOLS,
-        ("ortools.Solver", "ortools.MPModelProto"),
+        ("ortools.linear_solver.pywraplp.Solver", "ortools.MPModelProto"),
         ("ortools.MPSolutionResponse",),
     ),
-    Library("qpsolvers", "qpsolvers", "4.0", ("qpsolvers.Problem",), ("qpsolvers.Solution",)),
+    Library(
+        "model_builder",
+        "ortools",
+        OLDEST_ORTOOLS,
+        ("ortools.linear_solver.python.model_builder.Model",),
+        ("ortools.linear_solver.python.model_builder.Solver",),
+        has_opinion=False,
+    ),
+    Library("pypsa", "pypsa", "1.0", ("pypsa.Network",)),
+    Library("qpsolvers", "qpsolvers", "4.0", ("qpsolvers.Problem",), ("qpsolvers.Solution",), has_opinion=False),
     Library("scip", "pyscipopt", "6.0", ("pyscipopt.Model",)),
-    Library("scipy", "scipy", "1.11", (), ("scipy.OptimizeResult",)),
+    Library("scipy", "scipy", "1.11", (), ("scipy.OptimizeResult",), has_opinion=False),
 )
+
+# Objects that people may take for a model, each with what to pass instead.
+_INSTEAD = {
+    "pyomo.core.kernel.block.block": "pyomo.kernel is not read: check an NL or LP file from `model.write`",
+    "ortools.RoutingModel": "a routing model has no form as constraints: state the problem in MathOpt or pywraplp",
+    "ortools.constraint_solver.pywrapcp.Solver": "state the problem in MathOpt or pywraplp",
+    "ortools.CpModel": "state the problem in MathOpt or pywraplp, which can call CP-SAT",
+    "docplex.CpoModel": "CP Optimizer's models are not read: state the problem in `docplex.mp`",
+    "optlang.Model": "give the COBRApy model that has it, or a file from `to_lp`",
+    "cvxpy.Expression": "give the `Problem`",
+    "xpress.problem": "give the files that `writeProb` and `writeSlxSol` write",
+}
 
 
 def _release(version: str) -> list[int]:
@@ -71,7 +94,10 @@ def require(distribution: str, oldest: str) -> None:
 
 
 def classes(given: object) -> set[str]:
-    return {f"{kind.__module__.partition('.')[0]}.{kind.__name__}" for kind in type(given).__mro__}
+    kinds = type(given).__mro__
+    return {
+        f"{module}.{kind.__name__}" for kind in kinds for module in (kind.__module__, kind.__module__.partition(".")[0])
+    }
 
 
 def of_model(given: object) -> Any:
@@ -83,3 +109,17 @@ def of_model(given: object) -> Any:
 def of_result(given: object) -> Any:
     own = classes(given)
     return next((library.load() for library in LIBRARIES if own.intersection(library.results)), None)
+
+
+def opinion_of(given: object) -> Any:
+    """The function with which a library evaluates its model, or None."""
+    own = classes(given)
+    library = next(library for library in LIBRARIES if own.intersection(library.models))
+    return importlib.import_module(f"optverify._opinions.{library.adapter}").opinion if library.has_opinion else None
+
+
+def no_model(given: object) -> WrongKindError:
+    advice = (_INSTEAD[name] for name in sorted(classes(given) & _INSTEAD.keys()))
+    return WrongKindError(
+        f"{type(given).__name__} is no model: {next(advice, 'give a path, or the model of a supported library')}"
+    )

@@ -1,9 +1,10 @@
 """COBRApy's `Model` and `Solution`, by reactions and fluxes. Its solver splits each flux into two variables."""
 
+import math
 from typing import Any
 
 from .._answer import CLAIMS, Answer
-from .._draft import CONTINUOUS, INTEGER, OBJECTIVE, Draft, or_infinite, unsupported
+from .._draft import CONTINUOUS, INTEGER, OBJECTIVE, Draft, less, or_infinite, unsupported
 from .._errors import InputError, NoAnswerError
 
 
@@ -23,11 +24,20 @@ def _terms(part: Any, places: dict[str, tuple[int, int]], what: str) -> tuple[li
     return [(column, forward) for column, (forward, _) in halves.items()], constant
 
 
+def _bounds(reaction: Any) -> tuple[float, float]:
+    """From the solver's two variables, which the user may have changed without the reaction."""
+    halves = reaction.forward_variable, reaction.reverse_variable
+    if any(half.type != "continuous" for half in halves):
+        raise unsupported("the reaction with an integer variable", reaction.id)
+    (least_forward, most_forward), (least_reverse, most_reverse) = (or_infinite(half.lb, half.ub) for half in halves)
+    return less(least_forward, most_reverse), less(most_forward, least_reverse)
+
+
 def model(source: Any) -> Draft:
     draft = Draft(source.id or "", maximize=source.objective.direction == "max")
     places = {}
     for reaction in source.reactions:
-        column = draft.add_column(reaction.id, *reaction.bounds)
+        column = draft.add_column(reaction.id, *_bounds(reaction))
         places[reaction.id], places[reaction.reverse_id] = (column, 1), (column, -1)
     # What was added with `add_cons_vars`.
     draft.variables = [x for x in source.variables if x.name not in places]
@@ -38,12 +48,7 @@ def model(source: Any) -> Draft:
     terms, draft.offset = _terms(source.objective, places, "objective")
     draft.add_terms(OBJECTIVE, terms)
     for row in source.constraints:
-        if source.metabolites.has_id(row.name) and not draft.variables:
-            metabolite = source.metabolites.get_by_id(row.name)
-            terms = [(places[one.id][0], one.get_coefficient(metabolite)) for one in metabolite.reactions]
-        else:
-            terms = _terms(row, places, "constraint")[0]
-        draft.add_row(row.name, *or_infinite(row.lb, row.ub), terms)
+        draft.add_row(row.name, *or_infinite(row.lb, row.ub), _terms(row, places, "constraint")[0])
     return draft
 
 
@@ -75,6 +80,28 @@ def answer(source: Any, draft: Draft) -> Answer:
     )
 
 
+def _is_parsimonious(solution: Any, source: Any) -> bool:
+    """Whether the value that it states is the total flux, as that of pFBA is, and not the model's own objective."""
+    fluxes, stated = solution.fluxes, solution.objective_value
+    if stated is None or not math.isclose(stated, fluxes.abs().sum(), rel_tol=1e-6):
+        return False
+    own = sum(reaction.objective_coefficient * fluxes.get(reaction.id, 0) for reaction in source.reactions)
+    return not math.isclose(stated, own, rel_tol=1e-6)
+
+
 def result(solution: Any, source: Any, draft: Draft) -> Answer:
     prices = {} if solution.shadow_prices is None else solution.shadow_prices.dropna().to_dict()
-    return _gather(solution.status, solution.objective_value, solution.fluxes.to_dict(), prices, draft)
+    if solution.status == "optimal" and _is_parsimonious(solution, source):
+        found = _gather("feasible", None, solution.fluxes.to_dict(), {}, draft)
+        found.set_aside.append(
+            "the solution's objective value is its total flux, as from pFBA, so that value, its shadow prices and its "
+            "claim of optimality are about another objective, and are left out"
+        )
+    else:
+        found = _gather(solution.status, solution.objective_value, solution.fluxes.to_dict(), prices, draft)
+    if draft.variables and found.point is not None:
+        found.filled.append(
+            f"a Solution has only fluxes, so {draft.variables[0].name!r} and any other added variables have the values "
+            "of the model's last solve"
+        )
+    return found

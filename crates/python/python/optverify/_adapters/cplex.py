@@ -12,6 +12,8 @@ from .._errors import NoAnswerError
 from .cplex_settings import INFINITY, add_gaps, is_cut_off
 
 _IMPLICATIONS: dict[int, Implication] = {1: "if", 2: "only if", 3: "both"}
+# From here on, a status is that of a weighted objective, whose solve leaves no bound and no multipliers.
+_FIRST_WEIGHTED_STATUS = 301
 
 
 def _names(interface: Any) -> list[str]:
@@ -35,7 +37,10 @@ def model(solver: Any) -> Draft:
     if solver.multiobj.get_num() > 1:
         raise unsupported("a model with several objectives")
     variables, rows, objective = solver.variables, solver.linear_constraints, solver.objective
-    draft = Draft(solver.get_problem_name(), maximize=objective.get_sense() < 0, infinity=INFINITY)
+    # CPLEX optimizes the objective times its weight, and reports its value without that.
+    if (weight := solver.multiobj.get_weight(0)) == 0:
+        raise unsupported("an objective with the weight 0")
+    draft = Draft(solver.get_problem_name(), maximize=objective.get_sense() * weight < 0, infinity=INFINITY)
     draft.offset, count = objective.get_offset(), variables.get_num()
     types = variables.get_types() if count and _is_mip(solver) else [None] * count
     for name, lower, upper, code in zip(
@@ -58,6 +63,8 @@ def model(solver: Any) -> Draft:
     _add_others(solver, draft)
     if rows.advanced.get_num_lazy_constraints():
         draft.gaps.append("it has lazy constraints, which CPLEX does not give back")
+    if rows.advanced.get_num_user_cuts():
+        draft.gaps.append("it has user cuts, which CPLEX may enforce but does not give back")
     add_gaps(solver, draft)
     return draft
 
@@ -87,6 +94,8 @@ def answer(solver: Any, draft: Draft) -> Answer:
     found = Answer(_native.cplex_status(solution.get_status(), has_point))
     if has_point:
         found.point, found.objective = solution.get_values(), solution.get_objective_value()
+    if solution.get_status() >= _FIRST_WEIGHTED_STATUS:
+        return found
     if _is_mip(solver):
         if not has_point and is_cut_off(solver.parameters, draft.maximize):
             found.status = "limit"

@@ -39,7 +39,8 @@ def _add_block(names: list[str], matrix: Any, bounds: tuple[Any, Any], draft: Dr
     return first
 
 
-def _add_row(row: _Row, matrices: Matrices, draft: Draft) -> None:
+def _add_row(row: _Row, matrices: Matrices, draft: Draft) -> Any:
+    """Gives the draft's row for each entry of the constraint. That of a cone is its first."""
     kind = type(row.constraint).__name__
     if kind != "SOC":
         matrix, constants = matrices.of(row.parts[0])
@@ -47,8 +48,8 @@ def _add_row(row: _Row, matrices: Matrices, draft: Draft) -> None:
             -math.inf if kind in ("Inequality", "NonPos") else -constants,
             math.inf if kind == "NonNeg" else -constants,
         )
-        _add_block(entry_names(row.name, row.constraint.shape), matrix, (lower, upper), draft)
-        return
+        first = _add_block(entry_names(row.name, row.constraint.shape), matrix, (lower, upper), draft)
+        return first + numpy.arange(len(constants))
     (limits, limit_constants), (vectors, constants) = map(matrices.of, row.parts)
     count = len(limit_constants)
     members = count + numpy.arange(len(constants)).reshape(row.parts[1].shape or (1,), order="F")
@@ -60,6 +61,7 @@ def _add_row(row: _Row, matrices: Matrices, draft: Draft) -> None:
     )
     for position, name in enumerate(entry_names(row.name, (count,) if count > 1 else ())):
         draft.add_cone(name, range(first + position * order.shape[1], first + (position + 1) * order.shape[1]))
+    return first + numpy.arange(count) * order.shape[1]
 
 
 def _add_squares(squares: Squares, matrices: Matrices, draft: Draft) -> None:
@@ -76,6 +78,10 @@ def _add_squares(squares: Squares, matrices: Matrices, draft: Draft) -> None:
     draft.add_product_arrays(first + squares.places, base[squares.firsts], base[squares.seconds], squares.weights)
 
 
+def _mirrored(x: Any) -> Any:
+    return cp.swapaxes(x, -2, -1) if x.ndim > 2 else x.T
+
+
 class _Reading:
     """The problem's variables, the helpers, and what stands for the objective's squares and has no columns."""
 
@@ -87,10 +93,12 @@ class _Reading:
         objective = reduction.affine(problem.objective.expr, is_in_objective=True)
         names = (getattr(one, "label", None) or f"constraints[{at}]" for at, one in enumerate(problem.constraints))
         self.own_rows = [_row(name, one, reduction) for name, one in zip(names, problem.constraints, strict=True)]
-        added = [(f"{x.name()} is symmetric", x == x.T) for x in self.variables if x.attributes["symmetric"]]
-        added += [(step.name, one) for step in reduction.steps for one in step.constraints]
-        rows = self.own_rows + [_row(name + HELPER_MARK, one, reduction) for name, one in added]
-        self.has_only_definitions = len(added) == len(reduction.definitions) and not reduction.squares
+        symmetric = (x for x in self.variables if x.attributes["symmetric"])
+        symmetries = [_row(f"{x.name()} is symmetric", x == _mirrored(x), reduction) for x in symmetric]
+        added = [(step.name, one) for step in reduction.steps for one in step.constraints]
+        definitions = [_row(name + HELPER_MARK, one, reduction) for name, one in added]
+        rows = self.own_rows + symmetries + definitions
+        self.has_only_definitions = len(added) == len(reduction.definitions) and not (reduction.squares or symmetries)
 
         helpers = [(step.name, x) for step in reduction.steps for x in step.helpers]
         variables = [*self.variables, *(x for _, x in helpers), *(one.result for one in reduction.objective_squares)]
@@ -100,15 +108,25 @@ class _Reading:
         for x in self.variables:
             add_variable(x, entry_names(x.name(), x.shape), draft)
         count = len(draft.names)
-        for name, x in helpers:
-            add_variable(x, entry_names(name + HELPER_MARK, x.shape), draft)
+        with draft.adding():
+            for name, x in helpers:
+                add_variable(x, entry_names(name + HELPER_MARK, x.shape), draft)
         self.columns = len(draft.names)
         draft.completion = (count, self.complete) if helpers else None
         self._add_objective(objective, draft)
-        for row in rows:
-            _add_row(row, self.matrices, draft)
-        for squares in reduction.squares:
-            _add_squares(squares, self.matrices, draft)
+        # For each of the problem's constraints, its rows.
+        self.rows = [_add_row(row, self.matrices, draft) for row in self.own_rows]
+        # No repair may break a symmetry, but an answer can. So those rows are no definitions.
+        with draft.adding():
+            for row in symmetries:
+                _add_row(row, self.matrices, draft)
+        first_definition = len(draft.row_names)
+        with draft.adding():
+            for row in definitions:
+                _add_row(row, self.matrices, draft)
+            for squares in reduction.squares:
+                _add_squares(squares, self.matrices, draft)
+        self.definition_rows = range(first_definition, len(draft.row_names))
 
     def _add_objective(self, objective: Any, draft: Draft) -> None:
         matrix, constants = self.matrices.of(objective)
@@ -175,7 +193,8 @@ def answer(problem: Any, draft: Draft) -> Answer:
         if found.status == "limit":
             return found
         raise NoAnswerError(f"the cvxpy problem has no answer, since {missing[0]!r} has no value: solve it first")
-    found.point = reading.complete(numpy.concatenate([[], *(flat(x.value, x.shape) for x in reading.variables)]))
+    found.stated = numpy.concatenate([[], *(flat(x.value, x.shape) for x in reading.variables)])
+    found.point = reading.complete(found.stated)
     found.objective, found.is_claimed = problem.value, status in (None, "optimal", "optimal_inaccurate")
     if status in ("optimal", "optimal_inaccurate") and not draft.has_integers():
         found.duals, found.is_dual_claimed = reading.duals(found.point, draft.maximize), False

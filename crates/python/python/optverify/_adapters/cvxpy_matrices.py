@@ -35,8 +35,10 @@ def _marked(x: Any, attribute: str) -> Any:
     marks, given = numpy.zeros(x.shape or (1,), bool), x.attributes.get(attribute)
     if given is True:
         marks[...] = True
-    elif given is not False and given is not None:
-        marks[x.sparse_idx if attribute == "sparsity" else getattr(x, f"{attribute}_idx")] = True
+    elif given is not False and given is not None and len(given):
+        # cvxpy gives its solver the first list as rows and the second as columns, though its `project` takes pairs.
+        indices = x.sparse_idx if attribute == "sparsity" else getattr(x, f"{attribute}_idx")
+        marks[numpy.unravel_index(numpy.ravel_multi_index(indices, marks.shape), marks.shape)] = True
     return marks.ravel("F")
 
 

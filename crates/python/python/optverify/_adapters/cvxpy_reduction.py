@@ -3,14 +3,14 @@
 With those values every constraint that is added here holds, so a miss is reported on the user's own.
 """
 
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 import cvxpy as cp
 import numpy
-from cvxpy.atoms.affine.affine_atom import AffAtom
-from cvxpy.reductions.dcp2cone.canonicalizers import CANON_METHODS
 from cvxpy.reductions.dcp2cone.dcp2cone import Dcp2Cone
 
 from .._draft import unsupported
@@ -31,7 +31,36 @@ _SIMPLE = (
     "Pnorm",
     "PnormApprox",
     "norm_inf",
+    "And",
+    "Or",
 )
+# The atoms that are read, by their classes' names. Any other is refused, and so is one that a later cvxpy brings.
+AFFINE_ATOMS = {
+    *("AddExpression", "Concatenate", "DivExpression", "Hstack", "MulExpression", "NegExpression", "Promote", "Sum"),
+    *("Trace", "Vstack", "broadcast_to", "conv", "convolve", "diag_mat", "diag_vec", "index", "kron", "multiply"),
+    *("reshape", "transpose", "upper_tri"),
+}
+# On a real argument, each is that argument.
+IDENTITY_ATOMS = {
+    *("real", "conj", "hermitian_wrap", "nonneg_wrap", "nonpos_wrap", "nsd_wrap", "psd_wrap", "skew_symmetric_wrap"),
+    "symmetric_wrap",
+}
+REDUCED_ATOMS = {
+    *_SIMPLE,
+    *(
+        "GeoMean",
+        "GeoMeanApprox",
+        "Not",
+        "Power",
+        "PowerApprox",
+        "QuadForm",
+        "dotsort",
+        "huber",
+        "norm1",
+        "special_index",
+    ),
+    "sum_largest",
+}
 # A norm or a square is computed with roundoff, and must not fall short of its exact value.
 _ROUNDING_UP = 1 + 2**-48
 
@@ -75,6 +104,18 @@ def _label(atom: Any) -> str:
     return f"{type(atom).__name__.removesuffix('Approx')}({names})"
 
 
+def _solve(problem: Any) -> bool:
+    """As accurately as Clarabel can. False if it fails."""
+    for tolerance in 1e-10, 1e-9, 1e-8:
+        with suppress(cp.SolverError), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            problem.solve(
+                cp.CLARABEL, tol_feas=tolerance, tol_gap_abs=tolerance, tol_gap_rel=tolerance, warm_start=False
+            )
+            return True
+    return False
+
+
 class Reduction:
     def __init__(self) -> None:
         self.steps: list[Step] = []
@@ -83,6 +124,8 @@ class Reduction:
         self.objective_squares: list[Squares] = []
         # The steps that only give a name to an affine expression.
         self.definitions: list[Step] = []
+        # Whether a solver finds the values of some helpers.
+        self.has_solved_steps = False
 
     def affine(self, expression: Any, is_in_objective: bool = False) -> Any:
         """`is_in_objective` holds as long as only affine atoms stand between the objective and this."""
@@ -94,10 +137,14 @@ class Reduction:
             if expression.value is None:
                 raise InputError(f"parameter {expression.parameters()[0].name()!r} has no value")
             return expression if isinstance(expression, cp.Constant) else cp.Constant(expression.value)
-        if type(expression) not in CANON_METHODS:
-            if not isinstance(expression, AffAtom):
-                raise unsupported("the expression", _label(expression))
+        # A class of the user's own may have the name of one of cvxpy's.
+        kind = type(expression).__name__ if type(expression).__module__.startswith("cvxpy.") else None
+        if kind in IDENTITY_ATOMS:
+            return self.affine(expression.args[0], is_in_objective)
+        if kind in AFFINE_ATOMS:
             return expression.copy([self.affine(argument, is_in_objective) for argument in expression.args])
+        if kind not in REDUCED_ATOMS:
+            raise unsupported("the expression", _label(expression))
         return self._atom(expression, [self.affine(argument) for argument in expression.args], is_in_objective)
 
     def _atom(self, atom: Any, arguments: list[Any], is_in_objective: bool) -> Any:
@@ -112,13 +159,12 @@ class Reduction:
             self.steps.append(Step(name, [inner], arguments, lambda x: [x.clip(-limit, limit)]))
             return self.affine(cp.square(inner) + 2 * limit * cp.abs(arguments[0] - inner), is_in_objective)
         if kind == "sum_largest" and getattr(atom, "axis", None) is None:
+            if atom.k >= arguments[0].size:
+                return cp.sum(arguments[0])
+            # The least over t of k t + sum (x - t)+, which the entry of rank ceil(k) attains.
             level, rank = cp.Variable(), int(numpy.ceil(atom.k))
-            self.steps.append(Step(name, [level], arguments, lambda x: [numpy.sort(x, None)[-min(rank, x.size)]]))
-            return (
-                self.affine(atom.k * level + cp.sum(cp.pos(arguments[0] - level)))
-                if rank < arguments[0].size
-                else cp.sum(arguments[0])
-            )
+            self.steps.append(Step(name, [level], arguments, lambda x: [numpy.sort(x, None)[-rank]]))
+            return self.affine(atom.k * level + cp.sum(cp.pos(arguments[0] - level)))
         return self._by_cvxpy(atom, arguments, name)
 
     def _define(self, name: str, expression: Any) -> Any:
@@ -191,10 +237,17 @@ class Reduction:
             """Outside the atom's domain there are no values, and zeros leave its own constraints to show that."""
             fixed = [one == value for one, value in zip(inputs, values, strict=True) if not one.is_constant()]
             aim = cp.Minimize if atom.is_atom_convex() else cp.Maximize
-            cp.Problem(aim(cp.sum(reduced)), constraints + fixed).solve(
-                cp.CLARABEL, tol_feas=1e-10, tol_gap_abs=1e-10, tol_gap_rel=1e-10
-            )
+            for x in helpers:
+                x.value = None
+            # Each atom whose domain is not all of space needs positive arguments.
+            if not _solve(cp.Problem(aim(cp.sum(reduced)), constraints + fixed)) and all(
+                numpy.all(one > 0) for one in values
+            ):
+                raise InputError(
+                    f"Clarabel failed to find the helper variables of {name!r}, so this point cannot be checked"
+                )
             return [numpy.zeros(x.shape) if x.value is None else x.value for x in helpers]
 
+        self.has_solved_steps = True
         self.steps.append(Step(name, helpers, inputs, solve, constraints))
         return reduced

@@ -61,17 +61,24 @@ def model(source: Any) -> Draft:
     places = {x.index: column for column, x in enumerate(draft.variables)}
     draft.index_of = lambda x: places.get(x.index) if getattr(x, "model", None) is source else None
     for x in draft.variables:
-        draft.add_column(name_of(x), x.lb, x.ub, TYPE_CODES[x.cplex_typecode])
+        with draft.adding(x.is_generated()):
+            column = draft.add_column(name_of(x), x.lb, x.ub, TYPE_CODES[x.cplex_typecode])
+        # A variable that is made binary keeps its old bounds in docplex, but not in CPLEX.
+        if x.is_binary():
+            draft.make_binary(column)
     reader, draft.constraints = _Reader(draft, places), [*source.iter_constraints(), *source.iter_lazy_constraints()]
     reader.add_terms(OBJECTIVE, source.objective_expr)
     draft.offset = source.objective_expr.get_constant()
     for row in draft.constraints:
-        reader.add_constraint(row)
+        with draft.adding(row.is_generated()):
+            reader.add_constraint(row)
     for members in source.iter_sos():
         columns = (places[x.index] for x in members.iter_variables())
         draft.add_set(members.name or "", members.sos_type.value, zip(columns, members.weights, strict=True))
     if (count := sum(not x.is_generated() for x in draft.variables)) < len(draft.variables):
         draft.completion = count, Helpers(draft.variables, count).complete
+    if source.number_of_user_cut_constraints:
+        draft.gaps.append("it has user cuts, which CPLEX may enforce but need not")
     if source.has_cplex():
         add_gaps(source.get_cplex(), draft)
     return draft

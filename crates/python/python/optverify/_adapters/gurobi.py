@@ -65,14 +65,20 @@ def _is_maximized(solver: Any) -> bool:
     return bool(solver.ModelSense * weight < 0)
 
 
+def _has_pending_changes(solver: Any) -> bool:
+    """It has no fingerprint then, except after a removal, which shows only in how the removed object prints."""
+    parts = solver.getVars(), solver.getConstrs(), solver.getQConstrs(), solver.getSOSs(), solver.getGenConstrs()
+    is_removed = (repr(one).lower().endswith("(removed)>") for part in parts for one in part)
+    return _available(solver, "Fingerprint") is None or any(is_removed)
+
+
 def model(solver: Any) -> Draft:
-    # Gurobi queues changes, and has no fingerprint while it does. Applying them discards any result.
-    has_pending = _available(solver, "Fingerprint") is None
-    if has_pending and solver.Status == GRB.LOADED:
+    # Gurobi queues changes. Applying them discards any result.
+    if solver.Status == GRB.LOADED:
         solver.update()
     _refuse_the_rest(solver)
     draft = Draft(solver.ModelName, maximize=_is_maximized(solver), infinity=_INFINITY)
-    if has_pending and solver.Status != GRB.LOADED:
+    if solver.Status != GRB.LOADED and _has_pending_changes(solver):
         draft.staleness = "the Gurobi model has changes that are still pending: call update() to check it with them"
     draft.variables, draft.constraints, draft.offset = solver.getVars(), solver.getConstrs(), solver.ObjCon
     draft.index_of = lambda x: getattr(x, "index", None)
@@ -109,6 +115,8 @@ def _add_others(solver: Any, draft: Draft) -> None:
         if general.GenConstrType == GRB.GENCONSTR_INDICATOR:
             variable, value, expression, sense, side = solver.getGenConstrIndicator(general)
             draft.add_indicator(draft.add_row(name, *sides(sense, side), _terms(expression)), variable.index, not value)
+            # Gurobi holds an indicator to 0 or 1, whatever its type.
+            draft.make_binary(variable.index)
         elif function:
             result, arguments, *constants = getattr(solver, f"getGenConstr{function}")(general)
             columns = [arguments.index] if function == "Abs" else [x.index for x in arguments]

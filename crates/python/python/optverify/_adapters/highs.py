@@ -43,6 +43,7 @@ def model(solver: Any) -> Draft:
     names, kinds = _padded(lp.col_names_, lp.num_col_), numpy.array([*map(int, lp.integrality_)] or [0], int)
     if kinds.max() >= len(_KINDS):
         raise unsupported(f"the variable of type {kinds.max()}", names[kinds.argmax()] or int(kinds.argmax()))
+    draft.variables = kinds
     draft.add_columns(names, lp.col_lower_, lp.col_upper_, _KINDS[kinds])
     draft.add_costs(numpy.asarray(lp.col_cost_))
     draft.add_rows(_padded(lp.row_names_, lp.num_row_), lp.row_lower_, lp.row_upper_)

@@ -29,12 +29,14 @@ def model(source: Any) -> Draft:
     if _count_sets(source):
         raise unsupported("a special ordered set, whose members python-mip does not give back,")
     draft = Draft(source.name, maximize=source.sense == "MAX", infinity=_INFINITY)
-    draft.variables, draft.constraints, draft.offset = list(source.vars), list(source.constrs), source.objective_const
+    draft.variables, draft.offset = list(source.vars), source.objective_const
     draft.index_of = lambda x: getattr(x, "idx", None)
     for x in draft.variables:
-        draft.add_column(x.name, x.lb, x.ub, TYPE_CODES[x.var_type])
+        column = draft.add_column(x.name, x.lb, x.ub, TYPE_CODES[code := x.var_type])
+        if code == "B":
+            draft.make_binary(column)
     draft.add_terms(OBJECTIVE, ((x.idx, x.obj) for x in draft.variables))
-    for row in draft.constraints:
+    for row in source.constrs:
         try:
             expression = row.expr
         except ValueError as error:
@@ -43,6 +45,7 @@ def model(source: Any) -> Draft:
             ) from error
         terms = ((x.idx, value) for x, value in expression.expr.items())
         draft.add_row(row.name, *sides(expression.sense, -expression.const), terms)
+        draft.constraints.append((row, expression.sense))
     if source.lazy_constrs_generator is not None:
         draft.gaps.append("its lazy_constrs_generator can add constraints that the object does not hold")
     return draft
@@ -60,6 +63,6 @@ def answer(source: Any, draft: Draft) -> Answer:
     if draft.has_integers():
         bound = source.objective_bound
         found.bound = bound if bound is not None and abs(bound) < _INFINITY else None
-    elif status == "OPTIMAL" and None not in (duals := [row.pi for row in draft.constraints]):
+    elif status == "OPTIMAL" and None not in (duals := [row.pi for row, _ in draft.constraints]):
         found.duals, found.is_dual_claimed = duals, False
     return found

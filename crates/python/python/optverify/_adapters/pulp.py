@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from .._answer import CBC, Answer, resting
+from .._answer import CBC, Answer
 from .._draft import CONTINUOUS, INTEGER, OBJECTIVE, Draft, or_infinite, sides
 from .._errors import InputError, NoAnswerError
+from .._filling import fill_unused
 
 _STATUSES = {1: "optimal", -1: "infeasible", -2: "unbounded"}
 _SENSES = {-1: "<", 0: "=", 1: ">"}
@@ -65,10 +66,8 @@ def _gather(problem: Any, draft: Draft, status: str, is_claimed: bool) -> Answer
     if any(kind.__name__ == "COIN_CMD" for kind in type(problem.solver).__mro__):
         found.printed = CBC
     if is_claimed or (status == "limit" and any(x.varValue is not None for x in draft.variables)):
-        found.point = [
-            resting(*or_infinite(x.lowBound, x.upBound), x.cat == "Integer") if x.varValue is None else x.varValue
-            for x in draft.variables
-        ]
+        point = [x.varValue for x in draft.variables]
+        fill_unused(found, draft, point, [column for column, value in enumerate(point) if value is None])
         found.objective = None if problem.objective is None else problem.objective.value()
         if not problem.isMIP() and all(row.pi is not None for row in draft.constraints):
             sign = _dual_sign(problem, draft)

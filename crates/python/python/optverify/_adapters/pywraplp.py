@@ -18,8 +18,6 @@ _STATUSES = {
 def model(source: Any) -> Draft:
     message = source
     if not isinstance(source, messages.MPModelProto):
-        if not hasattr(source, "ExportModelToProto"):
-            raise TypeError(f"{type(source).__module__}.Solver holds no linear model")
         source.ExportModelToProto(message := messages.MPModelProto())
     draft = Draft()
     draft.message, draft.variables = message.SerializeToString(), message.variable

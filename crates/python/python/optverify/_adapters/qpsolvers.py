@@ -6,9 +6,9 @@ from typing import Any
 import numpy
 
 from .._answer import Answer
-from .._draft import OBJECTIVE, Draft
+from .._draft import Draft
 from .._errors import InputError, NoAnswerError
-from .scipy import cells, of_arrays
+from .scipy import of_arrays
 
 
 def model(problem: Any) -> Draft:
@@ -16,11 +16,10 @@ def model(problem: Any) -> Draft:
         raise InputError("G goes with h, and A with b")
     lower, upper = -math.inf if problem.lb is None else problem.lb, math.inf if problem.ub is None else problem.ub
     blocks = [(problem.G, -math.inf, problem.h), (problem.A, problem.b, problem.b)]
-    draft = of_arrays(problem.q, lower, upper, None, [block for block in blocks if block[0] is not None])
+    draft = of_arrays(problem.q, lower, upper, None, [block for block in blocks if block[0] is not None], problem.P)
     draft.names = [f"x[{column}]" for column in range(len(draft.names))]
     counts = (("G", problem.h), ("A", problem.b))
     draft.row_names = [f"{name}[{row}]" for name, side in counts if side is not None for row in range(numpy.size(side))]
-    draft.add_product_arrays(OBJECTIVE, *cells(problem.P, len(draft.names))[1:], is_halved=1)
     return draft
 
 

@@ -7,7 +7,7 @@ import pyscipopt
 
 from .._answer import Answer
 from .._draft import CONTINUOUS, INTEGER, SEMI_CONTINUOUS, Draft, unsupported
-from .._errors import NoAnswerError
+from .._errors import InputError, NoAnswerError
 from .scip_constraints import Constraints
 
 _STATUSES = {
@@ -41,6 +41,11 @@ def _is_implicit(x: Any) -> bool:
 
 
 def model(solver: Any) -> Draft:
+    if solver.getParam("constraints/benders/active"):
+        raise InputError(
+            "the model is the master of a Benders' decomposition, and part of its costs and constraints are in the "
+            "subproblems: check the undecomposed model"
+        )
     draft = Draft(solver.getProbName(), maximize=solver.getObjectiveSense() == "maximize", infinity=solver.infinity())
     listed = solver.getVars(transformed=False)
     constraints = Constraints(solver, listed)

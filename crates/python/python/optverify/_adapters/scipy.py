@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._answer import Answer
-from .._draft import SEMI_INTEGER, Draft, unsupported
+from .._draft import OBJECTIVE, SEMI_INTEGER, Draft, unsupported
 from .._errors import InputError
 
 _STATUSES = {0: "optimal", 2: "infeasible", 3: "unbounded"}
@@ -39,9 +39,13 @@ def cells(matrix: Any, width: int) -> tuple[int, Any, Any, Any]:
     return len(given), rows, columns, given[rows, columns]
 
 
-def of_arrays(c: Any, lower: Any, upper: Any, integrality: Any, blocks: list[tuple[Any, Any, Any]]) -> Draft:
-    """Each block is a matrix, and the lower and upper bounds of its rows."""
+def of_arrays(
+    c: Any, lower: Any, upper: Any, integrality: Any, blocks: list[tuple[Any, Any, Any]], squares: Any = None
+) -> Draft:
+    """Each block is a matrix, and the lower and upper bounds of its rows. The objective has `x'(squares)x / 2` too."""
     import numpy
+
+    from .._opinions import arrays
 
     draft, width = Draft(infinity=_INFINITY), numpy.size(c)
     # SciPy numbers the kinds of variable as a draft does.
@@ -51,10 +55,13 @@ def of_arrays(c: Any, lower: Any, upper: Any, integrality: Any, blocks: list[tup
     bounds = _spread(lower, width, "the lower bounds"), _spread(upper, width, "the upper bounds")
     draft.add_columns([""] * width, *bounds, kinds)
     draft.add_costs(_spread(c, width, "c"))
+    if squares is not None:
+        draft.add_product_arrays(OBJECTIVE, *cells(squares, width)[1:], is_halved=1)
     for matrix, *sides in blocks:
         height, rows, columns, values = cells(matrix, width)
         first = draft.add_rows([""] * height, *(_spread(side, height, "a side of the rows") for side in sides))
         draft.add_entries(first + rows.astype(int), columns, values)
+    draft.opinion = lambda _source, _draft, at: arrays.opinion(c, squares, blocks, at)
     return draft
 
 
