@@ -59,14 +59,15 @@ step "The package with each library"
 environment newest python3
 run_tests py "" package mathopt
 run_tests py pywraplp adapters
-run_tests newest "not pywraplp" adapters modellers names refusals solvers
+run_tests newest "not pywraplp" adapters modellers names refusals solvers faithful second_opinion other_programs
+run_tests newest "" sweep_cvxpy sweep_pyomo sweep_solvers
 if [ -d ../shared/libraries ]; then
-  python ../shared/tools/libraries.py target/newest/bin/python target/py/bin/python --only '^(faithful|modellers)/'
+  python ../shared/tools/libraries.py target/newest/bin/python target/py/bin/python --only '^(edges|faithful|modellers)/'
 fi
 
 step "The package with the oldest version of each library"
 environment oldest python3
-run_tests oldest "not pywraplp" adapters modellers names refusals solvers
+run_tests oldest "not pywraplp" adapters modellers names refusals solvers faithful
 run_tests oldest "pywraplp or mathopt" adapters mathopt
 target/oldest/bin/pip install -q --no-warn-conflicts 'scipy==1.11.*'
 run_tests oldest "linprog or milp or scipy" solvers

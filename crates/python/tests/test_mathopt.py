@@ -53,3 +53,26 @@ def test_mpsolvers_messages_and_a_solver_that_has_been_changed():
     solver.variables()[0].SetUb(1)
     with pytest.raises(optverify.InputError, match="changed"):
         optverify.check(solver)
+
+
+def test_model_builders_model_goes_with_its_solver():
+    from ortools.linear_solver.python import model_builder
+
+    m = model_builder.Model()
+    big, small = m.new_int_var(0, 9, "big"), m.new_num_var(0, 9, "small")
+    m.add(7 * big + 3 * small >= 16, "need")
+    m.minimize(11 * big + 5 * small)
+    glop, scip = model_builder.Solver("glop"), model_builder.Solver("scip")
+    with pytest.raises(optverify.InputError, match="solve the model first"):
+        optverify.check(m, glop)
+    glop.solve(m), scip.solve(m)
+    assert [one.code.name for one in optverify.check(m, glop).diagnostics] == ["INTEGRALITY"]
+    assert optverify.assert_accepted(m, scip, prove=True).conclusion.name == "OPTIMAL"
+    assert optverify.assert_accepted(m, {big: 1, small: 3}).objective_value == 26
+
+
+def test_a_routing_model_is_an_input_error():
+    from ortools.constraint_solver import pywrapcp
+
+    with pytest.raises(optverify.InputError, match="MathOpt or pywraplp"):
+        optverify.check(pywrapcp.RoutingModel(pywrapcp.RoutingIndexManager(3, 1, 0)))

@@ -35,7 +35,7 @@ def test_pyomos_model_is_read_as_it_is_now():
     for site in m.site.values():
         site.x = pyo.Var([1, 2], bounds=(0, 9))
         site.room = pyo.Constraint(expr=site.x[1] + site.x[2] <= m.cap)
-    x, m.scale, m.idle = m.site["north"].x, pyo.Var(), pyo.Var(bounds=(2, 3), initialize=7)
+    x, m.scale, m.idle = m.site["north"].x, pyo.Var(), pyo.Var(bounds=(2, 3))
     m.scale.fix(2)
     m.site["south"].deactivate()
     m.never = pyo.Constraint(expr=pyo.sin(x[1]) >= 2)
@@ -124,12 +124,12 @@ def test_cvxpys_attributes_cones_and_refusals():
     problem = cp.Problem(cp.Minimize(cp.sum(S) + cp.sum(b)), [cp.SOC(b + 1, X.T[:2], axis=1)])
     point = {S: [[0, 1], [2, 0]], b: [0.5, 0.5], X: [[0, 3, 0], [1, 4, 0]]}
     assert blamed(check(problem, point)) == {
-        "S is symmetric (helper)[1,0]",
-        "S is symmetric (helper)[0,1]",
+        "S is symmetric[1,0]",
+        "S is symmetric[0,1]",
         "b[1]",
         "constraints[0][1]",
     }
-    assert_refused(cp.Problem(cp.Minimize(cp.sum(cp.exp(x)))), r"ExpCone, 'exp\(x\)'")
+    assert_refused(cp.Problem(cp.Minimize(cp.sum(cp.exp(x)))), r"expression 'exp\(x\)'")
     assert_refused(cp.Problem(cp.Minimize(0), [S >> 0]), r"PSD constraint 'constraints\[0\]'")
     assert_refused(cp.Problem(cp.Minimize(cp.trace(cp.Variable((2, 2), "P", PSD=True)))), "PSD variable 'P'")
     assert_refused(cp.Problem(cp.Maximize(cp.norm1(x))), "DCP")
