@@ -102,7 +102,6 @@ fn components<V>(matrix: &Sparse<V>, owners: &[u32]) -> Vec<Block> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::meter::Unmetered;
 
     #[test]
     fn finds_shuffled_blocks_in_order() {
@@ -124,7 +123,7 @@ mod tests {
             random.shuffle(&mut columns);
             let mut matrix = Sparse::default();
             columns.iter().for_each(|column| matrix.push_line(column.iter().map(|&row| (row, ()))));
-            let blocks = diagonal_blocks(&matrix, &mut Unmetered).unwrap().unwrap();
+            let blocks = diagonal_blocks(&matrix, &mut |_, _| Ok(())).unwrap().unwrap();
             assert_eq!(blocks.len(), sizes.len());
             let mut earlier = Vec::new();
             for block in &blocks {
@@ -138,6 +137,6 @@ mod tests {
     fn two_columns_on_one_row_are_deficient() {
         let mut matrix = Sparse::default();
         [&[0][..], &[0, 1, 2], &[0]].iter().for_each(|rows| matrix.push_line(rows.iter().map(|&row| (row, ()))));
-        assert!(matches!(diagonal_blocks(&matrix, &mut Unmetered), Ok(Err(Deficient(0 | 2)))));
+        assert!(matches!(diagonal_blocks(&matrix, &mut |_, _| Ok(())), Ok(Err(Deficient(0 | 2)))));
     }
 }

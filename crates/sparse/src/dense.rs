@@ -1,6 +1,8 @@
-//! The dense end of a floating-point elimination, in panels, with faer's matrix product for the bulk of the work.
+//! The dense end of a floating-point elimination, in panels, with ndarray's matrix product for the bulk of the work.
 
-use faer::{Accum, MatMut, Par, linalg::matmul::matmul};
+use std::ops::Range;
+
+use ndarray::{ArrayBase, ArrayViewMut2, Axis, Ix2, RawData, ShapeBuilder, linalg::general_mat_mul};
 
 use crate::{
     elimination::Elimination,
@@ -20,6 +22,10 @@ pub(crate) struct Dense {
     pub columns: Vec<usize>,
     values: Vec<f64>,
     bytes: u64,
+}
+
+fn block<S: RawData>(matrix: ArrayBase<S, Ix2>, rows: Range<usize>, columns: Range<usize>) -> ArrayBase<S, Ix2> {
+    matrix.slice_axis_move(Axis(0), rows.into()).slice_axis_move(Axis(1), columns.into())
 }
 
 impl Dense {
@@ -56,8 +62,9 @@ impl Dense {
         &mut self.values[column * height + row..(column + 1) * height]
     }
 
-    fn matrix(&mut self) -> MatMut<'_, f64> {
-        MatMut::from_column_major_slice_mut(&mut self.values, self.rows.len(), self.columns.len())
+    fn matrix(&mut self) -> ArrayViewMut2<'_, f64> {
+        let by_columns = (self.rows.len(), self.columns.len()).f();
+        ArrayViewMut2::from_shape(by_columns, &mut self.values).expect("a value for each cell")
     }
 
     /// LU with partial pivoting, in place, with `rows` reordered. A column with no pivot is left as zeros.
@@ -92,10 +99,11 @@ impl Dense {
             }
             for first in (end..width).step_by(SLAB) {
                 let count = SLAB.min(width - first);
-                let (left, right) = self.matrix().split_at_col_mut(first);
-                let (upper, target) = right.subcols_mut(0, count).split_at_row_mut(end);
-                let lower = left.as_ref().submatrix(end, start, height - end, end - start);
-                matmul(target, Accum::Add, lower, upper.as_ref().subrows(start, end - start), -1.0, Par::Seq);
+                // The Schur complement: A22 -= L21 * U12.
+                let (left, right) = self.matrix().split_at(Axis(1), first);
+                let (above, mut target) = block(right, 0..height, 0..count).split_at(Axis(0), end);
+                let lower = block(left, end..height, start..end);
+                general_mat_mul(-1.0, &lower, &block(above, start..end, 0..count), 1.0, &mut target);
                 meter.spend(2 * (PANEL * count * (height - end)) as u64, self.bytes)?;
             }
         }
@@ -117,10 +125,11 @@ impl Dense {
             }
             for first in (end..size).step_by(SLAB) {
                 let count = SLAB.min(size - first);
-                let (left, right) = self.matrix().split_at_col_mut(first);
-                let lower = left.as_ref().submatrix(first, start, size - first, end - start);
-                let target = right.submatrix_mut(first, 0, size - first, count);
-                matmul(target, Accum::Add, lower, lower.subrows(0, count).transpose(), -1.0, Par::Seq);
+                // The Schur complement: A22 -= L21 * L21'.
+                let (left, right) = self.matrix().split_at(Axis(1), first);
+                let lower = block(left, first..size, start..end);
+                let mut target = block(right, first..size, 0..count);
+                general_mat_mul(-1.0, &lower, &block(lower.t(), 0..end - start, 0..count), 1.0, &mut target);
                 meter.spend(2 * (PANEL * count * (size - first)) as u64, self.bytes)?;
             }
         }

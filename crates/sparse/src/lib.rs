@@ -20,6 +20,6 @@ pub use blocks::{Block, Deficient, diagonal_blocks};
 pub use field::{Field, Real};
 pub use lu::{Lu, Pivot};
 pub use matrix::{Line, Sparse, accumulate};
-pub use meter::{Meter, Stopped, Unmetered};
+pub use meter::{Meter, Stopped};
 pub use singletons::Singletons;
 pub use symmetric::{has_cholesky, is_semidefinite};

@@ -133,7 +133,6 @@ impl Lu<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::meter::Unmetered;
 
     /// Column `j` has a large entry in row `7 j mod size`, so the matrix is regular.
     fn regular(size: usize, mut is_filled: impl FnMut(usize, usize) -> bool) -> Sparse {
@@ -148,7 +147,7 @@ mod tests {
 
     fn assert_solves(matrix: &Sparse) {
         let (size, field) = (matrix.lines(), Real::default());
-        let lu = Lu::real(&field, matrix, &mut Unmetered).unwrap();
+        let lu = Lu::real(&field, matrix, &mut |_, _| Ok(())).unwrap();
         assert_eq!(lu.pivots.len(), size);
         let expected: Vec<f64> = (0..size).map(|k| (k % 5) as f64).collect();
         let times = |lines: &Sparse| -> Vec<f64> {
@@ -172,7 +171,7 @@ mod tests {
     fn a_dense_row_and_column_cause_no_fill() {
         let arrow = regular(2000, |i, j| i == 0 || j == 0);
         assert_solves(&arrow);
-        assert!(Lu::real(&Real::default(), &arrow, &mut Unmetered).unwrap().nonzeros() <= arrow.nonzeros());
+        assert!(Lu::real(&Real::default(), &arrow, &mut |_, _| Ok(())).unwrap().nonzeros() <= arrow.nonzeros());
     }
 
     #[test]
@@ -180,7 +179,7 @@ mod tests {
         for (size, is_dense) in [(10, false), (100, true)] {
             let (original, mut matrix) = (regular(size, |i, j| is_dense || i == j), Sparse::default());
             (0..size).for_each(|j| matrix.push_line(original.line(if j == 3 { 4 } else { j }).iter()));
-            let lu = Lu::real(&Real { negligible: 0.0, smallest_pivot: 1e-9 }, &matrix, &mut Unmetered).unwrap();
+            let lu = Lu::real(&Real { negligible: 0.0, smallest_pivot: 1e-9 }, &matrix, &mut |_, _| Ok(())).unwrap();
             let (rows, columns) = lu.unpivoted(size, size);
             assert!(rows.len() == 1 && (columns == [3] || columns == [4]), "{rows:?} {columns:?}");
         }

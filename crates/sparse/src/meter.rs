@@ -10,13 +10,9 @@ pub trait Meter {
     fn spend(&mut self, operations: u64, bytes: u64) -> Result<(), Stopped>;
 }
 
-/// Never stops the work.
-#[derive(Clone, Copy, Debug)]
-pub struct Unmetered;
-
-impl Meter for Unmetered {
-    fn spend(&mut self, _: u64, _: u64) -> Result<(), Stopped> {
-        Ok(())
+impl<F: FnMut(u64, u64) -> Result<(), Stopped>> Meter for F {
+    fn spend(&mut self, operations: u64, bytes: u64) -> Result<(), Stopped> {
+        self(operations, bytes)
     }
 }
 

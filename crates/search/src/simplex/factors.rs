@@ -193,7 +193,6 @@ impl Factors {
 
 #[cfg(test)]
 mod tests {
-    use optverify_sparse::Unmetered;
 
     use super::*;
 
@@ -232,7 +231,7 @@ mod tests {
             let columns: Vec<usize> = (0..width).filter(|_| random.bool()).collect();
             let tight: Vec<usize> = (0..height).filter(|_| random.u8(..5) > 0).collect();
             let wish = Wish { columns: &columns, tight: &tight, smallest_pivot: 1e-9 };
-            let mut factors = Factors::new(&matrix, wish, &mut Unmetered).unwrap();
+            let mut factors = Factors::new(&matrix, wish, &mut |_, _| Ok(())).unwrap();
             let first: Vec<_> = factors.first_lines().iter().map(|&line| Some(line as usize)).collect();
             let (mut lines, mut row) = (first.clone(), Work::new(capacity(height)));
             for entering in (0..matrix.lines()).step_by(2).filter(|&line| !first.contains(&Some(line))) {
