@@ -6,6 +6,7 @@ use optverify_proto::v1::Code;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Description {
+    /// The code that is described.
     pub code: Code,
     /// The defect, in one sentence.
     pub summary: &'static str,

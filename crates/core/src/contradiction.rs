@@ -12,6 +12,7 @@ pub struct Contradiction {
     pub premises: Vec<Premise>,
     /// How many there are in all.
     pub premise_count: usize,
+    /// The right side of the sum.
     pub gain: f64,
 }
 
@@ -19,8 +20,11 @@ pub struct Contradiction {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Premise {
+    /// The variable or constraint whose bound this is.
     pub entity: Entity,
+    /// Its factor in the sum.
     pub multiplier: f64,
+    /// The bound's value.
     pub bound: f64,
 }
 

@@ -22,6 +22,7 @@ impl RequestError {
         &self.0.0
     }
 
+    /// What is wrong with the field.
     pub fn reason(&self) -> &str {
         &self.0.1
     }

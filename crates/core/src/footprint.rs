@@ -38,9 +38,8 @@ impl Model {
         if submission.with_its_rivals().any(|one| one.dual_rays().next().is_some()) {
             vectors += BYTES_PER_GROUPED_PREMISE * (variables + rows);
         }
-        let kinds = (1..).map_while(|kind| Kind::try_from(kind).ok());
-        let longest_name = kinds.map(|kind| self.labels(kind).names.longest()).max().unwrap_or(0).min(MAX_NAME_BYTES);
-        let longest_name = longest_name as u64;
+        let longest_name = Kind::ALL.iter().map(|&kind| self.labels(kind).names.longest()).max().unwrap_or(0);
+        let longest_name = longest_name.min(MAX_NAME_BYTES) as u64;
         let codes = PRIMAL_CODES + self.other_kinds().filter(|&(_, count)| count > 0).count() as u64;
         let report = |one: &Submission| {
             let values = one.parts_count() * AUXILIARY_VALUE_BYTES * self.auxiliaries.len() as u64;

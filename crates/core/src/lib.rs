@@ -25,6 +25,13 @@
 //! ```
 //!
 //! Large models are checked on the current [rayon] pool. The report does not depend on its size.
+//!
+//! The default feature `prove` brings the search for proofs and the check of certificates. Without it, a request for
+//! either gets a `NOT_CHECKED` warning.
+
+#![warn(missing_docs)]
+// What only proofs read is unused without them.
+#![cfg_attr(not(feature = "prove"), allow(dead_code, unused_imports))]
 
 // From the bottom up. Each layer imports only from those before it.
 mod error;
@@ -40,9 +47,22 @@ mod report;
 
 mod input;
 
+mod context;
+mod rational;
+
+mod kinds;
+
+mod decode;
+
+mod proved;
+#[cfg(feature = "prove")]
 mod proving;
+#[cfg(not(feature = "prove"))]
+mod without_proofs;
 
 mod rules;
+
+mod check;
 
 mod verify;
 

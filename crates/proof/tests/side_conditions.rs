@@ -30,8 +30,8 @@ const HEAD: &str =
 
 fn check_against(model: &Model, text: &str) -> Result<Proven, Error> {
     let stored = |number: &RBig| RBig::from_parts((number * RBig::from(1000)).round(), 1000u32.into());
-    let host = vipr::Host { names: &|line| ["x", "y", "", ""][line], stored: &stored };
-    let finished = Kernel::run(model, &|_| true, None, |kernel| vipr::check(kernel, &mut text.as_bytes(), host));
+    let lookups = vipr::Lookups { names: &|line| ["x", "y", "", ""][line], stored: &stored };
+    let finished = Kernel::run(model, &|_| true, None, |kernel| vipr::check(kernel, &mut text.as_bytes(), lookups));
     finished.outcome.error.map_or(Ok(finished.proven), Err)
 }
 

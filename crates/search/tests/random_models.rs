@@ -71,8 +71,8 @@ fn prove(model: &Model, hint: &Hint) -> (Proven, String) {
 
 /// What a certificate has proven by its end or by its first fault, and whether it had none.
 fn check(model: &Model, text: &str) -> (Proven, bool) {
-    let host = vipr::Host { names: &|_| "", stored: &RBig::clone };
-    let finished = Kernel::run(model, &|_| true, None, |kernel| vipr::check(kernel, &mut text.as_bytes(), host));
+    let lookups = vipr::Lookups { names: &|_| "", stored: &RBig::clone };
+    let finished = Kernel::run(model, &|_| true, None, |kernel| vipr::check(kernel, &mut text.as_bytes(), lookups));
     (finished.proven, finished.outcome.error.is_none())
 }
 

@@ -83,8 +83,8 @@ fn prove(model: &Model, hint: &Hint, threads: usize, nodes: u64) -> (Proven, Sta
     let watch = Watch::new(Instant::now() + Duration::from_secs(600), &runner);
     let finished = Kernel::run(model, &|_| true, Some(usize::MAX), |kernel| search(kernel, hint, 0.0, &watch));
     let text = finished.transcript.unwrap().into_certificate(model, &finished.proven, &[], None);
-    let host = vipr::Host { names: &|_| "", stored: &RBig::clone };
-    let read = Kernel::run(model, &|_| true, None, |kernel| vipr::check(kernel, &mut &text[..], host));
+    let lookups = vipr::Lookups { names: &|_| "", stored: &RBig::clone };
+    let read = Kernel::run(model, &|_| true, None, |kernel| vipr::check(kernel, &mut &text[..], lookups));
     assert!(read.outcome.error.is_none(), "{:?}", read.outcome.error);
     assert_eq!((read.proven.bound(), watch.statistics().count(Count::Refusals)), (finished.proven.bound(), 0));
     (finished.proven, watch.statistics())

@@ -6,4 +6,4 @@ pub(crate) mod proof_request;
 pub(crate) mod repair_request;
 pub(crate) mod request;
 pub(crate) mod submission;
-mod wire;
+pub(crate) mod wire;

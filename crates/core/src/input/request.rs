@@ -15,7 +15,7 @@ use super::{
     submission::Submission,
     wire::{Joined, OPTVERIFY, Schema, Survey, malformed, survey_field, unknown_fields},
 };
-use crate::{Model, ModelError, RequestError, Supervisor};
+use crate::RequestError;
 
 /// Where a request's model is.
 #[derive(Debug)]
@@ -46,13 +46,6 @@ impl InlineModel<'_> {
     pub fn bytes(&self) -> &[u8] {
         match self {
             Self::Plain(bytes) | Self::Extended(bytes) => bytes,
-        }
-    }
-
-    pub fn load(&self, max_diagnostics: u32, supervisor: &dyn Supervisor) -> Result<Model, ModelError> {
-        match self {
-            Self::Plain(bytes) => Model::decode_supervised(bytes, max_diagnostics, supervisor),
-            Self::Extended(bytes) => Model::decode_extended(bytes, max_diagnostics, supervisor),
         }
     }
 }

@@ -155,6 +155,7 @@ impl Submission {
         Self { certificate: Some(Certificate::Stream(Arc::new(Mutex::new(stream)))), ..self }
     }
 
+    /// Applies a host's own limits to any proof that this asks for.
     #[must_use]
     pub fn with_proof_limits(self, proof_limits: ProofLimits) -> Self {
         Self { proof_limits, ..self }

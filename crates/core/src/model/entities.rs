@@ -16,8 +16,8 @@ impl Labels {
         self.ids.len()
     }
 
-    pub fn memory(&self) -> usize {
-        self.ids.memory() + self.names.memory()
+    pub(super) fn storage<'a>(&'a self, functions: &'a Functions) -> Storage<'a> {
+        Storage { labels: self, sides: None, functions: Some(functions), ends: None }
     }
 }
 
@@ -51,8 +51,8 @@ impl Bounded {
         self.ranges(span.clone()).zip(&values[span]).fold(true, |all, (range, &value)| all & test(range, value))
     }
 
-    pub fn memory(&self) -> usize {
-        self.labels.memory() + bytes_of(&self.lower) + bytes_of(&self.upper)
+    pub(super) fn storage<'a>(&'a self, functions: Option<&'a Functions>) -> Storage<'a> {
+        Storage { labels: &self.labels, sides: Some(self), functions, ends: None }
     }
 }
 
@@ -74,8 +74,8 @@ impl Groups {
         (start..self.ends[index]).map(|member| self.expressions.get(member as usize))
     }
 
-    pub fn memory(&self) -> usize {
-        self.labels.memory() + self.expressions.memory() + bytes_of(&self.ends)
+    pub(super) fn storage(&self) -> Storage<'_> {
+        Storage { ends: Some(&self.ends), ..self.labels.storage(&self.expressions) }
     }
 }
 
@@ -90,5 +90,30 @@ impl Trigger {
     pub fn is_on(self, x: &[f64]) -> bool {
         let value = x[self.variable as usize];
         if self.on_zero { value < 0.5 } else { value > 0.5 }
+    }
+}
+
+/// Where a model keeps the entities of one kind.
+#[derive(Clone, Copy)]
+pub(super) struct Storage<'a> {
+    pub labels: &'a Labels,
+    /// None for a kind that has no lower and upper bounds.
+    pub sides: Option<&'a Bounded>,
+    /// None for the variables, and for the linear constraints, whose terms are the matrix.
+    pub functions: Option<&'a Functions>,
+    /// Where each entity's functions end, if it has several.
+    pub ends: Option<&'a Vec<u32>>,
+}
+
+impl Storage<'_> {
+    pub fn memory(self) -> usize {
+        let sides = self.sides.map_or(0, |sides| bytes_of(&sides.lower) + bytes_of(&sides.upper));
+        let labels = self.labels.ids.memory() + self.labels.names.memory();
+        labels + sides + self.functions.map_or(0, Functions::memory) + self.ends.map_or(0, bytes_of)
+    }
+
+    /// How many functions and terms it has.
+    pub fn size(self) -> usize {
+        self.functions.map_or(0, |functions| functions.len() + functions.terms())
     }
 }

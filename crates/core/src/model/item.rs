@@ -1,7 +1,6 @@
 //! What a term or a diagnostic can be traced to.
 
-pub(crate) use optverify_proto::v1::EntityKind as Kind;
-
+use super::Kind;
 use crate::arithmetic::exact::{self, Products};
 
 /// One variable, constraint or objective, by its index within its kind.

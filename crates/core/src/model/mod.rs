@@ -3,10 +3,10 @@
 mod columns;
 mod dot;
 mod entities;
-mod features;
 mod functions;
 mod ids;
 mod item;
+mod kind;
 mod memory;
 mod names;
 mod origins;
@@ -15,14 +15,15 @@ use std::sync::OnceLock;
 
 pub(crate) use columns::{Columns, DerivativeTerm};
 pub(crate) use dot::{Dot, DotProduct};
+use entities::Storage;
 pub(crate) use entities::{Bounded, Groups, Labels, Trigger};
-pub(crate) use features::Ability;
 pub(crate) use functions::{Function, Functions, QuadraticTerm};
 pub(crate) use ids::Ids;
-pub(crate) use item::{Item, Kind, Product, Terms};
+pub(crate) use item::{Item, Product, Terms};
+pub(crate) use kind::Kind;
 use memory::bytes_of;
 pub(crate) use names::Names;
-use optverify_proto::v1::{Entity, ModelSummary};
+use optverify_proto::v1::{Entity, EntityKind, ModelSummary};
 use optverify_sparse::Sparse;
 pub(crate) use origins::{OriginKind, Origins};
 
@@ -75,6 +76,7 @@ pub(crate) enum Suspicion {
 }
 
 impl Model {
+    /// Its name, sense and counts, as each report gives them.
     pub fn summary(&self) -> ModelSummary {
         ModelSummary {
             name: shortened(&self.name).into_owned(),
@@ -89,17 +91,14 @@ impl Model {
 
     /// The bytes that the model holds now.
     pub fn memory(&self) -> u64 {
-        let bounded = [&self.variables, &self.rows, &self.quadratics, &self.indicators].map(Bounded::memory);
-        let groups = [&self.cones, &self.sos1, &self.sos2].map(Groups::memory);
-        let functions =
-            [&self.objective, &self.auxiliary_functions, &self.quadratic_functions, &self.indicator_functions];
-        let rest = [
-            size_of::<Self>() + self.name.len(),
-            self.matrix.memory() + self.origins.memory(),
-            self.objective_labels.memory() + self.auxiliaries.memory(),
-            bytes_of(&self.integers) + bytes_of(&self.triggers) + bytes_of(&self.suspicions),
-        ];
-        let held: usize = bounded.into_iter().chain(groups).chain(functions.map(Functions::memory)).chain(rest).sum();
+        let held = size_of::<Self>()
+            + self.name.len()
+            + Kind::ALL.iter().map(|&kind| self.storage(kind).memory()).sum::<usize>()
+            + self.matrix.memory()
+            + self.origins.memory()
+            + bytes_of(&self.integers)
+            + bytes_of(&self.triggers)
+            + bytes_of(&self.suspicions);
         held as u64 + self.columns.get().map_or(0, |_| Columns::memory(self.source()) as u64)
     }
 
@@ -110,11 +109,7 @@ impl Model {
 
     /// The number of entities and terms, to which the time of a check is proportional.
     pub fn size(&self) -> u64 {
-        let functions =
-            [&self.objective, &self.auxiliary_functions, &self.quadratic_functions, &self.indicator_functions];
-        let groups = [&self.cones, &self.sos1, &self.sos2].map(|groups| &groups.expressions);
-        let terms: usize =
-            functions.into_iter().chain(groups).map(|functions| functions.terms() + functions.len()).sum();
+        let terms: usize = Kind::ALL.iter().map(|&kind| self.storage(kind).size()).sum();
         (self.variables.len() + self.rows.len() + self.matrix.nonzeros() + terms) as u64
     }
 
@@ -168,36 +163,69 @@ impl Model {
         self.auxiliaries.len() > 0
     }
 
-    pub(crate) fn labels(&self, kind: Kind) -> &Labels {
+    #[inline(always)]
+    fn storage(&self, kind: Kind) -> Storage<'_> {
         match kind {
-            Kind::ConeConstraint => &self.cones.labels,
-            Kind::Sos1Constraint => &self.sos1.labels,
-            Kind::Sos2Constraint => &self.sos2.labels,
-            Kind::AuxiliaryObjective => &self.auxiliaries,
-            Kind::Objective | Kind::Unspecified => &self.objective_labels,
-            bounded => &self.bounded(bounded).labels,
+            Kind::Variable => self.variables.storage(None),
+            Kind::LinearConstraint => self.rows.storage(None),
+            Kind::Objective => self.objective_labels.storage(&self.objective),
+            Kind::AuxiliaryObjective => self.auxiliaries.storage(&self.auxiliary_functions),
+            Kind::Sos1Constraint => self.sos1.storage(),
+            Kind::Sos2Constraint => self.sos2.storage(),
+            Kind::IndicatorConstraint => self.indicators.storage(Some(&self.indicator_functions)),
+            Kind::ConeConstraint => self.cones.storage(),
+            Kind::QuadraticConstraint => self.quadratics.storage(Some(&self.quadratic_functions)),
         }
+    }
+
+    pub(crate) fn labels(&self, kind: Kind) -> &Labels {
+        self.storage(kind).labels
+    }
+
+    pub(crate) fn count(&self, kind: Kind) -> usize {
+        self.labels(kind).len()
     }
 
     /// None for a kind that has no bounds.
+    #[inline(always)]
     pub(crate) fn sides(&self, kind: Kind) -> Option<&Bounded> {
-        let has_bounds = [Kind::Variable, Kind::LinearConstraint, Kind::QuadraticConstraint, Kind::IndicatorConstraint];
-        has_bounds.contains(&kind).then(|| self.bounded(kind))
+        self.storage(kind).sides
     }
 
-    /// For the four kinds that have bounds.
+    /// As `sides`, for a kind that is known to have bounds.
+    #[inline(always)]
     pub(crate) fn bounded(&self, kind: Kind) -> &Bounded {
-        match kind {
-            Kind::Variable => &self.variables,
-            Kind::LinearConstraint => &self.rows,
-            Kind::QuadraticConstraint => &self.quadratics,
-            _ => &self.indicators,
+        self.sides(kind).expect("a kind that has bounds")
+    }
+
+    /// Each kind of constraint but the linear one, with how many the model has.
+    pub(crate) fn other_kinds(&self) -> impl Iterator<Item = (Kind, usize)> {
+        Kind::ALL.iter().filter(|kind| kind.is_other_constraint()).map(|&kind| (kind, self.count(kind)))
+    }
+
+    pub(crate) fn other_constraints(&self) -> usize {
+        self.other_kinds().map(|(_, count)| count).sum()
+    }
+
+    /// How many functions and terms those have.
+    pub(crate) fn other_size(&self) -> usize {
+        self.other_kinds().map(|(kind, _)| self.storage(kind).size()).sum()
+    }
+
+    /// The constraint that has this place among those.
+    pub(crate) fn other_constraint(&self, mut place: usize) -> Option<Item> {
+        for (kind, count) in self.other_kinds() {
+            if place < count {
+                return Some(Item::new(kind, place));
+            }
+            place -= count;
         }
+        None
     }
 
     pub(crate) fn entity(&self, item: Item) -> Entity {
         let labels = self.labels(item.kind);
         let name = shortened(labels.names.get(item.index)).into_owned();
-        Entity { kind: item.kind.into(), id: labels.ids.id(item.index), name }
+        Entity { kind: EntityKind::from(item.kind).into(), id: labels.ids.id(item.index), name }
     }
 }

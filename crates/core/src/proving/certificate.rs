@@ -10,10 +10,12 @@ use optverify_proof::{
 use optverify_proto::v1::{Code, Diagnostic, Severity};
 use optverify_search::{Limit, Watch};
 
-use super::{exact_model::number, facts::Facts};
+use super::facts::Facts;
 use crate::{
     Model,
     input::proof_request::Certificate,
+    proved::Unreadable,
+    rational::number,
     report::{Findings, Place},
     spelling::{Escaped, Figure},
 };
@@ -23,9 +25,6 @@ const PRESOLVE_HELP: &str =
     "A certificate must be about the model as it was sent. Have the solver write it with presolving off.";
 const DIGITS_HELP: &str = "The certificate has digits that the model lost, since its numbers are doubles, which hold \
                            15 to 17. Give the solver the model with no number longer than 15 digits.";
-
-/// The certificate does not parse.
-pub(crate) struct Unreadable;
 
 /// What a certificate has shown. One with a fault shows nothing, and one that is unchecked still has its points.
 #[derive(Debug, Default)]
@@ -48,14 +47,14 @@ pub(super) fn check(
     watch: &Watch<'_>,
     findings: &mut Findings,
 ) -> Result<Given, Unreadable> {
-    let host = vipr::Host {
+    let lookups = vipr::Lookups {
         names: &|line| model.line_name(line),
         stored: &|given: &RBig| number(given.to_f64().value()).unwrap_or_else(|| given.clone()),
     };
     let finished = Kernel::run(exact, &|bytes| watch.allows_checker(bytes), None, |kernel| match certificate {
-        Certificate::Text(text) => vipr::check(kernel, &mut &text[..], host),
+        Certificate::Text(text) => vipr::check(kernel, &mut &text[..], lookups),
         Certificate::Stream(stream) => {
-            vipr::check(kernel, &mut &mut *stream.lock().unwrap_or_else(PoisonError::into_inner), host)
+            vipr::check(kernel, &mut &mut *stream.lock().unwrap_or_else(PoisonError::into_inner), lookups)
         }
     });
     let Some(error) = finished.outcome.error else { return Ok(Given { proven: finished.proven, unchecked: None }) };

@@ -1,101 +1,80 @@
-//! Writes a proof's point, ray and certificate, within the limits on time, memory and size.
+//! Adds the point, the ray and the certificate that a request asks for to its proof.
 
-use std::time::{Duration, Instant};
+use optverify_proof::{Proven, Transcript};
+use optverify_proto::v1::{Code, Proof, Severity};
+use optverify_search::{Limit, Phase, Watch};
 
-use optverify_proof::{Model as ExactModel, Proven, Transcript, Values};
-use optverify_proto::v1::ExactVector;
-use optverify_search::{Host, Limit};
+use super::{facts::Facts, prover::Prover, writer::Writer};
+use crate::{
+    input::proof_request::Certificate,
+    report::{Findings, Place},
+};
 
-use crate::Model;
-
-/// A search may use all its time, so evidence gets this much more.
-const OVERTIME: Duration = Duration::from_millis(500);
-/// Each text is held as it is, as part of the encoded report, and on its way out.
-const COPIES: u64 = 3;
-/// A fraction's string, its id, and their framing.
-const ENTRY_BYTES: usize = 16;
-/// Shorter fractions are written too quickly to be worth a look at the clock.
-const LONG_BYTES: usize = 256;
-
-pub(super) struct Writer<'a> {
-    model: &'a Model,
-    host: &'a dyn Host,
-    deadline: Instant,
-    max_bytes: usize,
-    written: usize,
-    /// The first part that was left out, and why.
-    pub omitted: Option<(&'static str, Limit)>,
+pub(super) struct Sources<'a> {
+    /// What the caller's certificate proves.
+    pub given: &'a Proven,
+    /// What the search proves.
+    pub found: &'a Proven,
+    /// The search's steps, if they were recorded.
+    pub transcript: Option<Transcript>,
 }
 
-fn size(fractions: &[String]) -> usize {
-    fractions.iter().map(|fraction| ENTRY_BYTES + fraction.len()).sum()
+/// Warns if a limit leaves some of it out, and gives that limit.
+pub(super) fn add(
+    prover: &Prover<'_>,
+    sources: Sources<'_>,
+    watch: &Watch<'_>,
+    proof: &mut Proof,
+    findings: &mut Findings,
+) -> Option<Limit> {
+    let search = prover.submission.search?;
+    if !search.include_evidence && !search.include_point {
+        return None;
+    }
+    prover.host.enter("writing");
+    let max_bytes = prover.submission.proof_limits.max_certificate_bytes;
+    let mut writer = Writer::new(prover.model, prover.host, watch.deadline(), max_bytes);
+    watch.timed(Phase::Writing, || write(prover, sources, &mut writer, proof));
+
+    let (part, limit) = writer.omitted?;
+    let message = format!("the exact {part} is proven, but left out: writing it reached the limit of {limit}");
+    let place = Place { model: prover.model, field: "options.prove.include_evidence" };
+    findings.add(Code::NotChecked, Severity::Warning, || place.remark(message));
+    Some(limit)
 }
 
-impl<'a> Writer<'a> {
-    /// `deadline` is the search's. The point, the ray and the certificate's steps may each take `max_bytes`.
-    pub fn new(model: &'a Model, host: &'a dyn Host, deadline: Instant, max_bytes: usize) -> Self {
-        let deadline = if host.interruption().is_some() { Instant::now() } else { deadline.max(Instant::now()) };
-        Self { model, host, deadline: deadline + OVERTIME, max_bytes, written: 0, omitted: None }
+fn write(prover: &Prover<'_>, sources: Sources<'_>, writer: &mut Writer<'_>, proof: &mut Proof) {
+    let Sources { given, found, transcript } = sources;
+    let facts = Facts::of(given, found);
+    // The search's own memory is free again, but for its point, its ray and its steps.
+    let vectors = facts.point.map(|point| &point.values).into_iter().chain(facts.ray);
+    let vector_bytes: u64 = vectors.map(|vector| 8 * vector.words()).sum();
+    prover.host.carried.set(vector_bytes + transcript.as_ref().map_or(0, Transcript::memory));
+
+    proof.point = facts.point.and_then(|point| writer.vector("point", &point.values));
+    if !prover.wants_evidence() {
+        return;
+    }
+    // A ray shows the model unbounded only together with a point.
+    if let (Some(_), Some(ray)) = (facts.point, facts.ray) {
+        proof.ray = writer.vector("ray", ray);
     }
 
-    fn reserve(&self, bytes: usize) -> Result<(), Limit> {
-        self.host.allow(COPIES * (self.written + bytes) as u64)
-    }
-
-    fn fractions(&mut self, values: &Values) -> Result<Vec<String>, Limit> {
-        let (mut fractions, mut bytes) = (Vec::new(), 0);
-        for (_, value) in values.nonzeros() {
-            let text = value.to_ratio().to_string();
-            bytes += ENTRY_BYTES + text.len();
-            if bytes > self.max_bytes {
-                return Err(Limit::CertificateSize);
-            }
-            if text.len() > LONG_BYTES || value.denominator().as_words().len() > LONG_BYTES / 8 {
-                self.reserve(bytes)?;
-                if self.host.interruption().is_some() {
-                    self.deadline = self.deadline.min(Instant::now() + OVERTIME);
-                }
-                if Instant::now() > self.deadline {
-                    return Err(self.host.interruption().unwrap_or(Limit::Time));
-                }
-            }
-            fractions.push(text);
-        }
-        self.reserve(bytes)?;
-        self.written += bytes;
-        Ok(fractions)
-    }
-
-    fn unless_omitted<T>(&mut self, part: &'static str, outcome: Result<T, Limit>) -> Option<T> {
-        outcome.inspect_err(|&limit| self.omitted = self.omitted.or(Some((part, limit)))).ok()
-    }
-
-    pub fn vector(&mut self, part: &'static str, values: &Values) -> Option<ExactVector> {
-        // The variables after the model's own stand for its objective.
-        let own = self.model.variables.len();
-        let values = if values.0.len() > own { &Values(values.0[..own].to_vec()) } else { values };
-        let fractions = self.fractions(values);
-        let fractions = self.unless_omitted(part, fractions)?;
-        let ids = values.nonzeros().map(|(index, _)| self.model.variables.labels.ids.id(index as usize));
-        Some(ExactVector { ids: ids.collect(), fractions })
-    }
-
-    /// `point` is the one in `proven`, if that has been written. The certificate has it too if there is room.
-    pub fn certificate(
-        &self,
-        transcript: Transcript,
-        (exact, proven): (&ExactModel, &Proven),
-        point: Option<&ExactVector>,
-    ) -> Vec<u8> {
-        let fits = |values: &&[String]| size(values) <= self.max_bytes / 2 && self.reserve(size(values)).is_ok();
-        let values = point.map(|point| &point.fractions[..]).filter(fits);
-        let names: Vec<&str> = (0..exact.variables()).map(|line| self.model.line_name(line)).collect();
-        transcript.into_certificate(exact, proven, &names, values)
-    }
-
-    /// The caller's own certificate, where that is the evidence.
-    pub fn copy(&mut self, text: &[u8]) -> Option<Vec<u8>> {
-        let reserved = self.reserve(text.len());
-        self.unless_omitted("certificate", reserved).map(|()| text.to_vec())
+    // A certificate is written only from a source that shows the whole conclusion by itself.
+    let shows_all = |proven: &Proven| match facts.conflict {
+        Some(_) => proven.conflict().is_some(),
+        None => facts.bound.is_some() && facts.bound == proven.bound(),
+    };
+    if let Some(transcript) = transcript
+        && shows_all(found)
+    {
+        // Of two points that cost the same, `Facts` takes the search's.
+        let is_own_point = facts.point.map(|point| &point.cost) == found.point().map(|point| &point.cost);
+        let written_point = if is_own_point { proof.point.as_ref() } else { None };
+        proof.certificate = writer.certificate(transcript, (prover.exact, found), written_point);
+    } else if let Some(Certificate::Text(text)) = &prover.submission.certificate
+        && shows_all(given)
+    {
+        proof.certificate = writer.copy(text).unwrap_or_default();
     }
 }

@@ -1,57 +1,23 @@
-//! A model in rational numbers. Each double stands for the decimal that its author typed.
+//! A model in rational numbers.
 //!
 //! Each block of a quadratic objective gets a variable after the model's own, and an equality that defines it.
 
 use std::{collections::BTreeMap, convert::identity, rc::Rc};
 
-use dashu_ratio::RBig;
-use optverify_decimal::{Decimal, ten_to};
-use optverify_proof::{Affine, Form, Line, Model as ExactModel, Nonlinear, Vector};
+use optverify_proof::{Line, Model as ExactModel, Nonlinear, Vector};
 use optverify_search::{Limit, Watch};
 
 use crate::{
     Model,
-    model::{Bounded, Function, Item, Kind, QuadraticTerm},
+    kinds::{ExactConstraint, constraint_of},
+    model::{Item, Kind, QuadraticTerm},
+    rational::{Numbering, form, line, number, vector},
 };
 
 /// The exact model, its facts, and the search's copies of it.
 pub(super) const BYTES_PER_TERM: u64 = 220;
 pub(super) const BYTES_PER_LINE: u64 = 1300;
 const LINES_PER_POLL: usize = 256;
-
-/// None if it is infinite.
-pub(super) fn number(value: f64) -> Option<RBig> {
-    value.is_finite().then(|| Decimal::of(value).to_ratio())
-}
-
-pub(super) fn vector(terms: impl Iterator<Item = (usize, f64)>) -> Rc<Vector> {
-    let terms: Vec<_> = terms.map(|(index, value)| (index as u32, Decimal::of(value))).collect();
-    let places = terms.iter().map(|(_, decimal)| decimal.places).max().unwrap_or(0);
-    let entries = terms.iter().map(|(index, decimal)| (*index, decimal.digits_at(places))).collect();
-    Rc::new(Vector::new(entries, ten_to(places)).expect("a well-formed model repeats no variable in a row"))
-}
-
-/// Gives a variable its place in the exact model.
-pub(super) type Numbering<'a> = &'a dyn Fn(usize) -> usize;
-
-fn form(terms: &[QuadraticTerm], place: Numbering<'_>) -> Form {
-    let decimals: Vec<_> = terms.iter().map(|term| Decimal::of(term.coefficient)).collect();
-    let places = decimals.iter().map(|decimal| decimal.places).max().unwrap_or(0);
-    let place = |variable: u32| place(variable as usize) as u32;
-    let terms = terms
-        .iter()
-        .zip(decimals)
-        .map(|(term, decimal)| (place(term.first), place(term.second), decimal.digits_at(places)));
-    Form::new(terms, &ten_to(places)).expect("a well-formed model repeats no pair of variables in a form")
-}
-
-pub(super) fn line(terms: Rc<Vector>, sides: &Bounded, index: usize) -> Line {
-    Line { terms, lower: number(sides.lower[index]), upper: number(sides.upper[index]) }
-}
-
-pub(super) fn placed(terms: impl Iterator<Item = (usize, f64)>, place: Numbering<'_>) -> Rc<Vector> {
-    vector(terms.map(|(variable, value)| (place(variable), value)))
-}
 
 /// The terms that are not zero, in groups that share no variable.
 fn blocks(terms: &[QuadraticTerm], width: usize) -> Vec<Vec<QuadraticTerm>> {
@@ -76,50 +42,16 @@ fn blocks(terms: &[QuadraticTerm], width: usize) -> Vec<Vec<QuadraticTerm>> {
 impl Model {
     /// The other constraints and the objective's blocks count twice, for their tangents and links.
     pub(super) fn exact_memory(&self) -> u64 {
-        let functions = [&self.quadratic_functions, &self.indicator_functions];
-        let groups = [&self.cones, &self.sos1, &self.sos2].map(|groups| &groups.expressions);
         let products = self.objective.quadratic.len();
-        let terms = products + functions.into_iter().chain(groups).map(|own| own.terms() + own.len()).sum::<usize>();
+        let terms = products + self.other_size();
         let lines = self.other_constraints() + products.min(self.variables.len());
         BYTES_PER_TERM * (self.matrix.nonzeros() + 2 * terms) as u64
             + BYTES_PER_LINE * (self.variables.len() + self.rows.len() + 2 * lines) as u64
     }
 
-    pub(super) fn exact_constraint(&self, Item { kind, index }: Item, place: Numbering<'_>) -> Nonlinear {
-        let terms = |function: Function<'_>| placed(function.linear.iter(), place);
-        let affine = |function: Function<'_>| Affine {
-            terms: terms(function),
-            offset: number(function.offset).unwrap_or_default(),
-        };
-        match kind {
-            Kind::QuadraticConstraint => {
-                let function = self.quadratic_functions.get(index);
-                let line = line(terms(function), &self.quadratics, index);
-                Nonlinear::Quadratic { form: form(function.quadratic, place), line }
-            }
-            Kind::ConeConstraint => {
-                let mut members = self.cones.members(index).map(affine);
-                Nonlinear::Cone { bound: members.next().unwrap_or_default(), arguments: members.collect() }
-            }
-            Kind::Sos1Constraint => {
-                Nonlinear::Set { width: 1, members: self.sos1.members(index).map(affine).collect() }
-            }
-            Kind::Sos2Constraint => {
-                Nonlinear::Set { width: 2, members: self.sos2.members(index).map(affine).collect() }
-            }
-            _ => match self.triggers[index] {
-                Some(trigger) => {
-                    let line = line(terms(self.indicator_functions.get(index)), &self.indicators, index);
-                    Nonlinear::Indicator {
-                        variable: place(trigger.variable as usize) as u32,
-                        on_zero: trigger.on_zero,
-                        line,
-                    }
-                }
-                // With no indicator it asks for nothing, as does an empty set.
-                None => Nonlinear::Set { width: 1, members: Vec::new() },
-            },
-        }
+    /// None for an objective.
+    pub(super) fn exact_constraint(&self, item: Item, place: Numbering<'_>) -> Option<ExactConstraint> {
+        Some(constraint_of(item.kind)?.exact(self, item.index, place))
     }
 
     pub(super) fn to_exact(&self, watch: &Watch<'_>) -> Result<ExactModel, Limit> {
@@ -137,7 +69,10 @@ impl Model {
         }
         for item in (0..).map_while(|place| self.other_constraint(place)) {
             poll(nonlinear.len())?;
-            nonlinear.push(self.exact_constraint(item, &identity));
+            let Some(ExactConstraint::Other(constraint)) = self.exact_constraint(item, &identity) else {
+                unreachable!("only the linear constraints and the bounds are lines")
+            };
+            nonlinear.push(constraint);
         }
         for (variable, block) in (own..).zip(&blocks) {
             poll(nonlinear.len())?;

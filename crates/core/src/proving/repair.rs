@@ -11,7 +11,7 @@ use optverify_search::{Hint, Host, Limit, Watch};
 use super::{
     derived::search_derived,
     elastic::{Elastic, stretch},
-    exact_model::{BYTES_PER_LINE, BYTES_PER_TERM, number},
+    exact_model::{BYTES_PER_LINE, BYTES_PER_TERM},
     host::Supervised,
     polish::{polish, rounded_point},
 };
@@ -19,6 +19,7 @@ use crate::{
     Model,
     arithmetic::gap::Gap,
     model::{Item, Kind},
+    rational::number,
 };
 
 /// The search may use all its time, so the check of its repair gets this much more.

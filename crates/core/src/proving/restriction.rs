@@ -4,8 +4,7 @@ use std::{cell::RefCell, collections::HashMap, rc::Rc};
 
 use optverify_proof::{Line, Model as ExactModel, Nonlinear, Premise, Vector};
 
-use super::exact_model::{line, placed};
-use crate::{Model, model::Kind};
+use crate::{Model, kinds::ExactConstraint, rational::line};
 
 pub(super) struct Restriction {
     /// It has no objective.
@@ -29,19 +28,17 @@ pub(super) fn restrict((model, exact): (&Model, &ExactModel), premises: &[Premis
     };
     let (mut rows, mut nonlinear, mut origins) = (Vec::new(), Vec::new(), Vec::new());
     for number in premises.chunk_by(|a, b| a.line == b.line).map(|sides| sides[0].line) {
-        let item = model.item_of(exact, number);
-        match item.kind {
-            Kind::Variable => drop(place(item.index)),
-            // It only defines a variable that nothing else holds back.
-            Kind::Objective => {}
-            Kind::LinearConstraint => {
-                let mut row = line(placed(model.matrix.line(item.index).iter(), &place), &model.rows, item.index);
+        match model.exact_constraint(model.item_of(exact, number), &place) {
+            // The variable now has a place, and gets its bounds below.
+            Some(ExactConstraint::Bounds) => {}
+            // A part of the objective only defines a variable that nothing else holds back.
+            None => {}
+            Some(ExactConstraint::Row(mut row)) => {
                 keep_sides(&mut row, number);
                 rows.push(row);
                 origins.push(number);
             }
-            _ => {
-                let mut constraint = model.exact_constraint(item, &place);
+            Some(ExactConstraint::Other(mut constraint)) => {
                 if let Nonlinear::Quadratic { line, .. } | Nonlinear::Indicator { line, .. } = &mut constraint {
                     keep_sides(line, number);
                 }

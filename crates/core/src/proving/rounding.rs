@@ -6,11 +6,21 @@ use dashu_ratio::RBig;
 use optverify_proof::Model as ExactModel;
 use optverify_search::{Hint, Watch};
 
-use super::derived::search_derived;
+use super::{derived::search_derived, hint, prover::Prover};
 use crate::Model;
 
+/// The search has found no point with the answer's rounded integers. False if that may be a helper's fault.
+pub(super) fn is_confirmed(prover: &Prover<'_>, watch: &Watch<'_>) -> bool {
+    let model = prover.model;
+    if model.authors_integers() == model.integers.len() {
+        return true;
+    }
+    let Some(point) = hint::of(model, prover.submission).point else { return false };
+    prover.on_the_side(watch, |watch| fails_without_helpers(model, prover.exact, &point, watch))
+}
+
 /// Whether it is proven that no point has the author's integers at these values, once rounded.
-pub(super) fn fails_without_helpers(model: &Model, exact: &ExactModel, point: &[f64], watch: &Watch<'_>) -> bool {
+fn fails_without_helpers(model: &Model, exact: &ExactModel, point: &[f64], watch: &Watch<'_>) -> bool {
     if model.authors_integers() == 0 {
         return false;
     }

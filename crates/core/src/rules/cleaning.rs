@@ -1,7 +1,7 @@
 //! Solvers leave noise in the entries of a dual or a ray that should be zero. A proof is sought without it.
 
-use super::context::Context;
 use crate::arithmetic::exact::{Allowance, Exact, Range};
+use crate::context::Context;
 
 /// Entries up to these fractions of the largest are taken for noise, one fraction after the other.
 const CUTS: [f64; 3] = [0.0, 1e-12, 1e-6];

@@ -1,10 +1,10 @@
 //! Is `s * (q_0 - sum mu_k q_k)` positive semidefinite?
 
-use super::context::Context;
+use crate::context::Context;
 use crate::{
     arithmetic::{
         exact::{Exact, Sum},
-        factor::{Cell, Convexity, Watch, classify},
+        factor::{Budget, Cell, Convexity, classify},
     },
     model::QuadraticTerm,
 };
@@ -29,10 +29,10 @@ fn decide(cx: &Context<'_>, mu: &[f64]) -> Convexity {
     if terms == 0 {
         return Convexity::Convex;
     }
-    let (size, mut watch) = (model.variables.len(), Watch::new(cx.supervisor));
-    let held = watch.hold(BYTES_PER_TERM * terms as u64 + BYTES_PER_VARIABLE * size as u64);
-    let decided = held.and_then(|()| classify(&cells(cx, mu), size, &mut watch));
-    decided.unwrap_or_else(|_| Convexity::Undecided(watch.reason()))
+    let (size, mut budget) = (model.variables.len(), Budget::new(cx.supervisor));
+    let held = budget.hold(BYTES_PER_TERM * terms as u64 + BYTES_PER_VARIABLE * size as u64);
+    let decided = held.and_then(|()| classify(&cells(cx, mu), size, &mut budget));
+    decided.unwrap_or_else(|_| Convexity::Undecided(budget.reason()))
 }
 
 /// Terms on one cell are summed exactly, so signs and zeros are certain.

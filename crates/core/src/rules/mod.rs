@@ -4,7 +4,6 @@ mod basis;
 mod causes;
 pub(crate) mod claims;
 mod cleaning;
-pub(crate) mod context;
 mod convexity;
 pub(crate) mod dual;
 pub(crate) mod primal;

@@ -16,15 +16,15 @@ use crate::{guard::Guard, kernel::Kernel};
 
 /// What the check of a certificate is told beside its text.
 #[derive(Clone, Copy)]
-pub struct Host<'a> {
+pub struct Lookups<'a> {
     pub names: Names<'a>,
     /// What a number becomes once it has been a double. It serves only to explain a mismatch.
     pub stored: &'a dyn Fn(&RBig) -> RBig,
 }
 
-impl std::fmt::Debug for Host<'_> {
+impl std::fmt::Debug for Lookups<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("Host")
+        f.write_str("Lookups")
     }
 }
 
@@ -37,13 +37,13 @@ pub struct Checked {
 }
 
 /// What the certificate proves is then in the kernel.
-pub fn check(kernel: &mut Kernel<'_>, text: &mut dyn BufRead, host: Host<'_>) -> Checked {
+pub fn check(kernel: &mut Kernel<'_>, text: &mut dyn BufRead, lookups: Lookups<'_>) -> Checked {
     let mut words = words::Words::new(text, kernel.guard);
-    match problem::Problem::read(kernel, host.names, host.stored, &mut words) {
+    match problem::Problem::read(kernel, lookups.names, lookups.stored, &mut words) {
         Err(error) => Checked { claim: None, error: Some(error) },
         Ok((problem, mut given)) => {
             let outcome = problem
-                .read_points(kernel, host.names, &mut given, &mut words)
+                .read_points(kernel, lookups.names, &mut given, &mut words)
                 .and_then(|()| steps::check(kernel, &problem, given, &mut words));
             Checked { claim: Some(problem.claim), error: outcome.err() }
         }

@@ -1,7 +1,14 @@
-//! Meets many equations exactly with no pivoting, where the unknowns have room to move.
+//! Moves a nearly feasible point so that it meets many equations exactly, with no pivoting.
 //!
-//! The sparsest basis is quick to solve with, but can magnify a residual by many powers of ten. So least-squares steps,
-//! which do not, first make the residual smaller by as much.
+//! The unknowns are the moves. Each row that is missed or nearly tight becomes an equation, and these are solved in two
+//! stages:
+//!
+//! 1. Iterative refinement with weighted least-squares steps shrinks the residual by many powers of ten. The steps are
+//!    found in doubles and the residual is kept exactly.
+//! 2. One exact solve with the sparsest basis removes the rest. That basis is quick to solve with but can magnify the
+//!    residual, so if its step is too long, the first stage goes on.
+
+use std::ops::RangeInclusive;
 
 use dashu_int::IBig;
 use dashu_ratio::RBig;
@@ -16,54 +23,26 @@ use crate::{
     watch::{Limit, Watch},
 };
 
-/// In units of the largest miss: a row with less slack than the first is an equation. An unknown with less room than the
-/// second stays, and one with less than the third is dearer to move.
+// These four are in units of the largest miss.
+/// A row with less slack is an equation.
 const LEAST_SLACK: f64 = 100.0;
+/// An unknown with less room stays at zero.
 const LEAST_ROOM: f64 = 1e-3;
+/// An unknown with less room is dearer to move.
 const AMPLE_ROOM: f64 = 1e3;
-/// The residual's first goal, against the largest miss, and the least that it is ever brought to.
-const FIRST_SHARE: f64 = 1e-30;
-const SMALLEST: f64 = 1e-250;
+/// The residual's first goal.
+const FIRST_GOAL: f64 = 1e-30;
 
-/// By line, the bounds on its move.
+/// The least that the residual is ever brought to.
+const SMALLEST_GOAL: f64 = 1e-250;
+/// The decimal digits that are kept of a least-squares step.
+const STEP_DIGITS: i32 = 15;
+
+/// By line, the lower and the upper bound on its move.
 pub(super) type Sides = [Option<RBig>; 2];
 
 fn approximate_sides([lower, upper]: &Sides) -> [f64; 2] {
     [lower.as_ref().map_or(f64::NEG_INFINITY, approximate), upper.as_ref().map_or(f64::INFINITY, approximate)]
-}
-
-struct Refiner<'a> {
-    /// Each with what it still lacks.
-    equations: Vec<(&'a Line, RBig)>,
-    moves: Vec<RBig>,
-    saddle: Saddle,
-}
-
-impl Refiner<'_> {
-    fn residual(&self) -> f64 {
-        self.equations.iter().map(|(_, lack)| approximate(lack).abs()).fold(0.0, f64::max)
-    }
-
-    /// False if the residual stops falling before it is so small.
-    fn refine(&mut self, goal: f64, watch: &Watch<'_>) -> Result<bool, Limit> {
-        while let Some(before) = Some(self.residual()).filter(|&residual| residual > goal) {
-            watch.poll()?;
-            let lacks = self.equations.iter().map(|(_, lack)| approximate(lack) / before);
-            let solution = self.saddle.solve(vec![0.0; self.moves.len()].into_iter().chain(lacks).collect());
-            let steps = solution[..self.moves.len()].iter().map(|step| step * before);
-            let grid = Grid::new(steps.clone(), 15);
-            let unit = Fraction::from(IBig::ONE).over(&grid.denominator());
-            let steps = Values(steps.map(|step| unit.with_numerator(whole(grid.scaled(step)))).collect());
-            for (line, lack) in &mut self.equations {
-                *lack -= watch.need(steps.value_of(&line.terms))?;
-            }
-            self.moves.iter_mut().zip(&steps.0).for_each(|(total, step)| *total += step.to_ratio());
-            if !(self.residual() < 0.1 * before) {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
 }
 
 /// Moves that keep each unknown within its room and each line within its sides, which go by unknown and then by row.
@@ -71,60 +50,168 @@ impl Refiner<'_> {
 pub(super) fn eliminate(
     rows: &[Line],
     sides: &[Sides],
-    (rooms, worst): (&[f64], f64),
+    rooms: &[f64],
+    worst: f64,
     watch: &Watch<'_>,
 ) -> Result<Option<Values>, Limit> {
-    let (width, near) = (rooms.len(), LEAST_SLACK * worst);
-    let room = |(room, [lower, upper]): (&f64, [f64; 2])| room.min(-lower).min(upper);
-    let rooms: Vec<f64> = rooms.iter().zip(sides.iter().map(approximate_sides)).map(room).collect();
-    let (mut equations, mut others, mut matrix) = (Vec::new(), Vec::new(), Sparse::default());
-    let mut scales: Vec<f64> =
-        rooms.iter().map(|room| (room / worst).clamp(LEAST_ROOM, AMPLE_ROOM) / AMPLE_ROOM).collect();
-    let mut cells = Cells(scales.iter().enumerate().map(|(j, scale)| (j, j, 1e-4 / (scale * scale))).collect());
-    for (row, own) in rows.iter().zip(&sides[width..]) {
-        let [lower, upper] = approximate_sides(own);
-        let lack = match own {
-            [Some(lack), _] if lower >= 0.0 => lack.clone(),
-            [_, Some(lack)] if upper <= 0.0 => lack.clone(),
-            _ if lower > -near || upper < near => RBig::ZERO,
-            _ => {
-                others.push((row, lower..=upper));
-                continue;
-            }
-        };
-        let terms: Vec<_> = approximate_terms(&row.terms).filter(|&(j, _)| rooms[j] > LEAST_ROOM * worst).collect();
-        cells.0.extend(terms.iter().map(|&(j, value)| (j, scales.len(), value)));
-        scales.push(1.0 / norm(&terms.iter().map(|&(j, value)| value * scales[j]).collect::<Vec<_>>()).max(1e-100));
-        let entries = row.terms.entries().iter().map(|(j, value)| (*j as usize, value.clone()));
-        matrix.push_line(entries.filter(|&(j, _)| rooms[j] > LEAST_ROOM * worst));
-        equations.push((row, lack));
-    }
-    let Some(saddle) = Saddle::new(cells, width, scales, watch)? else { return Ok(None) };
-    let (mut refiner, mut goal) = (Refiner { equations, moves: vec![RBig::ZERO; width], saddle }, FIRST_SHARE * worst);
-    if !refiner.refine(goal, watch)? {
+    let (unknown_sides, row_sides) = sides.split_at(rooms.len());
+    let unknowns = Unknowns::new(rooms, unknown_sides, worst);
+    let (equations, slack_rows) = classify(rows, row_sides, worst);
+
+    let Some(saddle) = least_squares(&equations, &unknowns, watch)? else { return Ok(None) };
+    let mut refiner = Refiner { equations, moves: vec![RBig::ZERO; rooms.len()], saddle };
+    if !refiner.refine(FIRST_GOAL * worst, watch)? {
         return Ok(None);
     }
+
     let _phase = watch.enter(Phase::ExactSolving);
-    let Some(system) = Equations::new(matrix, width, watch)? else { return Ok(None) };
-    loop {
-        let scaled = |(line, lack): &(&Line, RBig)| Fraction::from(&(lack * line.terms.denominator()));
-        let last = system.solve(&refiner.equations.iter().map(scaled).collect::<Vec<_>>(), watch)?;
-        let excess = last.iter().map(|(_, step)| approximate_fraction(step).abs() / worst).fold(0.0, f64::max);
-        if excess <= 0.1 * LEAST_ROOM {
-            let (mut moves, one) = (refiner.moves.iter().map(Fraction::from).collect::<Vec<_>>(), IBig::ONE);
-            for (j, step) in last {
-                moves[j] = watch.need(Fraction::combination([(&one, &moves[j]), (&one, &step)]))?;
-            }
-            let sizes: Vec<f64> = moves.iter().map(approximate_fraction).collect();
-            let change = |row: &Line| approximate_terms(&row.terms).map(|(j, value)| value * sizes[j]).sum::<f64>();
-            let fits = sizes.iter().zip(&rooms).all(|(size, room)| size.abs() <= room.max(0.0));
-            return Ok(
-                (fits && others.iter().all(|(row, range)| range.contains(&change(row)))).then_some(Values(moves))
-            );
+    let Some(moves) = refiner.finish(&unknowns, watch)? else { return Ok(None) };
+    let sizes: Vec<f64> = moves.iter().map(approximate_fraction).collect();
+    let are_in_room = sizes.iter().zip(&unknowns.rooms).all(|(size, room)| size.abs() <= room.max(0.0));
+    Ok((are_in_room && slack_rows.iter().all(|row| row.allows(&sizes))).then_some(Values(moves)))
+}
+
+struct Unknowns {
+    /// How far each may move either way.
+    rooms: Vec<f64>,
+    /// The largest miss.
+    worst: f64,
+}
+
+impl Unknowns {
+    fn new(rooms: &[f64], sides: &[Sides], worst: f64) -> Self {
+        let room = |(room, [lower, upper]): (&f64, [f64; 2])| room.min(-lower).min(upper);
+        Self { rooms: rooms.iter().zip(sides.iter().map(approximate_sides)).map(room).collect(), worst }
+    }
+
+    fn may_move(&self, unknown: usize) -> bool {
+        self.rooms[unknown] > LEAST_ROOM * self.worst
+    }
+}
+
+struct Equation<'a> {
+    row: &'a Line,
+    /// By how much the row must still move.
+    residual: RBig,
+}
+
+/// A row with enough slack to be tested only at the end.
+struct SlackRow<'a> {
+    row: &'a Line,
+    allowed: RangeInclusive<f64>,
+}
+
+impl SlackRow<'_> {
+    fn allows(&self, moves: &[f64]) -> bool {
+        self.allowed.contains(&approximate_terms(&self.row.terms).map(|(j, value)| value * moves[j]).sum())
+    }
+}
+
+fn classify<'a>(rows: &'a [Line], sides: &[Sides], worst: f64) -> (Vec<Equation<'a>>, Vec<SlackRow<'a>>) {
+    let near = LEAST_SLACK * worst;
+    let mut equations = Vec::new();
+    let mut slack_rows = Vec::new();
+    for (row, sides) in rows.iter().zip(sides) {
+        let [lower, upper] = approximate_sides(sides);
+        match sides {
+            // A row that is missed moves onto its bound.
+            [Some(miss), _] if lower >= 0.0 => equations.push(Equation { row, residual: miss.clone() }),
+            [_, Some(miss)] if upper <= 0.0 => equations.push(Equation { row, residual: miss.clone() }),
+            // One that is nearly tight stays where it is.
+            _ if lower > -near || upper < near => equations.push(Equation { row, residual: RBig::ZERO }),
+            _ => slack_rows.push(SlackRow { row, allowed: lower..=upper }),
         }
-        goal = 1e-9 * refiner.residual() / excess;
-        if !(goal > SMALLEST) || !refiner.refine(goal, watch)? {
-            return Ok(None);
+    }
+    (equations, slack_rows)
+}
+
+/// Factors the KKT system of: minimize `sum (move / scale)^2` subject to the equations.
+fn least_squares(equations: &[Equation<'_>], unknowns: &Unknowns, watch: &Watch<'_>) -> Result<Option<Saddle>, Limit> {
+    // First a scale for each unknown, which grows with its room, and then one for each equation.
+    let scale = |room: &f64| (room / unknowns.worst).clamp(LEAST_ROOM, AMPLE_ROOM) / AMPLE_ROOM;
+    let mut scales: Vec<f64> = unknowns.rooms.iter().map(scale).collect();
+    let mut cells = Cells(scales.iter().enumerate().map(|(j, scale)| (j, j, 1e-4 / (scale * scale))).collect());
+    for equation in equations {
+        let mut scaled_terms = Vec::new();
+        for (j, value) in approximate_terms(&equation.row.terms).filter(|&(j, _)| unknowns.may_move(j)) {
+            cells.0.push((j, scales.len(), value));
+            scaled_terms.push(value * scales[j]);
+        }
+        scales.push(1.0 / norm(&scaled_terms).max(1e-100));
+    }
+    Saddle::new(cells, unknowns.rooms.len(), scales, watch)
+}
+
+struct Refiner<'a> {
+    equations: Vec<Equation<'a>>,
+    /// The sum of the steps so far.
+    moves: Vec<RBig>,
+    saddle: Saddle,
+}
+
+impl Refiner<'_> {
+    fn residual(&self) -> f64 {
+        self.equations.iter().map(|equation| approximate(&equation.residual).abs()).fold(0.0, f64::max)
+    }
+
+    /// The first stage. False if the residual stops falling before it is as small as `goal`.
+    fn refine(&mut self, goal: f64, watch: &Watch<'_>) -> Result<bool, Limit> {
+        let mut residual = self.residual();
+        while residual > goal {
+            watch.poll()?;
+            let step = self.least_squares_step(residual);
+            for equation in &mut self.equations {
+                equation.residual -= watch.need(step.value_of(&equation.row.terms))?;
+            }
+            for (total, part) in self.moves.iter_mut().zip(&step.0) {
+                *total += part.to_ratio();
+            }
+            let before = std::mem::replace(&mut residual, self.residual());
+            if !(residual < 0.1 * before) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// It is solved for in units of `residual`, which could be too small to square, and then rounded to decimals.
+    fn least_squares_step(&mut self, residual: f64) -> Values {
+        let mut right_side = vec![0.0; self.moves.len()];
+        right_side.extend(self.equations.iter().map(|equation| approximate(&equation.residual) / residual));
+        let solution = self.saddle.solve(right_side);
+        let step = solution[..self.moves.len()].iter().map(|part| part * residual);
+        let grid = Grid::new(step.clone(), STEP_DIGITS);
+        let unit = Fraction::from(IBig::ONE).over(&grid.denominator());
+        Values(step.map(|part| unit.with_numerator(whole(grid.scaled(part)))).collect())
+    }
+
+    /// The second stage, which gives the whole moves.
+    fn finish(mut self, unknowns: &Unknowns, watch: &Watch<'_>) -> Result<Option<Vec<Fraction>>, Limit> {
+        let mut matrix = Sparse::default();
+        for equation in &self.equations {
+            let entries = equation.row.terms.entries().iter().map(|(j, value)| (*j as usize, value.clone()));
+            matrix.push_line(entries.filter(|&(j, _)| unknowns.may_move(j)));
+        }
+        let Some(system) = Equations::new(matrix, self.moves.len(), watch)? else { return Ok(None) };
+        loop {
+            // The matrix holds each row's numerators, so its right side is scaled by the row's denominator.
+            let scaled =
+                |equation: &Equation<'_>| Fraction::from(&(&equation.residual * equation.row.terms.denominator()));
+            let last_step = system.solve(&self.equations.iter().map(scaled).collect::<Vec<_>>(), watch)?;
+            let lengths = last_step.iter().map(|(_, part)| approximate_fraction(part).abs() / unknowns.worst);
+            let length = lengths.fold(0.0, f64::max);
+            if length <= 0.1 * LEAST_ROOM {
+                let mut moves: Vec<_> = self.moves.iter().map(Fraction::from).collect();
+                for (j, part) in last_step {
+                    moves[j] = watch.need(Fraction::combination([(&IBig::ONE, &moves[j]), (&IBig::ONE, &part)]))?;
+                }
+                return Ok(Some(moves));
+            }
+            // The last step shrinks in proportion to the residual.
+            let goal = 1e-9 * self.residual() / length;
+            if !(goal > SMALLEST_GOAL) || !self.refine(goal, watch)? {
+                return Ok(None);
+            }
         }
     }
 }

@@ -55,7 +55,7 @@ pub(super) fn repair(
     }
     let rooms: Vec<f64> = guesses.iter().map(|guess| guess.1).collect();
     if rows.len() >= MANY_ROWS
-        && let Some(moves) = eliminate(rows, &shifted, (&rooms, worst), watch)?
+        && let Some(moves) = eliminate(rows, &shifted, &rooms, worst, watch)?
     {
         let one = IBig::ONE;
         let moved =

@@ -4,7 +4,7 @@ use dashu_base::BitTest;
 use dashu_ratio::RBig;
 use optverify_sparse::{Field, Sparse, Stopped, has_cholesky, is_semidefinite};
 
-use super::watch::Watch;
+use super::budget::Budget;
 use crate::arithmetic::exact::Exact;
 
 /// Exact elimination is tried for about a second.
@@ -43,7 +43,7 @@ impl Cell {
 }
 
 /// `cells` are distinct, and their variables are below `size`.
-pub(crate) fn classify(cells: &[Cell], size: usize, watch: &mut Watch<'_>) -> Result<Convexity, Stopped> {
+pub(crate) fn classify(cells: &[Cell], size: usize, budget: &mut Budget<'_>) -> Result<Convexity, Stopped> {
     let squares = || cells.iter().filter(|cell| cell.first == cell.second);
     let mut roots = vec![0.0; size];
     squares().for_each(|cell| roots[cell.first] = cell.root());
@@ -67,15 +67,15 @@ pub(crate) fn classify(cells: &[Cell], size: usize, watch: &mut Watch<'_>) -> Re
     // Cholesky factors of an `n` by `n` matrix with a unit diagonal are exact for one that differs by at most about
     // `(n + 1) n EPSILON / 2` in the 2-norm, and each entry here is within `8 EPSILON` of its own value.
     let count = squares().count() as f64;
-    if has_cholesky(&shifted(-2.0 * (count + 16.0) * count * f64::EPSILON), watch)? {
+    if has_cholesky(&shifted(-2.0 * (count + 16.0) * count * f64::EPSILON), budget)? {
         return Ok(Convexity::Convex);
     }
-    if !has_cholesky(&shifted(Convexity::TOLERANCE), watch)? {
+    if !has_cholesky(&shifted(Convexity::TOLERANCE), budget)? {
         return Ok(Convexity::Nonconvex { variable: None });
     }
-    watch.limit(EXACT_OPERATIONS);
+    budget.limit(EXACT_OPERATIONS);
     let hessian = |cell: &Cell| (&cell.value * if cell.first == cell.second { 2.0 } else { 1.0 }).to_rational();
-    if is_semidefinite(&Rationals, &symmetric(cells, size, hessian), |pivot| *pivot > RBig::ZERO, watch) == Ok(true) {
+    if is_semidefinite(&Rationals, &symmetric(cells, size, hessian), |pivot| *pivot > RBig::ZERO, budget) == Ok(true) {
         return Ok(Convexity::Convex);
     }
     Ok(Convexity::Doubtful { diagonal: squares().map(|cell| (cell.first, cell.value.clone())).collect() })

@@ -7,8 +7,8 @@ use optverify_sparse::{Block, Deficient, Sparse, diagonal_blocks};
 
 use super::{
     block::{BlockFactors, Unfactored},
+    budget::Budget,
     scaling::{Scaling, condition, rescale},
-    watch::Watch,
 };
 
 /// The matrix, its transpose, its nucleus and their scaled copies, and an elimination's first state.
@@ -86,11 +86,11 @@ fn submatrix(matrix: &Sparse, block: &Block, places: &mut [Option<u32>]) -> Spar
 impl Factored {
     /// `build` gives the matrix by columns, with `size` of them, at most `entries` entries and no zero among those.
     pub fn new(
-        watch: &mut Watch<'_>,
+        budget: &mut Budget<'_>,
         (size, entries): (usize, usize),
         build: impl FnOnce() -> Sparse,
     ) -> Result<Self, Unfactored> {
-        watch.hold(BYTES_PER_ENTRY * entries as u64 + BYTES_PER_COLUMN * size as u64)?;
+        budget.hold(BYTES_PER_ENTRY * entries as u64 + BYTES_PER_COLUMN * size as u64)?;
         let matrix = build();
         let transpose = matrix.transposed(size);
         let (mut rows, mut columns) = (Side::new(&transpose), Side::new(&matrix));
@@ -107,14 +107,14 @@ impl Factored {
 
         let nucleus = Block { rows: rows.left(), columns: columns.left() };
         let mut places = vec![None; size];
-        let split = diagonal_blocks(&submatrix(&matrix, &nucleus, &mut places), watch)?;
+        let split = diagonal_blocks(&submatrix(&matrix, &nucleus, &mut places), budget)?;
         let split = split.map_err(|Deficient(at)| Unfactored::Singular { column: Some(nucleus.columns[at]) })?;
         let mut blocks = Vec::with_capacity(split.len());
         for mut block in split {
             block.rows.iter_mut().for_each(|row| *row = nucleus.rows[*row]);
             block.columns.iter_mut().for_each(|column| *column = nucleus.columns[*column]);
             let factors =
-                BlockFactors::new(&submatrix(&matrix, &block, &mut places), watch).map_err(
+                BlockFactors::new(&submatrix(&matrix, &block, &mut places), budget).map_err(
                     |failure| match failure {
                         Unfactored::Singular { column } => {
                             Unfactored::Singular { column: column.map(|at| block.columns[at]) }
@@ -122,7 +122,7 @@ impl Factored {
                         stopped => stopped,
                     },
                 )?;
-            watch.hold(factors.memory())?;
+            budget.hold(factors.memory())?;
             blocks.push((block, factors));
         }
         Ok(Self { matrix, row_singletons, column_singletons, blocks })

@@ -199,7 +199,10 @@ impl<'a> AnswerForm<'a> {
         self.form.references(field, ids, (kind, known), |_, index| present[index] = true);
         let first = known.id(present.iter().position(|&present| !present)?);
         let absent = present.iter().filter(|&&present| !present).count();
-        Some(format!("leaves out {absent} of {}, the first with id {first}", Count(known.len() as u64, noun(kind))))
+        Some(format!(
+            "leaves out {absent} of {}, the first with id {first}",
+            Count(known.len() as u64, noun(kind.into()))
+        ))
     }
 
     fn status<E: TryFrom<i32>>(&mut self, field: impl Display, value: i32) {

@@ -117,7 +117,7 @@ impl Form {
         self.error(
             Code::UnknownId,
             field,
-            format_args!("refers to {} {id}, which the model does not have", noun(kind)),
+            format_args!("refers to {} {id}, which the model does not have", noun(kind.into())),
         );
     }
 

@@ -31,12 +31,10 @@ fn describe(model: &Model, suspicion: Suspicion) -> Diagnostic {
         ),
     };
     let entity = model.entity(item);
-    let field = match item.kind {
-        Kind::Variable => "model.variables".into(),
-        Kind::LinearConstraint => "model.linear_constraints".into(),
-        Kind::QuadraticConstraint => format!("model.quadratic_constraints[{}]", entity.id),
-        Kind::IndicatorConstraint => format!("model.indicator_constraints[{}]", entity.id),
-        _ => format!("model.auxiliary_objectives[{}]", entity.id),
-    };
+    let mut field = format!("model.{}", item.kind.field());
+    // The model keeps all others in maps, by id.
+    if !matches!(item.kind, Kind::Variable | Kind::LinearConstraint) {
+        field += &format!("[{}]", entity.id);
+    }
     Diagnostic { message: format!("{} {remark}", Named(&entity)), field, entity: Some(entity), ..Diagnostic::default() }
 }

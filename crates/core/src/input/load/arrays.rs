@@ -1,7 +1,7 @@
 //! The large arrays: variables, linear constraints and their matrix.
 
 use optverify_proto::{
-    fields::{matrix, rows, variables},
+    fields::{matrix, model, rows, variables},
     wire::Fields,
 };
 use optverify_sparse::{Sparse, accumulate};
@@ -68,8 +68,10 @@ impl Loader<'_> {
         Bounded { labels: Labels { ids: Ids::new(ids), names }, lower, upper }
     }
 
-    pub(super) fn variables(&mut self, bytes: &[u8]) {
-        let (path, mut names) = ("model.variables", Names::default());
+    pub fn variables(&mut self) {
+        let bytes = &self.message(model::VARIABLES).0;
+        let path = "model.variables";
+        let mut names = Names::default();
         let numbers = [variables::IDS, variables::LOWER_BOUNDS, variables::UPPER_BOUNDS, variables::INTEGERS];
         let [ids, lower, upper, integers] = self.arrays(path, bytes, numbers, Some((variables::NAMES, &mut names)));
         self.model.variables = self.bounded(path, [&ids, &lower, &upper], names);
@@ -78,14 +80,17 @@ impl Loader<'_> {
         self.model.integers = (0..).zip(flags).filter(|&(_, flag)| flag != 0).map(|(index, _)| index).collect();
     }
 
-    pub(super) fn rows(&mut self, bytes: &[u8]) {
-        let (path, mut names) = ("model.linear_constraints", Names::default());
+    pub fn rows(&mut self) {
+        let bytes = &self.message(model::LINEAR_CONSTRAINTS).0;
+        let path = "model.linear_constraints";
+        let mut names = Names::default();
         let numbers = [rows::IDS, rows::LOWER_BOUNDS, rows::UPPER_BOUNDS];
         let [ids, lower, upper] = self.arrays(path, bytes, numbers, Some((rows::NAMES, &mut names)));
         self.model.rows = self.bounded(path, [&ids, &lower, &upper], names);
     }
 
-    pub(super) fn matrix(&mut self, bytes: &[u8]) -> Result<(), Cancelled> {
+    pub fn matrix(&mut self) -> Result<(), Cancelled> {
+        let bytes = &self.message(model::LINEAR_CONSTRAINT_MATRIX).0;
         let numbers = [matrix::ROW_IDS, matrix::COLUMN_IDS, matrix::COEFFICIENTS];
         let [row_ids, column_ids, coefficients] = self.arrays(MATRIX, bytes, numbers, None);
         let (row_ids, column_ids, coefficients) =

@@ -61,6 +61,7 @@ pub enum ModelError {
     /// The model breaks the rules of form.
     #[error("{0}")]
     Invalid(Box<InvalidModel>),
+    /// The supervisor cancelled the work.
     #[error(transparent)]
     Cancelled(#[from] Cancelled),
 }

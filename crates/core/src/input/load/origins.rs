@@ -14,7 +14,7 @@ use crate::{
 };
 
 impl Loader<'_> {
-    pub(super) fn extension(&mut self, extended: &[u8]) -> Result<(), ModelError> {
+    pub fn extension(&mut self, extended: &[u8]) -> Result<(), ModelError> {
         if extended.is_empty() {
             return Ok(());
         }
@@ -40,12 +40,12 @@ impl Loader<'_> {
             }
             for (position, entities) in origin.added.iter().enumerate() {
                 let path = format!("{path}.added[{position}]");
-                if matches!(entities.kind(), Kind::Unspecified | Kind::Objective | Kind::AuxiliaryObjective) {
+                let Some(kind) = Kind::of(entities.kind()).filter(|kind| !kind.is_objective()) else {
                     let message = format_args!("is {}, which is no kind of variable or constraint", entities.kind);
                     self.form.error(Code::InvalidStatus, format_args!("{path}.kind"), message);
                     continue;
-                }
-                let items = self.items(&format!("{path}.ids"), entities.kind(), &entities.ids);
+                };
+                let items = self.items(&format!("{path}.ids"), kind, &entities.ids);
                 added.extend(items.into_iter().map(|item| (item, origin.kind())));
             }
             let items = self.items(&format!("{path}.pinned_variable_ids"), Kind::Variable, &origin.pinned_variable_ids);

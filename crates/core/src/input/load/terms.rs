@@ -25,25 +25,20 @@ impl Loader<'_> {
         });
     }
 
-    pub(super) fn linear_terms(
-        &mut self,
-        path: impl Display,
-        terms: &Option<SparseDoubleVectorProto>,
-        into: &mut Functions,
-    ) {
+    pub fn linear_terms(&mut self, path: impl Display, terms: &Option<SparseDoubleVectorProto>, into: &mut Functions) {
         if let Some(terms) = terms {
             self.terms(path, &terms.ids, ("values", &terms.values), into);
         }
     }
 
     /// Adds a whole function.
-    pub(super) fn expression(&mut self, path: impl Display, expression: &LinearExpressionProto, into: &mut Functions) {
+    pub fn expression(&mut self, path: impl Display, expression: &LinearExpressionProto, into: &mut Functions) {
         self.terms(&path, &expression.ids, ("coefficients", &expression.coefficients), into);
         self.form.number(format_args!("{path}.offset"), expression.offset, Number::Finite);
         into.end_function(expression.offset);
     }
 
-    pub(super) fn quadratic_terms(
+    pub fn quadratic_terms(
         &mut self,
         path: impl Display,
         terms: &Option<SparseDoubleMatrixProto>,

@@ -5,11 +5,11 @@ use optverify_proto::v1::{Code, Diagnostic};
 use super::statuses::Statuses;
 use crate::{
     arithmetic::exact::{Allowance, Miss, Range},
+    context::Context,
     model::{DotProduct, Item, Kind, Product, Terms},
     report::{Breaches, Place},
     rules::{
         causes::{explained, imprecision},
-        context::Context,
         dual::Multipliers,
     },
     spelling::Figure,

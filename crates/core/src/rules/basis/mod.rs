@@ -13,12 +13,13 @@ use solve::{BasisMatrix, Refined};
 use statuses::Statuses;
 
 use crate::{
-    arithmetic::factor::{Unfactored, Watch},
-    model::{Ability, Item, Kind},
+    arithmetic::factor::{Budget, Unfactored},
+    context::Context,
+    kinds::Ability,
+    model::{Item, Kind},
     report::Findings,
     rules::{
         causes::{Explanation, explained},
-        context::Context,
         dual::{Gradients, Multipliers},
     },
     spelling::Count,
@@ -132,10 +133,10 @@ impl Check<'_> {
     }
 
     fn factor(&self) -> Result<BasisMatrix<'_>, Stop> {
-        let mut watch = Watch::new(self.cx.supervisor);
-        BasisMatrix::new(self.cx, &self.basic, &mut watch).map_err(|failure| match failure {
+        let mut budget = Budget::new(self.cx.supervisor);
+        BasisMatrix::new(self.cx, &self.basic, &mut budget).map_err(|failure| match failure {
             Unfactored::Singular { column } => Stop::Singular { dependent: column.map(|column| self.basic[column]) },
-            Unfactored::Stopped => Stop::NotChecked(watch.reason()),
+            Unfactored::Stopped => Stop::NotChecked(budget.reason()),
         })
     }
 

@@ -6,10 +6,11 @@ use super::statuses::Statuses;
 use crate::{
     arithmetic::{
         exact::Products,
-        factor::{Factored, Unfactored, Watch},
+        factor::{Budget, Factored, Unfactored},
     },
+    context::Context,
     model::{DotProduct, Item, Kind},
-    rules::{cleaning::norm_of, context::Context},
+    rules::cleaning::norm_of,
     supervisor::until_cancelled,
 };
 
@@ -33,10 +34,10 @@ pub(super) struct BasisMatrix<'a> {
 
 impl<'a> BasisMatrix<'a> {
     /// There are as many basic entries as rows.
-    pub fn new(cx: &'a Context<'a>, basic: &'a [Item], watch: &mut Watch<'_>) -> Result<Self, Unfactored> {
+    pub fn new(cx: &'a Context<'a>, basic: &'a [Item], budget: &mut Budget<'_>) -> Result<Self, Unfactored> {
         let column = |item: &Item| (item.kind == Kind::Variable).then(|| cx.model.columns().matrix.line(item.index));
         let entries = basic.iter().map(|item| column(item).map_or(1, |line| line.len())).sum();
-        let factored = Factored::new(watch, (basic.len(), entries), || {
+        let factored = Factored::new(budget, (basic.len(), entries), || {
             let mut matrix = Sparse::default();
             for item in basic {
                 match column(item) {

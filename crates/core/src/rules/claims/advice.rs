@@ -6,11 +6,7 @@ use optverify_proto::{
 };
 
 use super::evidence::Ranked;
-use crate::{
-    Submission,
-    model::{Ability, Model},
-    spelling::Figure,
-};
+use crate::{Submission, kinds::Ability, model::Model, spelling::Figure};
 
 const LEAKS: &str = "The point holds only through a tolerance: once rounded, it is infeasible.";
 
@@ -100,10 +96,10 @@ fn why_not_optimal(evidence: &Ranked<'_>, parts: &Report) -> String {
     match (&evidence.all.point, evidence.bound()) {
         (Some(point), _) if !point.is_feasible => "The basis's own point is infeasible.".into(),
         (Some(point), _) if point.sure.is_none() => format!("{LEAKS} Solve with a tighter feasibility tolerance."),
-        (Some(_), Some((_, bound))) => format!(
+        (Some(_), Some(bound)) => format!(
             "The proven bound {} does not reach the point's objective. Errors in the multipliers, and any doubt about \
              convexity, count times the variables' bounds: tighten wide ones, or the solver's optimality tolerance.",
-            Figure(bound.safe.to_f64())
+            Figure(bound.value.safe.to_f64())
         ),
         _ => match (unproven, dual, basis) {
             (Some(reason), ..) => format!("The dual holds within its tolerance, but proves no bound: {reason}."),

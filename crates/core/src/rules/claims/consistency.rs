@@ -7,8 +7,8 @@ use optverify_proto::{
 
 use super::stated::{REASON_FIELD, Stated, is_finite};
 use crate::{
+    context::{Context, is_claimed},
     report::Findings,
-    rules::context::{Context, is_claimed},
     spelling::Figure,
 };
 

@@ -8,7 +8,7 @@ mod proof;
 mod refutation;
 mod stated;
 
-pub(crate) use evidence::Ranked;
+pub(crate) use evidence::{Ranked, TooClose};
 use optverify_proto::{
     mathopt::TerminationReasonProto as Reason,
     v1::{Code, Conclusion, Diagnostic, Report, Severity, Verdict},
@@ -18,7 +18,7 @@ pub(crate) use proof::ProofEvidence;
 use stated::REASON_FIELD;
 pub(crate) use stated::Stated;
 
-use super::context::Context;
+use crate::context::Context;
 use crate::{Submission, report::Findings};
 
 /// Sets the conclusion and the verdict of a report that has its parts.
@@ -28,15 +28,18 @@ pub(crate) fn judge(
     submission: &Submission,
     evidence: &Ranked<'_>,
     report: &mut Report,
-) {
-    let (result, proof) = (submission.result(), evidence.proof.proved.map(|proved| &proved.proof));
-    let alone = proof.filter(|_| !submission.has_answer()).map(|proof| proof.conclusion());
-    let (stated, conclusion) = (Stated::new(result), alone.unwrap_or_else(|| evidence.conclusion()));
+) -> Result<(), TooClose> {
+    let result = submission.result();
+    let stated = Stated::new(result);
+    let conclusion = match evidence.proof.proved {
+        Some(proved) if !submission.has_answer() => proved.proof.conclusion(),
+        _ => evidence.conclusion(),
+    };
     evidence.proof.report_tolerance(cx, evidence.all, report, findings);
     if let Some(result) = result {
         consistency::check(cx, findings, result, &stated);
     }
-    refutation::check(cx, findings, submission, &stated, evidence);
+    refutation::check(cx, findings, submission, &stated, evidence)?;
     if !findings.has_errors() && !implies(conclusion, stated.reason) {
         let message = format!("the solver says {}, which its answer does not prove", stated.reason_name());
         let help = advice::help(cx.model, submission, stated.reason, evidence, report);
@@ -45,6 +48,7 @@ pub(crate) fn judge(
     }
     report.set_conclusion(conclusion);
     report.set_verdict(verdict(findings, stated.reason, evidence, conclusion));
+    Ok(())
 }
 
 /// True too of a reason that claims nothing provable.

@@ -8,9 +8,10 @@ use optverify_proto::{
 use super::{parts::Evidence, stated::Stated};
 use crate::{
     arithmetic::exact::Exact,
-    proving::Proved,
+    context::Context,
+    proved::Proved,
     report::Findings,
-    rules::{context::Context, dual::ProvenBound, primal::PointEvidence},
+    rules::{dual::ProvenBound, primal::PointEvidence},
     spelling::{Brief, Figure},
 };
 

@@ -6,8 +6,7 @@ use optverify_proto::{
 };
 
 use super::{
-    evidence::Ranked,
-    proof::{PROOF, PROOF_POINT},
+    evidence::{Cited, Ranked, Source, TooClose},
     stated::{REASON_FIELD, Stated, is_finite},
 };
 use crate::{
@@ -16,8 +15,8 @@ use crate::{
         exact::Exact,
         gap::{Gap, relative_gap},
     },
+    context::Context,
     report::{Findings, with_gap},
-    rules::context::Context,
     spelling::{Brief, Figure},
 };
 
@@ -30,7 +29,7 @@ pub(super) fn check(
     submission: &Submission,
     stated: &Stated,
     evidence: &Ranked<'_>,
-) {
+) -> Result<(), TooClose> {
     let claims = Claims { cx, evidence, stated };
     let mut refuted = claims.rays(submission);
     if submission.result().is_some() {
@@ -39,16 +38,19 @@ pub(super) fn check(
     }
     if let Some(bounds) = stated.bounds {
         refuted.extend(claims.dual_bound(bounds.dual_bound));
-        refuted.extend(claims.primal_bound(bounds.primal_bound));
+        refuted.extend(claims.primal_bound(bounds.primal_bound)?);
     }
     let is_refuted = !refuted.is_empty();
     for diagnostic in refuted {
         findings.add_ranked(Code::ClaimRefuted, Severity::Error, diagnostic.violation(), || diagnostic);
     }
-    if let Some(diagnostic) = (!is_refuted && stated.reason == Reason::Optimal).then(|| claims.better_point()).flatten()
+    if !is_refuted
+        && stated.reason == Reason::Optimal
+        && let Some(diagnostic) = claims.better_point()
     {
         findings.add(Code::BetterPoint, Severity::Warning, || diagnostic);
     }
+    Ok(())
 }
 
 struct Claims<'a> {
@@ -59,11 +61,12 @@ struct Claims<'a> {
 
 impl Claims<'_> {
     fn feasible(&self) -> Option<String> {
-        self.evidence.sure_point.map(|(point, _)| format!("{point} is feasible"))
+        self.evidence.sure_point.map(|point| format!("{} is feasible", point.name))
     }
 
     fn bounded(&self) -> Option<String> {
-        self.evidence.bound().map(|(dual, bound)| format!("{dual} proves the bound {}", Figure(bound.safe.to_f64())))
+        let bound = self.evidence.bound()?;
+        Some(format!("{} proves the bound {}", bound.name, Figure(bound.value.safe.to_f64())))
     }
 
     fn feasible_and_bounded(&self) -> Option<String> {
@@ -76,12 +79,14 @@ impl Claims<'_> {
 
     /// A ray that holds is a proof for some nearby model, but not for this one. A proof refutes the others too.
     fn rays(&self, submission: &Submission) -> Vec<Diagnostic> {
-        let (evidence, mut refuted) = (self.evidence, Vec::new());
-        if let Some((point, _)) = evidence.proof.value.map(|value| (PROOF_POINT, value)).or(evidence.exact_point) {
+        let evidence = self.evidence;
+        let mut refuted = Vec::new();
+        if let Some(Cited { name: point, source, .. }) = evidence.proof_point().or(evidence.exact_point) {
             let message =
                 format!("the ray says that the model is infeasible, but {point} is feasible with no tolerance");
-            let rays =
-                submission.dual_rays().filter(|(ray, _)| point == PROOF_POINT || evidence.all.dual_rays.contains(ray));
+            let rays = submission
+                .dual_rays()
+                .filter(|(ray, _)| source == Source::Proof || evidence.all.dual_rays.contains(ray));
             refuted.extend(rays.map(|(ray, _)| self.cx.place(&ray).remark(&message)));
         }
         if let Some(bound) = &evidence.proof.bound {
@@ -136,13 +141,14 @@ impl Claims<'_> {
     }
 
     /// With auxiliary objectives, no objective value refutes anything.
-    fn best_value(&self) -> Option<(&str, &Exact)> {
-        self.evidence.sure_point.filter(|_| !self.cx.model.has_auxiliaries())
+    fn best_value(&self) -> Option<Cited<'_, Exact>> {
+        if self.cx.model.has_auxiliaries() { None } else { self.evidence.sure_point }
     }
 
     /// If a sure point beats the first solution, `describe` is given that fact and their relative gap.
     fn beaten_optimum(&self, gap: Gap, describe: impl Fn(String, f64) -> Diagnostic) -> Option<Diagnostic> {
-        let ((point, better), first) = (self.best_value()?, self.evidence.all.point.as_ref()?);
+        let Cited { name: point, value: better, .. } = self.best_value()?;
+        let first = self.evidence.all.point.as_ref()?;
         let optimum = &first.objective;
         // The first solution's own rounding is no rival to it.
         let is_beaten = |value| gap.beats(self.cx.model.sense(), better, value);
@@ -164,7 +170,7 @@ impl Claims<'_> {
                 .place(REASON_FIELD)
                 .remark(format!("{fact}: a relative gap of {}, which {excuse} excuses", Brief(gap)))
         };
-        self.beaten_optimum(self.evidence.gap_against(self.best_value()?.1), describe)
+        self.beaten_optimum(self.evidence.gap_against(self.best_value()?.source), describe)
     }
 
     fn refuted_bound(&self, name: &str, stated: f64, fact: String, against: Option<&Exact>) -> Diagnostic {
@@ -183,8 +189,9 @@ impl Claims<'_> {
 
     /// The claim: no feasible point is better than this.
     fn dual_bound(&self, stated: f64) -> Option<Diagnostic> {
-        let ((point, value), sense) = (self.best_value()?, self.cx.model.sense());
-        let gap = self.evidence.gap_against(value);
+        let Cited { name: point, source, value } = self.best_value()?;
+        let sense = self.cx.model.sense();
+        let gap = self.evidence.gap_against(source);
         let is_beaten = if stated.is_finite() { gap.beats(sense, value, &stated.into()) } else { sense * stated > 0.0 };
         if is_beaten {
             let fact = format!("{point} is feasible with the better objective {}", Figure(value.to_f64()));
@@ -196,23 +203,27 @@ impl Claims<'_> {
     }
 
     /// The claim: some feasible point is at least this good.
-    fn primal_bound(&self, stated: f64) -> Option<Diagnostic> {
-        let (evidence, gap) = (self.evidence, self.cx.gap());
-        if let Some(fact) =
-            self.infeasible().filter(|_| is_finite(stated) && evidence.feasible_points().next().is_none())
+    fn primal_bound(&self, stated: f64) -> Result<Option<Diagnostic>, TooClose> {
+        let evidence = self.evidence;
+        if let Some(fact) = self.infeasible()
+            && is_finite(stated)
+            && evidence.feasible_points().next().is_none()
         {
-            return (!self.cx.model.has_auxiliaries()).then(|| self.refuted_bound("primal", stated, fact, None));
+            return Ok((!self.cx.model.has_auxiliaries()).then(|| self.refuted_bound("primal", stated, fact, None)));
         }
-        let &(dual, bound) =
-            evidence.bounds.iter().find(|&&(source, _)| source != PROOF || evidence.proof.excused.is_none())?;
+        // The proof's bound is not held against a point that only needs its tolerances.
+        let may_refute = |bound: &&Cited<'_, _>| bound.source == Source::Answer || evidence.proof.excused.is_none();
+        let Some(&bound) = evidence.bounds.iter().find(may_refute) else { return Ok(None) };
         let is_false = if stated.is_finite() {
             let stated = stated.into();
-            evidence.order(&stated, bound).is_lt()
-                && !evidence.feasible_points().any(|point| gap.passes(&point.objective, &stated))
+            let is_attained =
+                || evidence.feasible_points().any(|point| self.cx.gap().passes(&point.objective, &stated));
+            evidence.order(&stated, Source::Answer, bound)?.is_lt() && !is_attained()
         } else {
             self.cx.model.sense() * stated < 0.0
         };
-        let fact = format!("{dual} proves that no point is better than {}", Figure(bound.safe.to_f64()));
-        is_false.then(|| self.refuted_bound("primal", stated, fact, Some(&bound.safe)))
+        let safe = &bound.value.safe;
+        let fact = format!("{} proves that no point is better than {}", bound.name, Figure(safe.to_f64()));
+        Ok(is_false.then(|| self.refuted_bound("primal", stated, fact, Some(safe))))
     }
 }

@@ -1,6 +1,12 @@
 //! What implied reduced costs add to a proven bound, in one sweep of the matrix.
+//!
+//! By weak duality the bound has a term `r_j * b_j` for each variable. `r = c - A'y` is the implied reduced cost, and
+//! `b_j` is the bound that the sign of `r_j` selects, or *prices*. If that bound is infinite, nothing is proven.
+//!
+//! The sweep computes a batch of costs in doubles, each with a bound on its error. It tests the whole batch with no
+//! branch, and looks at single variables only if that fails.
 
-use std::hint::select_unpredictable;
+use std::{hint::select_unpredictable, ops::Range as Span};
 
 use super::{
     implied::{BATCH, Batch, ImpliedCosts},
@@ -9,15 +15,15 @@ use super::{
 };
 use crate::{
     arithmetic::exact::{Allowance, Exact, Products, RESOLUTION, Range, Rough, Sum},
+    context::Context,
     model::{Item, Kind},
     report::Breaches,
-    rules::context::Context,
 };
 
 /// The total may be in doubt by this share of the dual objective's scale, so that its safe end is within twice that.
 const DOUBT: f64 = 4.9e-13;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Appraisal {
     /// The first variable whose cost prices an infinite bound by more than roundoff. No bound is then proven.
     pub unpriced: Option<usize>,
@@ -62,59 +68,120 @@ impl Precision {
 
 /// The same sweep finds the breaches of the residuals, if reduced costs were sent.
 pub(super) fn appraise(cx: &Context<'_>, multipliers: &Multipliers<'_>, precision: Precision) -> (Appraisal, Breaches) {
-    let costs = multipliers.implied;
-    let (model, limits) = (cx.model, (cx.model.sense(), cx.tolerances.perturbation, cx.tolerances.dual));
-    let start = || {
-        (
-            Appraisal { unpriced: None, total: Exact::default(), doubt: Exact::default() },
-            Breaches::keeping(cx.max_listed),
-        )
-    };
-    let work = |(appraisal, breaches): &mut (Appraisal, Breaches), span: std::ops::Range<usize>| {
-        let (mut sum, mut doubt, mut batch) = (Sum::new(), 0.0, Batch::default());
-        for variables in span.clone().step_by(BATCH).map(|first| first..span.end.min(first + BATCH)) {
-            batch.fill(costs, variables.clone());
-            let each = || variables.clone().zip(batch.costs());
-            if let Some(sent) = multipliers.r {
-                // Nearly every batch is surely within the tolerance, and has no new largest residual.
-                let (largest, allowed) = (breaches.largest_amount(), 0.99 * cx.tolerances.dual);
-                let is_quiet = |(rough, &sent): (Rough, &f64)| {
-                    let Rough { value, error, .. } = rough.plus(-sent);
-                    (value.abs() <= largest) & (value.abs() + 2.0 * error < allowed) & (error <= RESOLUTION / 2.0)
-                };
-                if !batch.costs().zip(&sent[variables.clone()]).fold(true, |all, pair| all & is_quiet(pair)) {
-                    let judge = |variable, rough| multipliers.judge_residual(variable, rough, &cx.residual_allowance);
-                    each().for_each(|(variable, rough)| breaches.record(variable, judge(variable, rough)));
-                }
-            }
-            let bounded = || model.variables.ranges(variables.clone()).zip(batch.costs());
-            let is_clear = |(bounds, rough)| is_surely_priced(bounds, rough, limits);
-            if appraisal.unpriced.is_none() && !bounded().fold(true, |all, pair| all & is_clear(pair)) {
-                let mut doubtful = each().zip(bounded()).filter(|&(_, pair)| !is_clear(pair)).map(|(cost, _)| cost);
-                appraisal.unpriced = doubtful.find(|&(j, rough)| is_unpriced(cx, costs, j, rough)).map(|(j, _)| j);
-            }
-            if !model.are_priceless(Kind::Variable, variables.clone()) {
-                for (variable, (bounds, rough)) in variables.clone().zip(bounded()) {
-                    let added = precision.add(&mut sum, rough, bounds, model.maximize);
-                    doubt += added.unwrap_or_else(|| add_with_care(cx, costs, precision, &mut sum, variable, rough));
-                }
-            }
-        }
-        appraisal.total = sum.exact() + &appraisal.total;
-        appraisal.doubt = Exact::from(doubt * (1.0 + 1e-9)) + &appraisal.doubt;
-    };
-    cx.fold(model.variables.len(), start, work, |(a, first), (b, second)| {
-        let unpriced = a.unpriced.into_iter().chain(b.unpriced).min();
-        (Appraisal { unpriced, total: a.total + b.total, doubt: a.doubt + b.doubt }, first.merge(second))
-    })
+    let sweep = Sweep { cx, multipliers, precision };
+    let start = || Part { appraisal: Appraisal::default(), residuals: Breaches::keeping(cx.max_listed) };
+    let whole = cx.fold(cx.model.variables.len(), start, |part, span| sweep.run(span, part), Part::merge);
+    (whole.appraisal, whole.residuals)
 }
 
-/// The quick form of [`is_unpriced`]'s opposite, with no branch. A NaN fails it.
+/// What one thread has found among its variables.
+struct Part {
+    appraisal: Appraisal,
+    residuals: Breaches,
+}
+
+impl Part {
+    fn merge(self, other: Self) -> Self {
+        let appraisal = Appraisal {
+            unpriced: self.appraisal.unpriced.into_iter().chain(other.appraisal.unpriced).min(),
+            total: self.appraisal.total + other.appraisal.total,
+            doubt: self.appraisal.doubt + other.appraisal.doubt,
+        };
+        Self { appraisal, residuals: self.residuals.merge(other.residuals) }
+    }
+}
+
+struct Sweep<'a> {
+    cx: &'a Context<'a>,
+    multipliers: &'a Multipliers<'a>,
+    precision: Precision,
+}
+
+impl Sweep<'_> {
+    fn run(&self, span: Span<usize>, part: &mut Part) {
+        let mut sum = Sum::new();
+        let mut doubt = 0.0;
+        let mut batch = Batch::default();
+        for first in span.clone().step_by(BATCH) {
+            let variables = first..span.end.min(first + BATCH);
+            batch.fill(self.multipliers.implied, variables.clone());
+            if let Some(sent) = self.multipliers.r {
+                self.judge_residuals(&batch, variables.clone(), sent, &mut part.residuals);
+            }
+            if part.appraisal.unpriced.is_none() {
+                part.appraisal.unpriced = self.first_unpriced(&batch, variables.clone());
+            }
+            if !self.cx.model.are_priceless(Kind::Variable, variables.clone()) {
+                self.add_terms(&batch, variables, &mut sum, &mut doubt);
+            }
+        }
+        part.appraisal.total = sum.exact() + &part.appraisal.total;
+        // The factor covers the roundoff of adding up the doubts.
+        part.appraisal.doubt = Exact::from(doubt * (1.0 + 1e-9)) + &part.appraisal.doubt;
+    }
+
+    /// Holds the reduced costs that were sent against the implied ones.
+    #[inline(always)]
+    fn judge_residuals(&self, batch: &Batch, variables: Span<usize>, sent: &[f64], breaches: &mut Breaches) {
+        // Nearly every batch is surely within the tolerance, and has no new largest residual.
+        let largest = breaches.largest_amount();
+        let allowed = 0.99 * self.cx.tolerances.dual;
+        let is_quiet = |(implied, &sent): (Rough, &f64)| {
+            let Rough { value, error, .. } = implied.plus(-sent);
+            (value.abs() <= largest) & (value.abs() + 2.0 * error < allowed) & (error <= RESOLUTION / 2.0)
+        };
+        if all_without_branching(batch.costs().zip(&sent[variables.clone()]).map(is_quiet)) {
+            return;
+        }
+        for (variable, implied) in variables.zip(batch.costs()) {
+            breaches.record(variable, self.multipliers.judge_residual(variable, implied, &self.cx.residual_allowance));
+        }
+    }
+
+    #[inline(always)]
+    fn first_unpriced(&self, batch: &Batch, variables: Span<usize>) -> Option<usize> {
+        let bounded_costs = || self.cx.model.variables.ranges(variables.clone()).zip(batch.costs());
+        if all_without_branching(bounded_costs().map(|(bounds, cost)| self.is_surely_priced(bounds, cost))) {
+            return None;
+        }
+        for (variable, (bounds, cost)) in variables.clone().zip(bounded_costs()) {
+            if !self.is_surely_priced(bounds, cost) && is_unpriced(self.cx, self.multipliers.implied, variable, cost) {
+                return Some(variable);
+            }
+        }
+        None
+    }
+
+    /// The quick form of [`is_unpriced`]'s opposite, with no branch. A NaN fails it.
+    #[inline(always)]
+    fn is_surely_priced(&self, bounds: Range, cost: Rough) -> bool {
+        let tolerances = &self.cx.tolerances;
+        let noise = tolerances.perturbation * (cost.scale - cost.error);
+        let allowed = if noise < tolerances.dual { noise } else { tolerances.dual };
+        let room = 0.99 * allowed - 2.0 * cost.error;
+        // A positive cost prices the lower bound, and a negative one the upper.
+        let signed = self.cx.model.sense() * cost.value;
+        ((bounds.lower > f64::NEG_INFINITY) | (signed < room)) & ((bounds.upper < f64::INFINITY) | (-signed < room))
+    }
+
+    /// Adds each cost times the bound that it prices.
+    #[inline(always)]
+    fn add_terms(&self, batch: &Batch, variables: Span<usize>, sum: &mut Sum, doubt: &mut f64) {
+        let &Self { cx, multipliers, precision } = self;
+        let bounded_costs = cx.model.variables.ranges(variables.clone()).zip(batch.costs());
+        for (variable, (bounds, cost)) in variables.zip(bounded_costs) {
+            *doubt += match precision.add(sum, cost, bounds, cx.model.maximize) {
+                Some(doubt) => doubt,
+                None => add_with_care(cx, multipliers.implied, precision, sum, variable, cost),
+            };
+        }
+    }
+}
+
+/// As `Iterator::all`, but with no early exit, so that it compiles to vector instructions.
 #[inline(always)]
-fn is_surely_priced(bounds: Range, cost: Rough, (sense, perturbation, dual): (f64, f64, f64)) -> bool {
-    let noise = perturbation * (cost.scale - cost.error);
-    let (room, signed) = (0.99 * if noise < dual { noise } else { dual } - 2.0 * cost.error, sense * cost.value);
-    ((bounds.lower > f64::NEG_INFINITY) | (signed < room)) & ((bounds.upper < f64::INFINITY) | (-signed < room))
+fn all_without_branching(tests: impl Iterator<Item = bool>) -> bool {
+    tests.fold(true, |all, holds| all & holds)
 }
 
 /// A cost that prices an infinite bound must be noise, and within the dual tolerance too.

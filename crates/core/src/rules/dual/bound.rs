@@ -16,11 +16,11 @@ use crate::{
         exact::{Exact, Products},
         factor::Convexity,
     },
+    context::{CHUNK, Context},
     model::{Item, Kind},
     report::{Findings, Place},
     rules::{
         cleaning::{clean, cuts},
-        context::{CHUNK, Context},
         convexity::{convexity, price_of_doubt},
     },
     spelling::Named,

@@ -8,9 +8,9 @@ use crate::{
         exact::{Exact, Products},
         gap::relative_gap,
     },
+    context::Context,
     model::{DotProduct, Item, Kind, Product},
     report::{Findings, Place, largest_terms, with_gap},
-    rules::context::Context,
     spelling::{Brief, Figure},
 };
 

@@ -8,9 +8,9 @@ use crate::{
         exact::{Allowance, Exact, Miss, Products, Range, Rough, Sum},
         sweep::sweep,
     },
+    context::Context,
     model::{Columns, DerivativeTerm, Dot, DotProduct, Item, Kind, Product},
     report::Breaches,
-    rules::context::Context,
 };
 
 /// Where the objective and the quadratic constraints are differentiated, and the latter's multipliers.

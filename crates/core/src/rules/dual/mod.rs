@@ -21,12 +21,11 @@ pub(crate) use pricing::{Total, priced_total};
 use crate::{
     arithmetic::exact::{Allowance, Exact, Range},
     arithmetic::gap::Gap,
-    model::{Ability, Item, Kind, Product},
+    context::{Context, is_claimed, severity_of},
+    kinds::Ability,
+    model::{Item, Kind, Product},
     report::{Breaches, Findings, with_gap},
-    rules::{
-        causes::{explained, imprecision, misstated_objective, printed_precision},
-        context::{Context, is_claimed, severity_of},
-    },
+    rules::causes::{explained, imprecision, misstated_objective, printed_precision},
     spelling::Figure,
 };
 

@@ -8,9 +8,10 @@ use super::{
 };
 use crate::{
     arithmetic::exact::{Allowance, Exact, Measurement, Miss, Products, Range, Rough},
+    context::Context,
     model::{Item, Kind, Product},
     report::{Breaches, Place},
-    rules::{causes::Explanation, context::Context},
+    rules::causes::Explanation,
 };
 
 pub(crate) struct Multipliers<'a> {
@@ -56,6 +57,7 @@ impl Products for Residual<'_> {
 }
 
 impl<'a> Multipliers<'a> {
+    /// Those that an answer can give multipliers for. A model with any other lacks `Ability::Duality`.
     pub const KINDS: [Kind; 3] = [Kind::LinearConstraint, Kind::Variable, Kind::QuadraticConstraint];
 
     pub fn new(cx: &'a Context<'a>, y: &'a [f64], r: Option<&'a [f64]>, gradients: Option<Gradients<'a>>) -> Self {
@@ -78,7 +80,13 @@ impl<'a> Multipliers<'a> {
         match kind {
             Kind::Variable => self.r,
             Kind::LinearConstraint => Some(self.y),
-            _ => Some(self.mu()),
+            Kind::QuadraticConstraint => Some(self.mu()),
+            Kind::Objective
+            | Kind::AuxiliaryObjective
+            | Kind::Sos1Constraint
+            | Kind::Sos2Constraint
+            | Kind::IndicatorConstraint
+            | Kind::ConeConstraint => Some(&[]),
         }
     }
 

@@ -4,8 +4,8 @@ use std::{hint::select_unpredictable, ops::Range as Span};
 
 use crate::{
     arithmetic::exact::{Exact, Range},
+    context::Context,
     model::{Item, Kind, Model},
-    rules::context::Context,
 };
 
 impl Model {

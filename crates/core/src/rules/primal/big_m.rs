@@ -9,8 +9,8 @@ use optverify_decimal::Decimal;
 
 use crate::{
     arithmetic::directed::{add_up, divide_up, multiply_up},
+    context::Context,
     model::{Item, Kind},
-    rules::context::Context,
     spelling::{Brief, Figure, Named},
 };
 

@@ -4,12 +4,10 @@ use optverify_proto::v1::{Code, Severity};
 
 use crate::{
     arithmetic::exact::{Allowance, Miss, Range},
+    context::Context,
     model::{Item, Kind, Product},
     report::{Breaches, Findings, Place},
-    rules::{
-        causes::{explained, printed_precision},
-        context::Context,
-    },
+    rules::causes::{explained, printed_precision},
 };
 
 /// The nearest integer, ties to even. Unlike `round_ties_even`, this is no library call on a baseline x86-64.

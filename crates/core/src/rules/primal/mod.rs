@@ -1,16 +1,14 @@
 //! Is a point feasible, and is its stated objective value right?
 
-mod activity;
 mod big_m;
-mod cone;
 mod constraints;
 mod integrality;
 mod objective;
 mod point;
 mod rounding;
-mod sos;
 
-pub(crate) use activity::Values;
+use std::borrow::Cow;
+
 use constraints::Feasibility;
 use integrality::Integrality;
 use optverify_proto::v1::{Outcome, PrimalReport};
@@ -18,8 +16,9 @@ pub(crate) use point::Point;
 
 use crate::{
     arithmetic::exact::Exact,
+    context::{Context, severity_of},
+    kinds::{Trial, Values},
     report::Findings,
-    rules::context::{Context, severity_of},
 };
 
 /// What a point shows, for judging a result's claims.
@@ -44,23 +43,22 @@ pub(crate) fn check(cx: &Context<'_>, findings: &mut Findings, point: Point<'_>)
     let field = if point.sent.is_some() { format!("{}.variable_values", point.path) } else { point.path.into() };
     let place = cx.place(&field);
 
-    let feasibility = Feasibility::measure(cx, point.values, true);
+    let feasibility = Feasibility::measure(Trial::new(cx, point.values));
     let integrality = Integrality::measure(cx, x);
     if !feasibility.holds() {
-        rounding::report_violations(cx, findings, (place, severity), &feasibility);
+        rounding::report_violations(findings, place, severity, &feasibility);
     }
     integrality.report(findings, place, severity);
     let objectives = objective::check(cx, findings, point, severity);
 
     let is_feasible = feasibility.holds() && integrality.holds();
-    let rounded = is_feasible.then(|| rounding::recheck(cx, findings, place, &feasibility)).flatten();
+    let rounded = is_feasible.then(|| rounding::recheck(findings, place, &feasibility)).flatten();
     let sure = rounded.map(|rounded| SurePoint {
-        objective: if std::ptr::eq(&*rounded, x) {
-            objectives.primary.clone()
-        } else {
-            objective::value(cx, cx.model.objective(), Values { x: &rounded, ..point.values })
+        objective: match &rounded {
+            Cow::Borrowed(_) => objectives.primary.clone(),
+            Cow::Owned(x) => objective::value(cx, cx.model.objective(), Values { x, ..point.values }),
         },
-        is_exact: cx.is_thorough.then(|| Feasibility::is_exact(cx, &rounded)),
+        is_exact: cx.is_thorough.then(|| Feasibility::measure(Trial::exact(cx, Values::of(&rounded))).holds()),
     });
     let report = PrimalReport {
         outcome: if is_feasible { Outcome::Holds } else { Outcome::Fails }.into(),

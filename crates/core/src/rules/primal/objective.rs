@@ -7,15 +7,14 @@ use optverify_proto::{
     v1::{Code, Diagnostic, Severity},
 };
 
-use super::{activity::Values, point::Point};
+use super::point::Point;
 use crate::{
     arithmetic::exact::{Allowance, Exact, Products, Range},
+    context::Context,
+    kinds::Values,
     model::{Function, Item, Kind, Product},
     report::Findings,
-    rules::{
-        causes::{explained, misstated_objective, printed_precision, roundoff},
-        context::Context,
-    },
+    rules::causes::{explained, misstated_objective, printed_precision, roundoff},
     supervisor::until_cancelled,
 };
 

@@ -2,8 +2,8 @@
 
 use optverify_proto::mathopt::PrimalSolutionProto;
 
-use super::activity::Values;
-use crate::rules::context::is_claimed;
+use crate::context::is_claimed;
+use crate::kinds::Values;
 
 /// A point to check.
 #[derive(Clone, Copy, Debug)]

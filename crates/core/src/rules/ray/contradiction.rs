@@ -5,12 +5,10 @@ use optverify_proto::v1::{Contradiction, Premise};
 use super::{assessment::Ray, dual::DualRay};
 use crate::{
     arithmetic::exact::Products,
+    context::Context,
     model::{Item, Kind},
     report::premise_groups,
-    rules::{
-        context::Context,
-        dual::{Multipliers, Total},
-    },
+    rules::dual::{Multipliers, Total},
 };
 
 /// None if the ray does not hold.

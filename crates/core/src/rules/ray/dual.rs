@@ -6,11 +6,12 @@ use super::{
 };
 use crate::{
     arithmetic::exact::{Allowance, Exact, Range},
-    model::{Ability, Item, Kind},
+    context::Context,
+    kinds::Ability,
+    model::{Item, Kind},
     rules::{
         causes::Explanation,
         cleaning::{clean, norm_of},
-        context::Context,
         dual::{ImpliedCosts, Multipliers, Total, priced_total},
     },
     spelling::Brief,

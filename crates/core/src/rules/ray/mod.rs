@@ -14,11 +14,12 @@ pub(crate) use dual::DualRay;
 use optverify_proto::v1::{Code, Diagnostic, Outcome, RayReport, Severity};
 pub(crate) use primal::PrimalRay;
 
-use super::{
-    causes::explained,
+use super::causes::explained;
+use crate::{
     context::{Context, severity_of},
+    report::Findings,
+    spelling::Brief,
 };
-use crate::{report::Findings, spelling::Brief};
 
 pub(crate) fn check(cx: &Context<'_>, findings: &mut Findings, path: &str, ray: &impl Ray) -> RayReport {
     let place = cx.place(path);

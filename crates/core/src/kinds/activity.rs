@@ -20,11 +20,17 @@ impl<'a> Values<'a> {
 }
 
 /// All the terms of one bound or constraint.
-pub(super) struct Activity<'a> {
+pub(crate) struct Activity<'a> {
     /// Set for a variable's own bounds.
     pub variable: Option<Item>,
     pub functions: Vec<Function<'a>>,
     pub at: Values<'a>,
+}
+
+impl<'a> Activity<'a> {
+    pub(super) fn of(functions: impl IntoIterator<Item = Function<'a>>, at: Values<'a>) -> Self {
+        Self { variable: None, functions: functions.into_iter().collect(), at }
+    }
 }
 
 impl Products for Activity<'_> {

@@ -7,7 +7,7 @@ use crate::Supervisor;
 const MAX_OPERATIONS: u64 = 200_000_000_000;
 const MAX_BYTES: u64 = 1 << 31;
 
-pub(crate) struct Watch<'a> {
+pub(crate) struct Budget<'a> {
     supervisor: &'a dyn Supervisor,
     operations_left: u64,
     /// Bytes that stay in use beside those of the current step.
@@ -16,7 +16,7 @@ pub(crate) struct Watch<'a> {
     reason: String,
 }
 
-impl<'a> Watch<'a> {
+impl<'a> Budget<'a> {
     pub fn new(supervisor: &'a dyn Supervisor) -> Self {
         Self { supervisor, operations_left: MAX_OPERATIONS, held: 0, allowed: 0, reason: String::new() }
     }
@@ -43,7 +43,7 @@ impl<'a> Watch<'a> {
     }
 }
 
-impl Meter for Watch<'_> {
+impl Meter for Budget<'_> {
     fn spend(&mut self, operations: u64, bytes: u64) -> Result<(), Stopped> {
         self.supervisor.spend(operations);
         let needed = self.held + bytes;
@@ -78,10 +78,10 @@ mod tests {
     fn each_limit_stops_the_work_and_is_named() {
         for (operations, bytes, reason) in [(MAX_OPERATIONS / 2, 0, "2e11 operations"), (0, MAX_BYTES / 2, "2048 MiB")]
         {
-            let mut watch = Watch::new(&Unsupervised);
-            assert_eq!([watch.hold(bytes + 1), watch.spend(operations + 1, 0)], [Ok(()); 2]);
-            assert_eq!(watch.spend(operations, bytes), Err(Stopped));
-            assert!(watch.reason().contains(reason));
+            let mut budget = Budget::new(&Unsupervised);
+            assert_eq!([budget.hold(bytes + 1), budget.spend(operations + 1, 0)], [Ok(()); 2]);
+            assert_eq!(budget.spend(operations, bytes), Err(Stopped));
+            assert!(budget.reason().contains(reason));
         }
     }
 }
