@@ -2,44 +2,18 @@
 
 use anyhow::ensure;
 use optverify_formats::Answer;
-use optverify_proto::v1::{Options, Report};
+use optverify_proto::v1::Options;
+use optverify_report::{Class, Comparison, Entry, Standing, Witnesses};
 
 use crate::{
     checker::Checker,
     control::{Control, relative_gap},
-    ranking::{Class, Scale},
+    ranking::Scale,
     request::Request,
-    witnesses::Witnesses,
 };
 
 /// Only so many of the best points are sent as witnesses. A worse one could refute nothing that these do not.
 const MAX_WITNESSES: usize = 32;
-
-#[derive(Debug)]
-pub struct Entry {
-    /// Among the answers as they were given.
-    pub position: usize,
-    pub outcome: anyhow::Result<Report>,
-    /// None unless its point holds, also once rounded, and is not ruled out by what is proven.
-    pub standing: Option<Standing>,
-    pub(crate) class: Class,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Standing {
-    /// From 1. Objectives that pass the gap test share theirs.
-    pub rank: usize,
-    /// Relative gaps: to the best answer, and to the best bound that a proof or any answer's duals show.
-    pub behind_best: f64,
-    pub to_bound: Option<f64>,
-}
-
-#[derive(Debug)]
-pub struct Comparison {
-    /// Best first.
-    pub entries: Vec<Entry>,
-    pub witnesses: Witnesses,
-}
 
 fn add_best_points(
     witnesses: &mut Witnesses,

@@ -56,38 +56,33 @@ impl Control {
         }
     }
 
-    /// The supervisor of a check that holds this much before any proof or factorization.
-    pub(crate) fn beside(&self, in_use: u64) -> anyhow::Result<impl Supervisor> {
+    /// The same control, for the rest of a check that holds this much before any proof or factorization.
+    pub(crate) fn beside(&self, in_use: u64) -> anyhow::Result<Self> {
         let (needed, limit) = (ByteSize(in_use), ByteSize(self.memory_limit));
         ensure!(needed <= limit, "the check needs about {needed} of memory, above the --memory-limit of {limit}");
-        Ok(Bounded { control: self, room: self.memory_limit - in_use })
+        Ok(Self { memory_limit: self.memory_limit - in_use, ..self.clone() })
     }
 }
 
-struct Bounded<'a> {
-    control: &'a Control,
-    room: u64,
-}
-
-impl Supervisor for Bounded<'_> {
+impl Supervisor for Control {
     fn is_cancelled(&self) -> bool {
-        self.control.is_cancelled.load(Ordering::Relaxed)
+        self.is_cancelled.load(Ordering::Relaxed)
     }
 
     fn allow_factorization(&self, bytes: u64) -> bool {
-        bytes <= self.room
+        bytes <= self.memory_limit
     }
 
     fn interruption(&self) -> Option<&'static str> {
-        self.control.is_interrupted.load(Ordering::Relaxed).then_some("time before the interrupt")
+        self.is_interrupted.load(Ordering::Relaxed).then_some("time before the interrupt")
     }
 
     fn proof_threads(&self) -> usize {
-        self.control.proof_threads.unwrap_or_else(|| Unsupervised.proof_threads())
+        self.proof_threads.unwrap_or_else(|| Unsupervised.proof_threads())
     }
 
     fn progress(&self, progress: &Progress) {
-        self.control.note(progress);
+        self.note(progress);
     }
 }
 

@@ -1,4 +1,4 @@
-//! From files to a report, in this process or through a server, and from a report to text.
+//! From files to a report, in this process or through a server.
 //!
 //! Shared by optverify's command and its Python package, and not a stable interface.
 
@@ -8,15 +8,11 @@ mod control;
 mod files;
 mod ranking;
 mod remarks;
-pub mod render;
 mod request;
 mod sent;
-mod witnesses;
 
 pub use checker::{Checker, Remote};
-pub use compare::{Comparison, Entry, Standing};
 pub use control::{Control, describe_progress};
 pub use files::{Files, Observer, display_name, is_certificate, is_standard_input, open_certificate, read_token};
 pub use remarks::Remarks;
 pub use request::Request;
-pub use witnesses::Witnesses;

@@ -4,22 +4,10 @@ use std::cmp::Ordering;
 
 use optverify_formats::Model;
 use optverify_proto::v1::{Code, Conclusion, Outcome, PrimalReport, Report, Verdict};
+use optverify_report::Class;
 
 /// The answer's figures are doubles and a proof's are decimals, so their gap test allows at least this.
 const LEAST_GAP: f64 = 4.0 * f64::EPSILON;
-
-/// How far an answer is from being ranked. Less is better.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Class {
-    Holds,
-    /// Its point holds within its tolerances, but is better than any point can be.
-    RuledOut,
-    /// Its point holds only until it is rounded.
-    Leaks,
-    Other,
-    Invalid,
-    Unreadable,
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Merit {

@@ -8,9 +8,9 @@ use std::{
 use anyhow::{Context, bail, ensure};
 use optverify_check::{Request, display_name};
 use optverify_formats::{Content, Reader};
+use optverify_report::Exit;
 
 use crate::{
-    exit::Exit,
     input::InputArgs,
     lp_file::lp_text,
     outputs::{validate_outputs, write_file},

@@ -5,8 +5,9 @@ use optverify_core::{
     text::code_name,
 };
 use optverify_proto::v1::Code;
+use optverify_report::Exit;
 
-use crate::{exit::Exit, options::code, print};
+use crate::{options::code, print};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {

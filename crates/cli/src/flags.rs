@@ -7,10 +7,11 @@ use std::{
 };
 
 use anyhow::ensure;
-use optverify_check::{Files, Remote, Request, Witnesses, display_name, is_certificate, open_certificate};
+use optverify_check::{Files, Remote, Request, display_name, is_certificate, open_certificate};
 use optverify_client::Client;
 use optverify_formats::{Answer, Model};
 use optverify_proto::v1::Options;
+use optverify_report::Witnesses;
 use optverify_server::default_memory_limit;
 
 use crate::{

@@ -3,8 +3,9 @@
 use std::{net::UdpSocket, time::Duration};
 
 use optverify_client::Client;
+use optverify_report::Exit;
 
-use crate::{connect::ConnectArgs, exit::Exit, print};
+use crate::{connect::ConnectArgs, print};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {

@@ -4,7 +4,6 @@ mod batch;
 mod check;
 mod connect;
 mod convert;
-mod exit;
 mod explain;
 mod flags;
 mod health;
@@ -15,14 +14,13 @@ mod options;
 mod outputs;
 mod print;
 mod proof;
-mod record;
 mod serve;
 mod subject;
 
 use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use exit::Exit;
+use optverify_report::Exit;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use anyhow::Context;
-use optverify_check::render;
 use optverify_core::text::Escaped;
 use optverify_formats::Problem;
+use optverify_report::text;
 
 pub fn print(text: &str) -> anyhow::Result<()> {
     written(anstream::stdout().write_all(text.as_bytes()))
@@ -25,11 +25,11 @@ pub fn note(text: &str) {
 }
 
 pub fn print_error(error: &anyhow::Error) {
-    note(&render::error(error));
+    note(&text::error(error));
 }
 
 pub fn print_warning(problem: &Problem) {
-    note(&render::warning(problem));
+    note(&text::warning(problem));
 }
 
 /// A warning that has no line to show.

@@ -14,6 +14,8 @@
 //! # Ok::<(), optverify_formats::Problem>(())
 //! ```
 
+#![warn(missing_docs)]
+
 // From the bottom up: text, what all models and all answers share, each format, and the table that recognises them.
 mod text;
 

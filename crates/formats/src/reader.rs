@@ -49,8 +49,10 @@ impl Default for Reader {
 }
 
 impl Reader {
+    /// The default of [`Self::max_bytes`].
     pub const DEFAULT_MAX_BYTES: u64 = 2 << 30;
 
+    /// With the default limits, and no override of what a file says.
     pub fn new() -> Self {
         Self {
             max_bytes: Self::DEFAULT_MAX_BYTES,
@@ -142,6 +144,7 @@ impl Reader {
         self.read(&source, kind.map_or(Wanted::Any, Wanted::Kind), model)
     }
 
+    /// Reads a model in any format.
     pub fn model(&mut self, source: Source) -> Result<Model, Problem> {
         match self.read(&source, Wanted::Model, None)? {
             Content::Model(model) => Ok(*model),

@@ -1,8 +1,7 @@
 //! A report, for Python to show and to store.
 
-use optverify_check::render;
-use optverify_formats::report_to_json;
 use optverify_proto::v1;
+use optverify_report::{json, text};
 use prost::Message;
 use pyo3::{exceptions::PyValueError, prelude::*};
 
@@ -41,11 +40,11 @@ impl Report {
     }
 
     fn to_json(&self) -> String {
-        report_to_json(&self.0)
+        json::report(&self.0)
     }
 
     /// As the command prints it.
     fn text(&self) -> String {
-        anstream::adapter::strip_str(&render::report(&self.0, &Default::default())).to_string()
+        text::plain_report(&self.0)
     }
 }

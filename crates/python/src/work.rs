@@ -10,8 +10,9 @@ use std::{
     time::Duration,
 };
 
-use optverify_check::{Control, Files, Observer, render::one_line};
+use optverify_check::{Control, Files, Observer};
 use optverify_formats::{Problem, Reader};
+use optverify_report::text::one_line;
 use pyo3::{exceptions::PyRuntimeError, prelude::*};
 
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);

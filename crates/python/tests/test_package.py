@@ -140,6 +140,8 @@ def test_progress_and_the_memory_limit(tmp_path):
 
 def test_a_search_releases_the_gil_and_ends_at_ctrl_c(tmp_path):
     model = market_split(tmp_path)
+    # A shell starts its background jobs with SIGINT ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         model.check(time_limit=600)

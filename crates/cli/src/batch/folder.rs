@@ -149,7 +149,7 @@ where
     let (mut plan, mut found, mut paths) = (Plan::default(), Vec::new(), Vec::new());
     list(folder, &mut HashSet::new(), &mut found).with_context(|| format!("cannot list {}", folder.display()))?;
     let is_report = |path: &Path| {
-        report.is_some_and(|report| report.file_name() == path.file_name() && super::junit::is_earlier(report, path))
+        report.is_some_and(|report| report.file_name() == path.file_name() && super::earlier::is_earlier(report, path))
     };
     for path in found {
         match path {

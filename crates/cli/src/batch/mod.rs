@@ -1,8 +1,8 @@
 //! `optverify batch`.
 
 mod collector;
+mod earlier;
 mod folder;
-mod junit;
 mod manifest;
 mod plan;
 mod task;
@@ -18,21 +18,20 @@ use std::{
 use anyhow::{anyhow, ensure};
 use folder::Sorter;
 use indicatif::{ProgressBar, ProgressStyle};
-use optverify_check::{Control, Observer, display_name, is_standard_input, render};
+use optverify_check::{Control, Observer, display_name, is_standard_input};
 use optverify_core::text::{Count, Escaped};
 use optverify_formats::{Problem, Reader};
+use optverify_report::{Exit, Record, junit, text};
 use plan::{Job, Plan};
 use task::Setting;
 use totals::Totals;
 
 use crate::{
-    exit::Exit,
     flags::{Flags, Format},
     interrupt::catch_termination,
     options::set_threads,
     outputs::{validate_outputs, write_file},
     print::{note, print, print_warning, warn},
-    record::Record,
 };
 
 /// A call spends much of its time on the way, and a server has several cores.
@@ -88,7 +87,7 @@ fn text_line(record: &Record) -> String {
     let files: Vec<_> = record.model.iter().chain(&record.answer).map(|name| Escaped(name).to_string()).collect();
     let rank = record.standing.map(|standing| format!(" (rank {})", standing.rank)).unwrap_or_default();
     let subject = if files.is_empty() { String::new() } else { format!("{}{rank}: ", files.join("  ")) };
-    render::outcome_line(&record.outcome, &subject) + "\n"
+    text::outcome_line(&record.outcome, &subject) + "\n"
 }
 
 fn write_junit(args: &Args, cases: &[junit::Case], time: Duration) -> anyhow::Result<()> {
@@ -115,8 +114,8 @@ fn prepare(args: &Args, setting: &Setting) -> anyhow::Result<Plan> {
 
 /// An earlier run's report would pass for this one's. Any other file at that path may be an input, and stays.
 fn replace_earlier_junit(args: &Args, error: &anyhow::Error) {
-    if args.junit.as_ref().is_some_and(|path| junit::is_earlier(path, path)) {
-        let record = Record::new(Some(display_name(&args.path)), None, Err(anyhow!(render::one_line(error))));
+    if args.junit.as_ref().is_some_and(|path| earlier::is_earlier(path, path)) {
+        let record = Record::new(Some(display_name(&args.path)), None, Err(anyhow!(text::one_line(error))));
         let _ = write_junit(args, &[junit::Case::new(&record, Duration::ZERO)], Duration::ZERO);
     }
 }
@@ -150,7 +149,8 @@ pub fn run(args: &Args, release_memory: Option<fn()>) -> anyhow::Result<Exit> {
         if let Some(case) = cases.get_mut(position) {
             *case = junit::Case::new(&record, time);
         }
-        let line = if flags.format == Format::Json { record.to_json()? } else { text_line(&record) };
+        let line =
+            if flags.format == Format::Json { optverify_report::json::record(&record)? } else { text_line(&record) };
         bar.suspend(|| print(&line))
     };
     let outcome = workers::run_all(task::tasks(plan, flags), (&setting, &control, workers), || bar.inc(1), each);

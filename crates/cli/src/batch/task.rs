@@ -7,9 +7,10 @@ use std::{
 };
 
 use anyhow::{Context, anyhow, ensure};
-use optverify_check::{Checker, Control, Files, Observer, Remote, Witnesses, display_name, render};
+use optverify_check::{Checker, Control, Files, Observer, Remote, display_name};
 use optverify_formats::Problem;
 use optverify_proto::v1::Report;
+use optverify_report::{Record, Witnesses, text};
 
 use super::{
     collector::Collector,
@@ -18,7 +19,6 @@ use super::{
 use crate::{
     flags::{Flags, read_rival, read_witnesses},
     input::SenseArg,
-    record::Record,
     subject::Subject,
 };
 
@@ -60,7 +60,7 @@ struct SharedModel {
 
 /// The same error, for another job.
 fn repeated(error: &anyhow::Error) -> anyhow::Error {
-    error.downcast_ref::<Problem>().map_or_else(|| anyhow!(render::one_line(error)), |problem| problem.clone().into())
+    error.downcast_ref::<Problem>().map_or_else(|| anyhow!(text::one_line(error)), |problem| problem.clone().into())
 }
 
 impl SharedModel {
@@ -169,7 +169,7 @@ impl Task {
             let is_of = |job: &Job, warning: &Problem| job.paths().any(|path| display_name(path) == warning.file());
             let is_own =
                 |warning: &&Problem| is_of(job, warning) || !self.jobs.iter().any(|(_, job)| is_of(job, warning));
-            record.warnings = of_model.clone().chain(of_answers.iter().filter(is_own)).map(render::located).collect();
+            record.warnings = of_model.clone().chain(of_answers.iter().filter(is_own)).map(text::located).collect();
         }
         setting.observer.finish(of_answers);
         self.jobs.iter().map(|(position, _)| *position).zip(records).collect()

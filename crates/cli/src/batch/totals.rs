@@ -3,8 +3,7 @@
 use std::{collections::BTreeMap, time::Duration};
 
 use optverify_core::text::Count;
-
-use crate::exit::Exit;
+use optverify_report::Exit;
 
 #[derive(Debug, Default)]
 pub struct Totals(BTreeMap<Exit, u64>);

@@ -11,9 +11,9 @@ use std::{
 use optverify_check::Control;
 use optverify_formats::COMPRESSED_ENDINGS;
 use optverify_proto::v1::Code;
+use optverify_report::Record;
 
 use super::task::{Setting, Task};
-use crate::record::Record;
 
 /// Reading and checking a file take at most about this many times its bytes, and unpacking one as many again.
 const GROWTH: u64 = 16;

@@ -7,12 +7,12 @@ use std::{num::NonZeroUsize, path::PathBuf, sync::Arc, thread};
 
 use anyhow::ensure;
 use display::Display;
-use optverify_check::{Checker, Control, Files, Request, Witnesses, display_name, is_certificate};
+use optverify_check::{Checker, Control, Files, Request, display_name, is_certificate};
 use optverify_formats::{Content, Model, Reader};
+use optverify_report::{Exit, Witnesses};
 use output::Output;
 
 use crate::{
-    exit::Exit,
     flags::{Flags, read_rival, read_witnesses},
     options::set_threads,
     outputs::validate_outputs,

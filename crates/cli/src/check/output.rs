@@ -2,16 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use optverify_check::{Comparison, Witnesses, display_name, render};
+use optverify_check::display_name;
 use optverify_core::text::Escaped;
-use optverify_formats::{json_line, report_to_json};
 use optverify_proto::v1::Report;
+use optverify_report::{Comparison, Exit, Record, Witnesses, json, text};
 
 use crate::{
-    exit::Exit,
     flags::Format,
     print::{print, print_error},
-    record::Record,
 };
 
 pub struct Output {
@@ -30,8 +28,8 @@ impl Output {
     pub fn full(&mut self, report: &Report, witnesses: &Witnesses) -> anyhow::Result<()> {
         self.worst = report.verdict().into();
         print(&match self.format {
-            Format::Json => format!("{:#}\n", report_to_json(report).parse::<serde_json::Value>()?),
-            Format::Text => render::report(report, witnesses),
+            Format::Json => json::indented_report(report)?,
+            Format::Text => text::report(report, witnesses),
         })
     }
 
@@ -39,11 +37,11 @@ impl Output {
     pub fn ranking(&mut self, comparison: Comparison, model: &str, names: &[String]) -> anyhow::Result<()> {
         self.worst = comparison.entries.iter().map(|entry| Exit::of(&entry.outcome)).fold(self.worst, Exit::max);
         if self.format == Format::Text {
-            return print(&render::comparison(&comparison, names));
+            return print(&text::comparison(&comparison, names));
         }
         comparison.entries.into_iter().try_for_each(|entry| {
             let record = Record::new(Some(model.into()), Some(names[entry.position].clone()), entry.outcome);
-            print(&record.against(&comparison.witnesses, entry.standing).to_json()?)
+            print(&json::record(&record.against(&comparison.witnesses, entry.standing))?)
         })
     }
 
@@ -51,13 +49,12 @@ impl Output {
     pub fn line(&mut self, path: &Path, outcome: anyhow::Result<Report>) -> anyhow::Result<()> {
         self.worst = self.worst.max(Exit::of(&outcome));
         let (name, outcome) = (display_name(path), outcome.inspect_err(print_error));
-        let line = match (self.format, &outcome) {
-            (Format::Json, Ok(report)) => report_to_json(report),
-            (Format::Json, Err(error)) => json_line(&serde_json::json!({ "summary": render::one_line(error) })),
-            (Format::Text, _) => format!(
+        let line = match self.format {
+            Format::Json => json::outcome(&outcome),
+            Format::Text => format!(
                 "{:width$}  {}",
                 Escaped(&name).to_string(),
-                render::outcome_line(&outcome, ""),
+                text::outcome_line(&outcome, ""),
                 width = self.name_width
             ),
         };

@@ -7,14 +7,12 @@ mod traces;
 use std::{io, num::NonZeroUsize, path::PathBuf, time::Duration};
 
 use log::{Log, LogFormat};
+use optverify_report::Exit;
 use optverify_server::{Config, Listen, Server, Tls};
 use traces::Traces;
 use tracing_subscriber::filter::LevelFilter;
 
-use crate::{
-    exit::Exit,
-    options::{duration, set_threads, size},
-};
+use crate::options::{duration, set_threads, size};
 
 #[derive(Debug, clap::Args)]
 #[command(

@@ -11,10 +11,15 @@ use crate::{Model, Problem};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Claim {
+    /// The point is feasible, and no other is better.
     Optimal,
+    /// The point is feasible.
     Feasible,
+    /// No point is feasible.
     Infeasible,
+    /// Feasible points improve the objective without end.
     Unbounded,
+    /// One of the last two holds.
     InfeasibleOrUnbounded,
 }
 
@@ -45,11 +50,14 @@ impl Claim {
 /// A file's own words, and what they claim. A limit claims nothing.
 #[derive(Clone, Debug)]
 pub struct Status {
+    /// As the solver wrote it.
     pub words: String,
+    /// What those words claim, if anything.
     pub claim: Option<Claim>,
 }
 
 impl Status {
+    /// Reads the claim from a solver's words.
     pub fn of(words: &str) -> Self {
         let wording = Wording::of(words);
         let joined = wording.joined();

@@ -14,9 +14,13 @@ use crate::{Model, Problem};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum AnswerKind {
+    /// A `SolutionProto`.
     Solution,
+    /// A `SolveResultProto`.
     Result,
+    /// A `PrimalRayProto`.
     PrimalRay,
+    /// A `DualRayProto`.
     DualRay,
 }
 
@@ -58,10 +62,12 @@ impl Answer {
         Self { kind, encoded: encoded.into() }
     }
 
+    /// Which message it is.
     pub fn kind(&self) -> AnswerKind {
         self.kind
     }
 
+    /// That message, serialized.
     pub fn encoded(&self) -> &Bytes {
         &self.encoded
     }
@@ -109,13 +115,16 @@ pub(crate) fn as_field(number: u32, inner: &[u8]) -> Vec<u8> {
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Content {
+    /// A model alone.
     Model(Box<Model>),
+    /// An answer alone.
     Answer(Answer),
     /// A serialized `VerifyRequest`.
     Request(Bytes),
 }
 
 impl Content {
+    /// Its message, serialized.
     pub fn encoded(&self) -> &Bytes {
         match self {
             Self::Model(model) => model.encoded(),

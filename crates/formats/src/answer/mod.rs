@@ -5,8 +5,10 @@ mod completion;
 mod file;
 mod message;
 mod named;
+#[allow(missing_docs, reason = "public only through the hidden module `parts`")]
 mod stated;
 mod statuses;
+#[allow(missing_docs, reason = "public only through the hidden module `parts`")]
 mod subject;
 mod wording;
 

@@ -1,4 +1,7 @@
-//! Gurobi's JSON solutions. Tags stand for names.
+//! Gurobi's JSON solutions.
+//!
+//! `SolutionInfo` has the status and the objective. `Vars`, `Constrs` and `QConstrs` list entries by name, or by tag
+//! if the model has tags. A tag then stands for the name.
 
 use optverify_proto::mathopt::{BasisStatusProto as BasisStatus, SolutionStatusProto};
 
@@ -9,103 +12,167 @@ use crate::{
 
 /// Gurobi's infinity.
 const INFINITE: f64 = 1e100;
+/// Gurobi's status code.
 const UNBOUNDED: i64 = 5;
 
 pub(crate) fn recognizes(opening: &Opening<'_>) -> bool {
     opening.has_key("SolutionInfo")
 }
 
-/// The members of a list, each with its name, its place, and whether that name is a tag.
-fn entries<'a>(
-    list: Option<Json<'a>>,
-    [name, tag]: [&str; 2],
-) -> Result<Vec<(String, &'a str, bool, Record<'a>)>, Problem> {
-    let entry = |element: Json<'a>| {
-        let record = element.record()?;
-        let word = record.get(&[name, tag]).ok_or_else(|| element.problem(format!("expected `{name}` or `{tag}`")))?;
-        let word = if word.raw.starts_with('[') { word.elements()?.first().copied().unwrap_or(word) } else { word };
-        Ok((word.string()?, element.raw, record.get(&[tag]).is_some(), record))
-    };
-    list.map_or(Ok(Vec::new()), Json::elements)?.into_iter().map(entry).collect()
+pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
+    let root = Json::of(file.text).record()?;
+    let info = root.get(&["SolutionInfo"]).ok_or_else(|| file.truncated("its SolutionInfo"))?.record()?;
+    let pool_objectives = numbers(&info, &["PoolNObjVal", "PoolObjVal"])?;
+
+    let mut values = Values::new(file);
+    for variable in entries(root.get(&["Vars"]), "VarName", "VTag")? {
+        values.add_variable(file, &variable, pool_objectives.len())?;
+    }
+    for row in entries(root.get(&["Constrs"]), "ConstrName", "CTag")? {
+        values.add_row(&row)?;
+    }
+    for row in entries(root.get(&["QConstrs"]), "QCName", "QCTag")? {
+        row.copy("QCPi", &mut values.quadratic_multipliers)?;
+    }
+
+    let objective = extended_number(&info, "ObjVal")?.filter(|value| value.is_finite());
+    // A point of zeros has an empty list. With no list, the objective value is that of an iterate that is not given.
+    let has_point = !values.point.is_empty() || (objective.is_some() && root.get(&["Vars"]).is_some());
+    let code = number(&info, "Status")?.map(|code| code as i64);
+    // Beside a ray, an infinite bound of either sign stands for none.
+    let bound = extended_number(&info, "ObjBound")?.filter(|bound| bound.is_finite() || code != Some(UNBOUNDED));
+
+    let mut stated = Stated { status: code.map(|code| Status::of_gurobi(code, has_point)), bound, ..Stated::default() };
+    stated.point.objective = objective;
+    if has_point {
+        // Without tags the file has every value that is not zero. With them, it has only those that are tagged.
+        let is_rest_zero = !values.has_tags;
+        stated.point.values = Some(values.point.into_vector(is_rest_zero));
+        for (member, &objective) in values.pool.into_iter().zip(pool_objectives.iter().skip(1)) {
+            let values = Some(member.into_vector(is_rest_zero));
+            stated.other_points.push(Point { values, objective: Some(objective), status: None });
+        }
+    }
+
+    let dual_status =
+        if stated.is_called_optimal() { SolutionStatusProto::Feasible } else { SolutionStatusProto::Undetermined };
+    let linear = (values.multipliers, values.reduced_costs);
+    stated.set_quadratic_dual(file, linear, Some(values.quadratic_multipliers), dual_status);
+
+    let statuses = values.statuses;
+    if !statuses.variables.is_empty() && statuses.variables.is_whole() && statuses.rows.is_whole() {
+        stated.basis = Some(statuses.into_basis(false));
+    }
+    Ok(stated)
+}
+
+/// What the lists give, by variable and by row.
+struct Values<'a> {
+    point: Named<'a, f64>,
+    /// The pool's members after the first, which is `point`.
+    pool: Vec<Named<'a, f64>>,
+    reduced_costs: Named<'a, f64>,
+    multipliers: Named<'a, f64>,
+    quadratic_multipliers: Named<'a, f64>,
+    statuses: Statuses<'a>,
+    has_tags: bool,
+}
+
+impl<'a> Values<'a> {
+    fn new(file: &File<'a>) -> Self {
+        let model = file.model;
+        Self {
+            point: Named::new(file.text, model.variables()),
+            pool: Vec::new(),
+            reduced_costs: Named::new(file.text, model.variables()),
+            multipliers: Named::new(file.text, model.rows()),
+            quadratic_multipliers: Named::new(file.text, model.quadratics()),
+            statuses: Statuses::new(file.text, model),
+            has_tags: false,
+        }
+    }
+
+    fn add_variable(&mut self, file: &File<'a>, entry: &Entry<'a>, pool_size: usize) -> Result<(), Problem> {
+        self.has_tags |= entry.is_tagged;
+        entry.copy("X", &mut self.point)?;
+        entry.copy("RC", &mut self.reduced_costs)?;
+        if let Some(code) = number(&entry.members, "VBasis")? {
+            let status = match code {
+                0.0 => BasisStatus::Basic,
+                // Nonbasic. The model's bounds say at which.
+                -1.0 => BasisStatus::Unspecified,
+                -2.0 => BasisStatus::AtUpperBound,
+                _ => BasisStatus::Free,
+            };
+            self.statuses.set_variable(&entry.name, entry.place, status)?;
+        }
+        let pool_values = numbers(&entry.members, &["PoolNX", "Xn"])?;
+        for (position, value) in pool_values.into_iter().take(pool_size).skip(1).enumerate() {
+            if position == self.pool.len() {
+                self.pool.push(Named::new(file.text, file.model.variables()));
+            }
+            self.pool[position].set_named(&entry.name, entry.place, value)?;
+        }
+        Ok(())
+    }
+
+    fn add_row(&mut self, entry: &Entry<'a>) -> Result<(), Problem> {
+        entry.copy("Pi", &mut self.multipliers)?;
+        if let Some(code) = number(&entry.members, "CBasis")? {
+            let status = if code == 0.0 { BasisStatus::Basic } else { BasisStatus::Unspecified };
+            self.statuses.rows.set_named(&entry.name, entry.place, status)?;
+        }
+        Ok(())
+    }
+}
+
+/// One variable or constraint of a list.
+struct Entry<'a> {
+    name: String,
+    is_tagged: bool,
+    /// Its text, for error messages.
+    place: &'a str,
+    members: Record<'a>,
+}
+
+impl<'a> Entry<'a> {
+    /// Stores its number under `key`, if it has one.
+    fn copy(&self, key: &str, into: &mut Named<'a, f64>) -> Result<(), Problem> {
+        match number(&self.members, key)? {
+            Some(value) => into.set_named(&self.name, self.place, value),
+            None => Ok(()),
+        }
+    }
+}
+
+fn entries<'a>(list: Option<Json<'a>>, name_key: &str, tag_key: &str) -> Result<Vec<Entry<'a>>, Problem> {
+    let mut entries = Vec::new();
+    for element in list.map_or(Ok(Vec::new()), Json::elements)? {
+        let members = element.record()?;
+        let Some(mut name) = members.get(&[name_key, tag_key]) else {
+            return Err(element.problem(format!("expected `{name_key}` or `{tag_key}`")));
+        };
+        // A tag stands in a list of one.
+        if name.raw.starts_with('[') {
+            name = name.elements()?.first().copied().unwrap_or(name);
+        }
+        let is_tagged = members.get(&[tag_key]).is_some();
+        entries.push(Entry { name: name.string()?, is_tagged, place: element.raw, members });
+    }
+    Ok(entries)
 }
 
 fn number(record: &Record<'_>, key: &str) -> Result<Option<f64>, Problem> {
     record.get(&[key]).map(Json::number).transpose()
 }
 
-fn numbers(record: &Record<'_>, keys: &[&str]) -> Result<Vec<f64>, Problem> {
-    record.get(keys).map_or(Ok(Vec::new()), Json::elements)?.into_iter().map(Json::number).collect()
+/// As `number`, but it may be infinite.
+fn extended_number(record: &Record<'_>, key: &str) -> Result<Option<f64>, Problem> {
+    let value = record.get(&[key]).map(Json::any_number).transpose()?;
+    Ok(value.map(|value| if value.abs() >= INFINITE { f64::INFINITY.copysign(value) } else { value }))
 }
 
-pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
-    let (root, model) = (Json::of(file.text).record()?, file.model);
-    let info = root.get(&["SolutionInfo"]).ok_or_else(|| file.truncated("its SolutionInfo"))?.record()?;
-    let named = |names| Named::new(file.text, names);
-    let (mut point, mut costs, mut multipliers) =
-        (named(model.variables()), named(model.variables()), named(model.rows()));
-    // The pool's first member is the solution itself.
-    let pool_objectives = numbers(&info, &["PoolNObjVal", "PoolObjVal"])?;
-    let (mut pool, mut statuses, mut has_tags) = (Vec::new(), Statuses::new(file.text, model), false);
-    for (name, place, is_tag, record) in entries(root.get(&["Vars"]), ["VarName", "VTag"])? {
-        has_tags |= is_tag;
-        number(&record, "X")?.map_or(Ok(()), |value| point.set_named(&name, place, value))?;
-        number(&record, "RC")?.map_or(Ok(()), |cost| costs.set_named(&name, place, cost))?;
-        let status = number(&record, "VBasis")?.map(|code| match code {
-            0.0 => BasisStatus::Basic,
-            -1.0 => BasisStatus::Unspecified,
-            -2.0 => BasisStatus::AtUpperBound,
-            _ => BasisStatus::Free,
-        });
-        status.map_or(Ok(()), |status| statuses.set_variable(&name, place, status))?;
-        for (position, value) in
-            numbers(&record, &["PoolNX", "Xn"])?.into_iter().take(pool_objectives.len()).skip(1).enumerate()
-        {
-            if position == pool.len() {
-                pool.push(named(model.variables()));
-            }
-            pool[position].set_named(&name, place, value)?;
-        }
-    }
-    for (name, place, _, record) in entries(root.get(&["Constrs"]), ["ConstrName", "CTag"])? {
-        number(&record, "Pi")?.map_or(Ok(()), |multiplier| multipliers.set_named(&name, place, multiplier))?;
-        let status = number(&record, "CBasis")?
-            .map(|code| if code == 0.0 { BasisStatus::Basic } else { BasisStatus::Unspecified });
-        status.map_or(Ok(()), |status| statuses.rows.set_named(&name, place, status))?;
-    }
-
-    let beyond = |value: f64| if value.abs() >= INFINITE { f64::INFINITY.copysign(value) } else { value };
-    let extended = |key| info.get(&[key]).map(Json::any_number).transpose().map(|value| value.map(beyond));
-    let objective = extended("ObjVal")?.filter(|value| value.is_finite());
-    // A point of zeros has an empty list. With no list, the objective value is that of an iterate that is not given.
-    let has_point = !point.is_empty() || (objective.is_some() && root.get(&["Vars"]).is_some());
-    let code = number(&info, "Status")?;
-    // Beside a ray, an infinite bound of either sign stands for none.
-    let bound = extended("ObjBound")?.filter(|bound| bound.is_finite() || code != Some(UNBOUNDED as f64));
-    let mut stated =
-        Stated { status: code.map(|code| Status::of_gurobi(code as i64, has_point)), bound, ..Stated::default() };
-    stated.point.objective = objective;
-    if has_point {
-        // Without tags the file has every value that is not zero. With them, it has only those that are tagged.
-        let into_point = |values: Named<'_, f64>, objective| Point {
-            values: Some(values.into_vector(!has_tags)),
-            objective,
-            status: None,
-        };
-        stated.point = into_point(point, objective);
-        stated.other_points = pool
-            .into_iter()
-            .zip(pool_objectives.into_iter().skip(1))
-            .map(|(values, objective)| into_point(values, Some(objective)))
-            .collect();
-    }
-    let status =
-        if stated.is_called_optimal() { SolutionStatusProto::Feasible } else { SolutionStatusProto::Undetermined };
-    let mut squares = named(model.quadratics());
-    for (name, place, _, record) in entries(root.get(&["QConstrs"]), ["QCName", "QCTag"])? {
-        number(&record, "QCPi")?.map_or(Ok(()), |multiplier| squares.set_named(&name, place, multiplier))?;
-    }
-    stated.set_quadratic_dual(file, (multipliers, costs), Some(squares), status);
-    let is_whole = !statuses.variables.is_empty() && statuses.variables.is_whole() && statuses.rows.is_whole();
-    stated.basis = is_whole.then(|| statuses.into_basis(false));
-    Ok(stated)
+/// The list under the first of these keys that the record has.
+fn numbers(record: &Record<'_>, keys: &[&str]) -> Result<Vec<f64>, Problem> {
+    record.get(keys).map_or(Ok(Vec::new()), Json::elements)?.into_iter().map(Json::number).collect()
 }

@@ -25,7 +25,9 @@ use crate::text::Problem;
 /// Whether the objective is minimized or maximized.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sense {
+    /// Less is better.
     Minimize,
+    /// More is better.
     Maximize,
 }
 
@@ -105,6 +107,7 @@ impl Model {
         self.lost_digits.as_ref()
     }
 
+    /// That of the primary objective.
     pub fn sense(&self) -> Sense {
         if self.part::<ObjectiveProto>(model::OBJECTIVE).maximize { Sense::Maximize } else { Sense::Minimize }
     }

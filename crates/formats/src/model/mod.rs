@@ -2,8 +2,10 @@
 
 mod algebraic;
 mod assemble;
+#[allow(missing_docs, reason = "public only through the hidden module `parts`")]
 mod builder;
 mod by_row;
+#[allow(missing_docs, reason = "public only through the hidden module `parts`")]
 mod digits;
 mod directory;
 mod doubts;

@@ -28,6 +28,7 @@ impl Problem {
         self
     }
 
+    /// The file's name, as it was given.
     pub fn file(&self) -> &str {
         &self.0.file
     }
@@ -37,6 +38,7 @@ impl Problem {
         self.0.line.as_ref().map(|(number, text)| (*number, text.as_str()))
     }
 
+    /// What is wrong, with no place.
     pub fn cause(&self) -> &str {
         &self.0.cause
     }

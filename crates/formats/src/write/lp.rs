@@ -18,8 +18,10 @@ const SOLVERS_INFINITY: f64 = 1e20;
 /// A line is broken at the first term that starts beyond this.
 const WIDTH: usize = 100;
 
+/// An LP file, and what had to change for it.
 #[derive(Debug)]
 pub struct Written {
+    /// The whole file.
     pub text: String,
     /// Where the file differs from the model.
     pub warnings: Vec<String>,

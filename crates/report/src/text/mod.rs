@@ -104,3 +104,8 @@ pub fn report(report: &Report, witnesses: &Witnesses) -> String {
     blocks.extend((!report.statistics.is_empty()).then(|| statistics::render(&report.statistics)));
     blocks.join("\n")
 }
+
+/// As [`report`], with no styles.
+pub fn plain_report(found: &Report) -> String {
+    anstream::adapter::strip_str(&report(found, &Witnesses::default())).to_string()
+}

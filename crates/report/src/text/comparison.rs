@@ -9,10 +9,7 @@ use super::{
     statistics,
     style::{BOLD, aligned, styled, unprefixed},
 };
-use crate::{
-    compare::{Comparison, Entry},
-    ranking::Class,
-};
+use crate::{Class, Comparison, Entry};
 
 fn percent(gap: f64) -> String {
     match 100.0 * gap {

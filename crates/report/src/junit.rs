@@ -1,15 +1,14 @@
 //! A batch's records as a JUnit report, with a test case for each.
 
-use std::{fs, io, io::Read, path::Path, time::Duration};
+use std::{io, time::Duration};
 
-use optverify_check::render;
 use optverify_core::text::Escaped;
 use quick_xml::{
     Writer,
     events::{BytesDecl, BytesText, Event},
 };
 
-use crate::{exit::Exit, record::Record};
+use crate::{Exit, Record, text};
 
 const SUITE: &str = "optverify";
 
@@ -26,8 +25,8 @@ pub struct Case {
 }
 
 /// XML cannot hold these two, even as references. Control characters have been spelled out.
-fn legal(text: impl ToString) -> String {
-    text.to_string().replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+fn legal(words: impl ToString) -> String {
+    words.to_string().replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }
 
 impl Case {
@@ -35,12 +34,12 @@ impl Case {
         let trouble = (record.exit() != Exit::Success).then(|| {
             let (verdict, summary, details) = match &record.outcome {
                 Ok(report) if record.is_cut_short => {
-                    ("ERROR", "interrupted before its proof ended".into(), render::report(report, &record.witnesses))
+                    ("ERROR", "interrupted before its proof ended".into(), text::report(report, &record.witnesses))
                 }
                 Ok(report) => {
-                    (report.verdict().as_str_name(), report.summary.clone(), render::report(report, &record.witnesses))
+                    (report.verdict().as_str_name(), report.summary.clone(), text::report(report, &record.witnesses))
                 }
-                Err(error) => ("ERROR", render::one_line(error), render::error(error)),
+                Err(error) => ("ERROR", text::one_line(error), text::error(error)),
             };
             let verdict = verdict.trim_start_matches("VERDICT_");
             [verdict.into(), legal(Escaped(&summary)), legal(anstream::adapter::strip_str(&details))]
@@ -101,12 +100,4 @@ pub fn to_xml(cases: &[Case], time: Duration) -> io::Result<Vec<u8>> {
         suite.write_inner_content(|writer| cases.iter().try_for_each(|case| case.write(writer))).map(drop)
     })?;
     Ok([writer.into_inner(), b"\n".into()].concat())
-}
-
-/// Whether `path` is the file `report`, and holds what an earlier run wrote there, or nothing.
-pub fn is_earlier(report: &Path, path: &Path) -> bool {
-    let mut head = Vec::new();
-    fs::canonicalize(report).is_ok_and(|report| fs::canonicalize(path).is_ok_and(|path| path == report))
-        && fs::File::open(path).and_then(|file| file.take(200).read_to_end(&mut head)).is_ok()
-        && (head.is_empty() || String::from_utf8_lossy(&head).contains("<testsuite"))
 }
