@@ -1,22 +1,24 @@
-//! Generates tonic's servers for the contract, with requests left as bytes and responses encoded beforehand.
+//! Generates tonic's servers from the `.proto` file, with requests left as bytes and responses encoded beforehand.
 
-use tonic_build::manual::{Builder, Method, MethodBuilder, Service, ServiceBuilder};
+use std::{collections::BTreeSet, error::Error};
 
-fn method(name: &str, route: &str) -> MethodBuilder {
-    let method = Method::builder().name(name).route_name(route);
-    method.input_type("::bytes::Bytes").output_type("::bytes::Bytes").codec_path("crate::rpc::codec::Verbatim")
-}
+use prost::Message;
+use tonic_prost_build::FileDescriptorSet;
 
-fn service(name: &str) -> ServiceBuilder {
-    Service::builder().package("optverify.v1").name(name)
-}
-
-fn main() {
-    let verifier = service("VerifierService")
-        .method(method("verify", "Verify").build())
-        .method(method("register_model", "RegisterModel").build())
-        .method(method("verify_stream", "VerifyStream").client_streaming().server_streaming().build());
-    let proofs = service("ProofService").method(method("prove", "Prove").server_streaming().build());
-    Builder::new().build_client(false).compile(&[verifier.build(), proofs.build()]);
+fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=build.rs");
+    let descriptors = FileDescriptorSet::decode(optverify_proto::FILE_DESCRIPTOR_SET)?;
+    let methods = descriptors.file.iter().flat_map(|file| &file.service).flat_map(|service| &service.method);
+    let messages: BTreeSet<&str> = methods.flat_map(|method| [method.input_type(), method.output_type()]).collect();
+
+    let mut builder = tonic_prost_build::configure()
+        .build_client(false)
+        .codec_path("crate::framing::Verbatim")
+        // The messages themselves are generated in `optverify-proto`.
+        .extern_path(".optverify.v1", "::optverify_proto::v1")
+        .extern_path(".operations_research.service.v1.mathopt", "::optverify_proto::mathopt");
+    for message in messages {
+        builder = builder.extern_path(message, "::bytes::Bytes");
+    }
+    Ok(builder.compile_fds(descriptors.clone())?)
 }

@@ -148,3 +148,23 @@ fn deadline(headers: &HeaderMap) -> Option<Instant> {
     };
     Instant::now().checked_add(unit * amount.parse().ok()?)
 }
+
+#[cfg(test)]
+mod tests {
+    use prost::Message;
+
+    use super::*;
+
+    #[test]
+    fn each_method_of_the_proto_file_has_its_own_name_in_logs_and_metrics() {
+        let descriptors = prost_types::FileDescriptorSet::decode(optverify_proto::FILE_DESCRIPTOR_SET).unwrap();
+        for service in descriptors.file.iter().flat_map(|file| &file.service) {
+            for method in &service.method {
+                assert_eq!(
+                    Rpc::of(&format!("/optverify.v1.{}/{}", service.name(), method.name())).name(),
+                    method.name()
+                );
+            }
+        }
+    }
+}

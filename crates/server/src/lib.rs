@@ -10,6 +10,8 @@
 //!
 //! To put it in a tonic server of your own, see [`Service`].
 
+#![warn(missing_docs)]
+
 // What every call relies on.
 mod call;
 mod compression;
@@ -22,9 +24,9 @@ mod resources;
 mod settings;
 mod state;
 mod tokens;
-mod upload;
 
-// The way of a request: in through `transport`, down the `layers`, to its `rpc`, and worked on as a `job`.
+// The way of a request: in through `transport`, down the `layers`, through `framing` to its `rpc`, and worked on as a `job`.
+mod framing;
 mod job;
 mod layers;
 mod rpc;

@@ -20,7 +20,7 @@ use tonic_health::{ServingStatus, server::HealthReporter};
 use crate::{
     Config, Listen, Service, StartError, Tls, admin,
     reload::{self, Reloaded},
-    rpc::{Router, add_auxiliary, proof_service, set_health, verifier_service},
+    rpc::{add_auxiliary, proof_service, set_health, verifier_service},
     state::State,
     transport::{Connections, Listener, tls},
 };
@@ -57,7 +57,8 @@ impl Server {
         if let Some(tls) = &tls {
             tokio::spawn(reload::follow(Arc::downgrade(tls), state.metrics.stale_secrets.clone(), watch_expiry(state)));
         }
-        let (routes, health) = add_auxiliary(Routes::new(proof_service(state))).await;
+        let (routes, health) =
+            add_auxiliary(Routes::new(verifier_service(state)).add_service(proof_service(state))).await;
 
         let listener = Listener::bind(&config.listen).await?;
         let admin = match &config.admin_listen {
@@ -75,6 +76,7 @@ impl Server {
         self.listener.address()
     }
 
+    /// Where the probes and metrics are served, if they are.
     pub fn admin_address(&self) -> Option<Listen> {
         self.admin.as_ref().map(Listener::address)
     }
@@ -83,8 +85,7 @@ impl Server {
     /// shutdown timeout.
     pub async fn run(self, shutdown: impl Future<Output = ()>) {
         let state = self.service.stack.state.clone();
-        let router = Router { busiest: verifier_service(&state), others: self.routes.clone() };
-        let service = self.service.stack.around(router);
+        let service = self.service.stack.around(self.routes.clone());
         let connections = Connections { state: state.clone(), tls: self.tls.clone() };
         tracing::info!(
             address = %self.address(),

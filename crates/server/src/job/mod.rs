@@ -11,7 +11,7 @@ use bytes::Bytes;
 pub(crate) use context::{Job, Reply};
 use futures_util::FutureExt;
 
-use crate::{failure::Failure, record::Record, state::State, upload::Upload};
+use crate::{failure::Failure, framing::Upload, record::Record, state::State};
 
 /// Runs `work` on the unpacked message. Dropping the future cancels the work, and the memory stays reserved until the
 /// work has really stopped.

@@ -1,59 +1,28 @@
-//! Passes each message on to tonic only once the budget has admitted its declared length.
-//!
-//! A compressed message is passed on as if it were plain. tonic would unpack it on the async worker, outside the budget,
-//! so the job does that.
+//! Holds each message of our services to the memory budget, before tonic sees it.
 
-use std::{
-    sync::{Arc, atomic::Ordering},
-    time::Duration,
-};
+use std::sync::Arc;
 
-use bytes::{Buf, Bytes};
-use futures_util::{FutureExt, TryStreamExt, stream};
+use futures_util::FutureExt;
 use http::{HeaderName, HeaderValue, Request, Response};
-use http_body::Frame;
-use http_body_util::StreamBody;
-use tokio::time::{Instant, sleep, sleep_until};
 use tonic::body::Body;
 
-use super::{
-    incoming::Incoming,
-    policy::{Next, Policy, Responding, at_once, own, pass},
-};
-use crate::{
-    call::Rpc,
-    compression::{ACCEPTED, Encoding},
-    failure::Failure,
-    record::Record,
-    state::State,
-    upload::{TAG_BYTES, Ticket, Tickets},
-};
-
-const PREFIX_BYTES: usize = 5;
-/// Once its connection is asked to end, a stream takes new items for this long.
-const CLOSING_GRACE: Duration = Duration::from_secs(1);
+use super::policy::{Next, Policy, Responding, at_once, own, pass};
+use crate::{call::Rpc, compression::ACCEPTED, framing::admitted, record::Record, state::State};
 
 #[derive(Clone)]
 pub(super) struct Admission(pub Arc<State>);
 
 impl Policy for Admission {
-    fn apply<N: Next>(&self, mut request: Request<Body>, next: &mut N) -> Responding<N> {
+    fn apply<N: Next>(&self, request: Request<Body>, next: &mut N) -> Responding<N> {
         let record = Record::of(request.extensions()).clone();
         // Health checks stand outside the budget.
         if record.call.rpc == Rpc::Other {
             return pass(request, next);
         }
-        let encoding = match Encoding::take_from(request.headers_mut()) {
-            Ok(encoding) => encoding,
-            Err(failure) => return at_once::<N>(with_accepted_encodings(record.refuse(&failure))),
-        };
-        let (state, tickets) = (self.0.clone(), Tickets::default());
-        request.extensions_mut().insert(tickets.clone());
-        let admitted = request.map(|body| {
-            let incoming = Incoming::new(body, record.call.origin.clone(), state.limits.stall_timeout);
-            Messages { state, record, tickets, incoming, encoding, at: At::Start, closes: None }.into_body()
-        });
-        own::<N>(next.respond(admitted).map(with_accepted_encodings))
+        match admitted(self.0.clone(), record.clone(), request) {
+            Ok(request) => own::<N>(next.respond(request).map(with_accepted_encodings)),
+            Err(failure) => at_once::<N>(with_accepted_encodings(record.refuse(&failure))),
+        }
     }
 }
 
@@ -61,112 +30,4 @@ fn with_accepted_encodings(mut response: Response<Body>) -> Response<Body> {
     const NAME: HeaderName = HeaderName::from_static("grpc-accept-encoding");
     response.headers_mut().insert(NAME, const { HeaderValue::from_static(ACCEPTED) });
     response
-}
-
-enum At {
-    Start,
-    /// Of the bytes that are left of the message, the first `passed` go to tonic.
-    Inside {
-        left: usize,
-        passed: usize,
-    },
-}
-
-struct Messages {
-    state: Arc<State>,
-    record: Arc<Record>,
-    tickets: Tickets,
-    incoming: Incoming,
-    encoding: Option<Encoding>,
-    at: At,
-    /// When a stream stops taking items, once that is known.
-    closes: Option<Instant>,
-}
-
-fn plain_prefix(length: usize) -> Bytes {
-    [&[0][..], &(length as u32).to_be_bytes()].concat().into()
-}
-
-impl Messages {
-    fn into_body(self) -> Body {
-        let pieces = stream::try_unfold(Box::new(self), async |mut messages| {
-            Ok(messages.next().await?.map(|piece| (Frame::data(piece), messages)))
-        });
-        Body::new(StreamBody::new(pieces.map_err(|failure: Failure| failure.to_status())))
-    }
-
-    async fn next(&mut self) -> Result<Option<Bytes>, Failure> {
-        let is_stream = self.record.call.rpc == Rpc::VerifyStream;
-        loop {
-            match &mut self.at {
-                At::Start if is_stream => {
-                    // Boxed, as is the wait for memory, since each call's state is copied with room for its waits.
-                    return if Box::pin(self.has_item()).await? { self.admit().await.map(Some) } else { Ok(None) };
-                }
-                At::Start if self.incoming.has_more_soon().await? => return self.admit().await.map(Some),
-                At::Start => return Err(Failure::Cardinality("none")),
-                // tonic's buffer would keep a stream's largest message allocated. An empty one after each lets it go.
-                At::Inside { left: 0, .. } if is_stream => {
-                    self.at = At::Start;
-                    return Ok(Some(plain_prefix(0)));
-                }
-                At::Inside { left: 0, .. } => {
-                    return if self.incoming.has_more_soon().await? {
-                        Err(Failure::Cardinality("more"))
-                    } else {
-                        Ok(None)
-                    };
-                }
-                At::Inside { left, passed } => {
-                    let mut piece = self.incoming.piece(*left).await?;
-                    *left -= piece.len();
-                    piece.truncate(*passed);
-                    *passed -= piece.len();
-                    if !piece.is_empty() {
-                        return Ok(Some(piece));
-                    }
-                }
-            }
-        }
-    }
-
-    /// Waits for a stream's next item. False at its end.
-    async fn has_item(&mut self) -> Result<bool, Failure> {
-        let closed = async {
-            self.record.call.origin.closing.cancelled().await;
-            sleep_until(*self.closes.get_or_insert_with(|| Instant::now() + CLOSING_GRACE)).await;
-        };
-        let idle = self.state.limits.idle_timeout;
-        tokio::select! {
-            biased;
-            () = closed => Err(if self.state.draining.is_cancelled() { Failure::ShuttingDown } else { Failure::OldConnection }),
-            has_more = self.incoming.has_more() => has_more,
-            () = sleep(idle) => Err(Failure::Idle(idle)),
-        }
-    }
-
-    /// Reads a message's prefix, waits for its memory, and gives the prefix that tonic is to see.
-    async fn admit(&mut self) -> Result<Bytes, Failure> {
-        self.incoming.restart_clock();
-        let (mut prefix, mut filled) = ([0; PREFIX_BYTES], 0);
-        while filled < PREFIX_BYTES {
-            let piece = self.incoming.piece(PREFIX_BYTES - filled).await?;
-            prefix[filled..filled + piece.len()].copy_from_slice(&piece);
-            filled += piece.len();
-        }
-        let (encoding, length) = (Encoding::of_flag(prefix[0], self.encoding)?, (&prefix[1..]).get_u32() as usize);
-        let is_item = self.record.call.rpc == Rpc::VerifyStream;
-        let record = if is_item { Arc::new(self.record.item()) } else { self.record.clone() };
-        record.request_bytes.store(length as u64, Ordering::Relaxed);
-        let memory = self.state.admit(length as u64).await;
-        let passed = match &memory {
-            Ok(_) => length,
-            Err(_) if is_item => length.min(TAG_BYTES),
-            Err(failure) => return Err(failure.clone()),
-        };
-        self.tickets.issue(Ticket { record, encoding, memory });
-        self.incoming.restart_clock();
-        self.at = At::Inside { left: length, passed };
-        Ok(plain_prefix(passed))
-    }
 }

@@ -5,7 +5,6 @@ mod authentication;
 mod deadline;
 mod delivery;
 mod ending;
-mod incoming;
 mod policy;
 mod protocol;
 mod recording;

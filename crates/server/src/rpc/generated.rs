@@ -1,4 +1,3 @@
-//! What `build.rs` has tonic-build write.
+//! The servers that `build.rs` generates from the `.proto` file.
 
-include!(concat!(env!("OUT_DIR"), "/optverify.v1.VerifierService.rs"));
-include!(concat!(env!("OUT_DIR"), "/optverify.v1.ProofService.rs"));
+tonic::include_proto!("optverify.v1");

@@ -1,12 +1,10 @@
-//! The services that tonic-build generates, and what answers their calls.
+//! The services that `build.rs` generates, and what answers their calls.
 
 mod auxiliary;
-mod codec;
 #[allow(clippy::all, missing_debug_implementations)]
 mod generated;
 mod prove;
 mod reply;
-mod router;
 mod stream;
 mod verifier;
 mod wrapped;
@@ -15,7 +13,6 @@ use std::sync::Arc;
 
 pub(crate) use auxiliary::{add_auxiliary, set_health};
 use generated::{proof_service_server::ProofServiceServer, verifier_service_server::VerifierServiceServer};
-pub(crate) use router::Router;
 use tonic::codec::CompressionEncoding;
 use verifier::Verifier;
 

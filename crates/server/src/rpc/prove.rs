@@ -17,10 +17,10 @@ use tonic::Status;
 
 use super::wrapped;
 use crate::{
+    framing::Upload,
     job::{self, Job, Reply},
     record::{Judgement, Record},
     state::State,
-    upload::Upload,
 };
 
 /// The first update comes soon, so that a caller sees that the proof has been taken on.

@@ -15,21 +15,23 @@ use optverify_proto::{
 use prost::encoding::WireType;
 use tokio::{sync::mpsc, time::timeout};
 use tokio_util::{sync::CancellationToken, task::AbortOnDropHandle};
-use tonic::{Status, Streaming};
+use tonic::Status;
 
 use super::wrapped;
 use crate::{
     compression::Encoding,
     failure::Failure,
+    framing::{Item, Items},
     job::{self, Job, Reply},
     record::{Judgement, Record},
     state::State,
-    upload::{TAG_BYTES, Ticket, Tickets, Upload},
 };
 
 const PIPELINE_DEPTH: usize = 16;
+/// How much of a compressed item that was refused is unpacked, to find its tag.
+const MAX_TAG_BYTES: u64 = 4096;
 
-struct Item {
+struct Started {
     response: BoxFuture<'static, Reply>,
     /// Cancelled once every earlier item is answered.
     turn: CancellationToken,
@@ -37,7 +39,7 @@ struct Item {
 
 pub(super) fn respond(
     state: Arc<State>,
-    requests: (Streaming<Bytes>, Tickets),
+    requests: Items,
     record: Arc<Record>,
 ) -> impl Stream<Item = Result<Reply, Status>> {
     let (responses, mut outbox) = mpsc::channel(1);
@@ -54,11 +56,7 @@ pub(super) fn respond(
 }
 
 /// Its failure ends the stream, after the items before it have been answered.
-async fn read(
-    state: &Arc<State>,
-    (mut requests, tickets): (Streaming<Bytes>, Tickets),
-    items: mpsc::Sender<Item>,
-) -> Result<(), Status> {
+async fn read(state: &Arc<State>, mut requests: Items, items: mpsc::Sender<Started>) -> Result<(), Status> {
     loop {
         // A stream that is being read buffers nothing, so only one that has to wait needs a place.
         let slot = tokio::select! {
@@ -66,16 +64,14 @@ async fn read(
             slot = items.reserve() => slot.map_err(|_| Failure::CallerGone)?,
             failure = state.memory.keep_place() => return Err(failure.into()),
         };
-        let Some(bytes) = requests.message().await? else { return Ok(()) };
-        // Admission follows each item with an empty message.
-        requests.message().await?.ok_or(Failure::CallerGone)?;
-        slot.send(start(state, bytes, tickets.take()));
+        let Some(item) = requests.next().await? else { return Ok(()) };
+        slot.send(start(state, item));
     }
 }
 
 async fn forward(
     state: &State,
-    mut queue: mpsc::Receiver<Item>,
+    mut queue: mpsc::Receiver<Started>,
     responses: mpsc::Sender<Reply>,
 ) -> Result<(), Failure> {
     let idle = state.limits.idle_timeout;
@@ -87,13 +83,12 @@ async fn forward(
     Ok(())
 }
 
-fn start(state: &Arc<State>, bytes: Bytes, Ticket { record, encoding, memory }: Ticket) -> Item {
-    let (turn, head) = (CancellationToken::new(), bytes[..bytes.len().min(TAG_BYTES)].to_vec());
-    let checked = match memory {
-        Ok(memory) => {
+fn start(state: &Arc<State>, Item { record, upload, head, encoding }: Item) -> Started {
+    let turn = CancellationToken::new();
+    let checked = match upload {
+        Ok(upload) => {
             let turn = turn.clone();
-            job::start(state, Upload { bytes, encoding, memory }, &record, |job, bytes| check(job, bytes, turn).map(Ok))
-                .boxed()
+            job::start(state, upload, &record, |job, bytes| check(job, bytes, turn).map(Ok)).boxed()
         }
         Err(failure) => std::future::ready(Err(failure)).boxed(),
     };
@@ -105,7 +100,7 @@ fn start(state: &Arc<State>, bytes: Bytes, Ticket { record, encoding, memory }: 
         record.end(ending.map_err(|failure| failure.code()));
         response
     });
-    Item { response: response.boxed(), turn }
+    Started { response: response.boxed(), turn }
 }
 
 async fn check(mut job: Job, bytes: Bytes, turn: CancellationToken) -> (Reply, Result<Option<Judgement>, Failure>) {
@@ -139,7 +134,7 @@ fn leading_tag(head: &[u8], encoding: Option<Encoding>) -> String {
     let mut unpacked = Vec::new();
     if let Some(Ok(decoder)) = encoding.map(|encoding| encoding.decoder(head)) {
         // The head is cut short, so an error is expected.
-        let _ = decoder.take(TAG_BYTES as u64).read_to_end(&mut unpacked);
+        let _ = decoder.take(MAX_TAG_BYTES).read_to_end(&mut unpacked);
     }
     let tag = Fields(if encoding.is_some() { &unpacked } else { head }).flatten().find(|field| field.number == TAG);
     tag.map(|tag| String::from_utf8_lossy(tag.payload).into_owned()).unwrap_or_default()

@@ -12,18 +12,13 @@ use super::{
     stream,
 };
 use crate::{
+    framing::{Items, only_message},
     job::{self, Job},
     record::{Judgement, Record},
     state::State,
-    upload::{Tickets, Upload},
 };
 
 pub(crate) struct Verifier(pub(super) Arc<State>);
-
-fn only_message(request: Request<Bytes>) -> Result<(Upload, Arc<Record>), Status> {
-    let ticket = Tickets::of(request.extensions()).take();
-    Ok((Upload { bytes: request.into_inner(), encoding: ticket.encoding, memory: ticket.memory? }, ticket.record))
-}
 
 #[tonic::async_trait]
 impl VerifierService for Verifier {
@@ -49,8 +44,8 @@ impl VerifierService for Verifier {
     type VerifyStreamStream = Replies;
 
     async fn verify_stream(&self, request: Request<Streaming<Bytes>>) -> Result<Response<Replies>, Status> {
-        let (record, tickets) = (Record::of(request.extensions()).clone(), Tickets::of(request.extensions()));
-        Ok(reply::several(stream::respond(self.0.clone(), (request.into_inner(), tickets), record.clone()), record))
+        let record = Record::of(request.extensions()).clone();
+        Ok(reply::several(stream::respond(self.0.clone(), Items::of(request), record.clone()), record))
     }
 }
 

@@ -19,10 +19,22 @@ const MIN_MEMORY_BUDGET: u64 = 1 << 20;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum StartError {
+    /// A setting cannot be used.
     #[error("{flag}: {reason}")]
-    Setting { flag: &'static str, reason: String },
+    Setting {
+        /// The flag of `optverify serve` that stands for it.
+        flag: &'static str,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// A port or a socket cannot be bound.
     #[error("cannot listen on {address}: {cause}")]
-    Bind { address: String, cause: io::Error },
+    Bind {
+        /// As it was given.
+        address: String,
+        /// The system's error.
+        cause: io::Error,
+    },
 }
 
 impl StartError {
@@ -35,7 +47,9 @@ impl StartError {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Listen {
+    /// `HOST:PORT`.
     Tcp(String),
+    /// The path of a Unix socket.
     Unix(PathBuf),
 }
 
@@ -64,13 +78,16 @@ impl fmt::Display for Listen {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Tls {
+    /// The server's certificate chain.
     pub certificate: PathBuf,
+    /// The private key of that chain's first certificate.
     pub key: PathBuf,
     /// If set, each client must present a certificate from one of these authorities.
     pub client_ca: Option<PathBuf>,
 }
 
 impl Tls {
+    /// With no client certificates.
     pub fn new(certificate: PathBuf, key: PathBuf) -> Self {
         Self { certificate, key, client_ca: None }
     }
@@ -80,14 +97,19 @@ impl Tls {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Limits {
+    /// The largest request, both as sent and once unpacked.
     pub max_request_bytes: u64,
+    /// The most solutions, rays and witnesses in one request.
     pub max_items: u64,
     /// By default three quarters of the cgroup's limit, or else of the host's memory.
     pub memory_budget: Option<u64>,
     /// By default a third of the budget.
     pub model_cache_bytes: Option<u64>,
+    /// Concurrent calls on one connection.
     pub max_streams: u32,
+    /// Open connections.
     pub max_connections: u32,
+    /// How long a request waits for memory.
     pub admission_wait: Duration,
     /// On the search for a proof, and on the check of a certificate. Zero refuses searches.
     pub max_proof_time: Duration,
@@ -95,10 +117,15 @@ pub struct Limits {
     pub max_proofs: Option<u32>,
     /// By default four times that.
     pub max_queued_proofs: Option<u32>,
+    /// How long a handshake, an upload or a response may stall.
     pub stall_timeout: Duration,
+    /// How long a connection may have no call, or a stream no progress.
     pub idle_timeout: Duration,
+    /// After this, a client is asked to reconnect.
     pub max_connection_age: Option<Duration>,
+    /// How long the server serves on after it reports itself not ready.
     pub shutdown_delay: Duration,
+    /// How long the calls in flight then get to finish.
     pub shutdown_timeout: Duration,
 }
 
@@ -156,17 +183,21 @@ impl Limits {
     }
 }
 
+/// All of a server's settings. Start from the default, and change what you need.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Config {
+    /// Where gRPC is served.
     pub listen: Listen,
     /// Plain HTTP, for metrics and probes.
     pub admin_listen: Option<Listen>,
+    /// With none, connections are in plain text.
     pub tls: Option<Tls>,
     /// Bearer tokens, one on each line.
     pub token_file: Option<PathBuf>,
     /// How many costly checks run at once. By default, one for each core.
     pub threads: Option<std::num::NonZeroUsize>,
+    /// On memory, time, calls and connections.
     pub limits: Limits,
     /// For a process that is this server alone: makes the allocator return its free memory to the system. With it, the
     /// budget bounds the process's resident memory, and not only what is reserved.

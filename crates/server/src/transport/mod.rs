@@ -3,6 +3,7 @@
 mod authority;
 mod connection;
 mod listener;
+mod pause;
 mod socket;
 pub(crate) mod tls;
 

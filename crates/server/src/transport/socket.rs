@@ -1,21 +1,21 @@
-//! The socket as tonic gets it: read in portions, written in batches that time out, and cut on demand.
+//! The socket as tonic gets it. It differs from the plain one in four ways:
 //!
-//! h2 reads for as long as there is data before it hands over one new call. A burst would pile up there, outside the
-//! budget. So reading pauses after each portion, until the calls in it have had their turn to be admitted or refused.
-//! Likewise h2 writes as soon as one call has answered, so a short write pauses, and the other ready calls join it.
+//! - **It is read in portions.** h2 reads for as long as there is data before it hands over one new call, so a burst
+//!   would pile up there, outside the budget. After each portion, reading pauses until the calls in it have had their
+//!   turn to be admitted or refused.
+//! - **Short writes are gathered.** h2 writes as soon as one call has answered. A short write first pauses, so that the
+//!   other calls that are ready share its system call.
+//! - **A write times out** if the peer takes nothing.
+//! - **It can be cut** from outside, which fails whatever waits on it.
 
 use std::{
     io,
-    pin::{Pin, pin},
-    sync::{
-        Arc,
-        atomic::{AtomicBool, Ordering},
-    },
-    task::{Context, Poll, Wake, Waker, ready},
+    pin::Pin,
+    sync::{Arc, atomic::Ordering},
+    task::{Context, Poll, ready},
     time::Duration,
 };
 
-use futures_util::task::AtomicWaker;
 use tokio::{
     io::{AsyncRead, AsyncWrite, ReadBuf},
     time::{Sleep, sleep},
@@ -23,7 +23,7 @@ use tokio::{
 use tokio_util::sync::{CancellationToken, WaitForCancellationFutureOwned};
 use tonic::transport::server::Connected;
 
-use super::listener::Socket;
+use super::{listener::Socket, pause::Pause};
 use crate::call::Origin;
 
 /// What every HTTP/2 client sends first.
@@ -35,36 +35,10 @@ const BATCH_BYTES: usize = 12 << 10;
 /// A call takes a frame to start, and one to be cancelled. A portion's last read may be as large as a frame.
 pub(super) const MAX_CALLS_IN_PORTION: usize = (256 << 10) / 18;
 
-/// It ends once the runtime has run the tasks that were ready, however often the socket is polled before.
-#[derive(Default)]
-struct Pause {
-    is_on: AtomicBool,
-    task: AtomicWaker,
-}
-
-impl Pause {
-    fn begin(self: &Arc<Self>) {
-        self.is_on.store(true, Ordering::SeqCst);
-        let _ = pin!(tokio::task::yield_now()).poll(&mut Context::from_waker(&Waker::from(self.clone())));
-    }
-
-    fn poll_over(&self, cx: &Context<'_>) -> Poll<()> {
-        self.task.register(cx.waker());
-        if self.is_on.load(Ordering::SeqCst) { Poll::Pending } else { Poll::Ready(()) }
-    }
-}
-
-impl Wake for Pause {
-    fn wake(self: Arc<Self>) {
-        self.is_on.store(false, Ordering::SeqCst);
-        self.task.wake();
-    }
-}
-
 pub(super) struct Guarded {
     socket: Box<dyn Socket>,
     origin: Arc<Origin>,
-    /// What is left to tell again of the preface, which the handshake has read.
+    /// The handshake has read the preface, so h2 is given it again. This is what is left of it.
     preface: &'static [u8],
     /// What is left of the current portion.
     portion: usize,
@@ -73,7 +47,8 @@ pub(super) struct Guarded {
     /// Whether the batch that is being written has had its pause.
     is_gathered: bool,
     write_timeout: Duration,
-    stalled: Option<Pin<Box<Sleep>>>,
+    /// Runs while a write makes no progress.
+    stall_timer: Option<Pin<Box<Sleep>>>,
     cut: Pin<Box<WaitForCancellationFutureOwned>>,
 }
 
@@ -88,25 +63,45 @@ impl Guarded {
             write_pause: Arc::default(),
             is_gathered: false,
             write_timeout,
-            stalled: None,
+            stall_timer: None,
             cut: Box::pin(cut.cancelled_owned()),
         }
     }
 
-    /// What a wait for the socket becomes: an error if the connection has been cut.
-    fn waiting<T>(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<T>> {
-        self.cut.as_mut().poll(cx).map(|()| Err(io::ErrorKind::ConnectionAborted.into()))
+    /// Ready with an error once the connection has been cut. Until then the task is woken if that happens.
+    fn poll_cut(&mut self, cx: &mut Context<'_>) -> Poll<io::Error> {
+        self.cut.as_mut().poll(cx).map(|()| io::ErrorKind::ConnectionAborted.into())
     }
 
-    fn timed<T>(&mut self, cx: &mut Context<'_>, progress: Poll<io::Result<T>>) -> Poll<io::Result<T>> {
-        if progress.is_ready() {
-            self.stalled = None;
-            return progress;
+    /// For a write that has to wait: ready with an error once it has stalled for too long, or has been cut.
+    fn poll_stalled(&mut self, cx: &mut Context<'_>) -> Poll<io::Error> {
+        let timer = self.stall_timer.get_or_insert_with(|| Box::pin(sleep(self.write_timeout)));
+        if timer.as_mut().poll(cx).is_ready() {
+            return Poll::Ready(io::ErrorKind::TimedOut.into());
         }
-        match self.stalled.get_or_insert_with(|| Box::pin(sleep(self.write_timeout))).as_mut().poll(cx) {
-            Poll::Ready(()) => Poll::Ready(Err(io::ErrorKind::TimedOut.into())),
-            Poll::Pending => self.waiting(cx),
+        self.poll_cut(cx)
+    }
+
+    /// Applies the write timeout to what the socket has just answered.
+    fn with_timeout<T>(&mut self, cx: &mut Context<'_>, progress: Poll<io::Result<T>>) -> Poll<io::Result<T>> {
+        if progress.is_pending() {
+            return self.poll_stalled(cx).map(Err);
         }
+        self.stall_timer = None;
+        progress
+    }
+
+    /// Ready once there is some of a portion left to read.
+    fn poll_portion(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        if self.portion == 0 {
+            // A peer that always has data never makes a read wait, so a cut is noticed here too.
+            if let Poll::Ready(error) = self.poll_cut(cx) {
+                return Poll::Ready(Err(error));
+            }
+            ready!(self.read_pause.poll_over(cx));
+            self.portion = PORTION_BYTES;
+        }
+        Poll::Ready(Ok(()))
     }
 }
 
@@ -129,19 +124,14 @@ impl AsyncRead for Guarded {
         if !self.preface.is_empty() {
             return Pin::new(&mut self.preface).poll_read(cx, buffer);
         }
-        if self.portion == 0 {
-            if self.waiting::<()>(cx).is_ready() {
-                return self.waiting(cx);
-            }
-            ready!(self.read_pause.poll_over(cx));
-            self.portion = PORTION_BYTES;
-        }
-        let (before, progress) = (buffer.filled().len(), Pin::new(&mut self.socket).poll_read(cx, buffer));
+        ready!(self.poll_portion(cx))?;
+        let before = buffer.filled().len();
+        let progress = Pin::new(&mut self.socket).poll_read(cx, buffer);
         // A task that has used up its turn is told to wait though there is data.
         let is_drained = progress.is_pending() && tokio::task::coop::has_budget_remaining();
         self.origin.is_drained.store(is_drained, Ordering::Relaxed);
         if progress.is_pending() {
-            return self.waiting(cx);
+            return self.poll_cut(cx).map(Err);
         }
         self.portion = self.portion.saturating_sub(buffer.filled().len() - before);
         if self.portion == 0 {
@@ -155,25 +145,27 @@ impl AsyncRead for Guarded {
 impl AsyncWrite for Guarded {
     fn poll_write(mut self: Pin<&mut Self>, cx: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
         if bytes.len() < BATCH_BYTES {
-            if !std::mem::replace(&mut self.is_gathered, true) {
+            if !self.is_gathered {
+                self.is_gathered = true;
                 self.write_pause.begin();
             }
             ready!(self.write_pause.poll_over(cx));
         }
         let progress = Pin::new(&mut self.socket).poll_write(cx, bytes);
-        self.timed(cx, progress)
+        self.with_timeout(cx, progress)
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         self.is_gathered = false;
         match Pin::new(&mut self.socket).poll_flush(cx) {
-            Poll::Pending => self.timed(cx, Poll::Pending),
+            Poll::Pending => self.poll_stalled(cx).map(Err),
+            // A flush with nothing to write is no progress, so the timer runs on.
             flushed => flushed,
         }
     }
 
     fn poll_shutdown(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         let progress = Pin::new(&mut self.socket).poll_shutdown(cx);
-        self.timed(cx, progress)
+        self.with_timeout(cx, progress)
     }
 }

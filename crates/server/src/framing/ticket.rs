@@ -5,23 +5,13 @@ use std::{
     sync::{Arc, Mutex, PoisonError},
 };
 
-use bytes::Bytes;
-
 use crate::{compression::Encoding, failure::Failure, record::Record, resources::Reservation};
 
 /// This much of an item that is refused is let through, to be searched for its tag.
-pub(crate) const TAG_BYTES: usize = 4096;
-
-/// A message as sent, with the memory that admitted it.
-#[derive(Debug)]
-pub(crate) struct Upload {
-    pub bytes: Bytes,
-    pub encoding: Option<Encoding>,
-    pub memory: Reservation,
-}
+pub(super) const HEAD_BYTES: usize = 4096;
 
 #[derive(Debug)]
-pub(crate) struct Ticket {
+pub(super) struct Ticket {
     /// The call's, or in a stream the item's.
     pub record: Arc<Record>,
     pub encoding: Option<Encoding>,
@@ -31,7 +21,7 @@ pub(crate) struct Ticket {
 
 /// One for each message, in order. It travels in the request's extensions.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Tickets(Arc<Mutex<VecDeque<Ticket>>>);
+pub(super) struct Tickets(Arc<Mutex<VecDeque<Ticket>>>);
 
 impl Tickets {
     pub fn of(extensions: &http::Extensions) -> Self {
