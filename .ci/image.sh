@@ -16,7 +16,7 @@ mkdir -p "$root/usr" "$root/tmp" target/image
 for folder in bin lib lib64; do ln -s "usr/$folder" "$root/$folder"; done
 "${buildah[@]}" config --env PATH=/rust/bin:/usr/bin --env CARGO_HOME=/cargo --env CARGO_NET_OFFLINE=true "$builder"
 # What is tested is the Dockerfile and the static link, so the build need not be optimized.
-"${buildah[@]}" config --env CARGO_PROFILE_RELEASE_OPT_LEVEL=0 --env CARGO_PROFILE_RELEASE_LTO=off "$builder"
+"${buildah[@]}" config --env CARGO_PROFILE_DIST_OPT_LEVEL=0 --env CARGO_PROFILE_DIST_LTO=off "$builder"
 "${buildah[@]}" commit --quiet "$builder" builder
 "${buildah[@]}" build --pull=false --build-arg BUILDER=localhost/builder --tag optverify --file docker/Dockerfile \
   --volume /usr:/usr:ro --volume /etc/alternatives:/etc/alternatives:ro --volume "$(rustc --print sysroot):/rust:ro" \

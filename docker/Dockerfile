@@ -9,8 +9,8 @@ COPY . .
 # Naming the target keeps the flag away from build scripts and macros, which cannot be static.
 RUN target="$(rustc --print host-tuple)" \
     && RUSTFLAGS="-C target-feature=+crt-static -C strip=symbols" \
-       cargo build --release --locked --package optverify --target "$target" --target-dir /build \
-    && cp "/build/$target/release/optverify" /optverify
+       cargo build --profile dist --locked --package optverify --target "$target" --target-dir /build \
+    && cp "/build/$target/dist/optverify" /optverify
 
 FROM scratch
 COPY --from=build /optverify /optverify

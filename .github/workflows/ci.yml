@@ -38,7 +38,7 @@ jobs:
           python-version: "3.11"
       - uses: PyO3/maturin-action@v1
         with:
-          args: --release --manifest-path crates/python/Cargo.toml --out dist
+          args: --profile dist --manifest-path crates/python/Cargo.toml --out dist
           manylinux: 2_28
       - run: |
           python -m pip install dist/*.whl

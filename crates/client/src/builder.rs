@@ -32,6 +32,7 @@ impl Client {
         Self::builder().address(address).build()
     }
 
+    /// For a client with several addresses, TLS, a token or other time limits.
     pub fn builder() -> Builder {
         Builder::new()
     }
@@ -50,6 +51,7 @@ impl Builder {
         self
     }
 
+    /// Connects with TLS.
     pub fn tls(self, tls: Tls) -> Self {
         Self { tls: Some(tls), ..self }
     }

@@ -15,18 +15,22 @@ use crate::codec::Pieces;
 pub struct Check(pub(crate) Pieces);
 
 impl Check {
+    /// A point, multipliers or a basis, with no claim about the whole solve.
     pub fn solution(solution: SolutionProto) -> Self {
         Answer::Solution(solution).into()
     }
 
+    /// A solver's whole result, whose claims are checked too.
     pub fn result(result: SolveResultProto) -> Self {
         Answer::Result(result).into()
     }
 
+    /// A direction in which the objective is said to improve without end.
     pub fn primal_ray(ray: PrimalRayProto) -> Self {
         Answer::PrimalRay(ray).into()
     }
 
+    /// Multipliers that are said to prove the model infeasible.
     pub fn dual_ray(ray: DualRayProto) -> Self {
         Answer::DualRay(ray).into()
     }
@@ -36,6 +40,7 @@ impl Check {
         Self(request.into().into())
     }
 
+    /// Sets the tolerances and the other options.
     pub fn options(self, options: Options) -> Self {
         self.merge(&VerifyRequest { options: Some(options), ..VerifyRequest::default() })
     }

@@ -11,10 +11,13 @@ use crate::codec::Pieces;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct FieldViolation {
+    /// Its path, such as `model.variables.ids[3]`.
     pub field: String,
+    /// What is wrong with it.
     pub description: String,
 }
 
+/// Why a call gave no report.
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -24,7 +27,12 @@ pub enum Error {
     /// The request is not one that can be checked, or a model to register is not well formed.
     #[error("{message}")]
     #[non_exhaustive]
-    InvalidRequest { message: String, violations: Vec<FieldViolation> },
+    InvalidRequest {
+        /// The server's own words.
+        message: String,
+        /// The fields at fault.
+        violations: Vec<FieldViolation>,
+    },
     /// The server does not know this field of the request, which holds the model. It has to be upgraded.
     #[error("the server is too old for this model, which needs the request's field `{0}`: upgrade the server")]
     ServerTooOld(&'static str),
@@ -34,6 +42,7 @@ pub enum Error {
     /// The request passes one of the server's limits, so sending it again will not help.
     #[error("{0}")]
     TooLarge(String),
+    /// The token is missing or wrong.
     #[error("{0}")]
     Unauthenticated(String),
     /// The server's certificate is not trusted, or ours was refused.
@@ -42,13 +51,22 @@ pub enum Error {
     /// No replica could be reached within [`Builder::connect_patience`](crate::Builder::connect_patience).
     #[error("the server is unavailable: {0}")]
     Unavailable(String),
+    /// The call's deadline passed.
     #[error("the deadline passed{}", last_failure.as_ref().map_or(String::new(), |failure| format!(" while retrying: {failure}")))]
     #[non_exhaustive]
-    DeadlineExceeded { last_failure: Option<String> },
+    DeadlineExceeded {
+        /// Why the last attempt failed, if the call was being retried.
+        last_failure: Option<String>,
+    },
     /// Any other gRPC status.
     #[error("the server failed with status {code}: {message}")]
     #[non_exhaustive]
-    Server { code: i32, message: String },
+    Server {
+        /// The gRPC status code.
+        code: i32,
+        /// The server's own words.
+        message: String,
+    },
 }
 
 impl Error {

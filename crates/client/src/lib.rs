@@ -21,6 +21,8 @@
 //!
 //! A wrong answer is a [`Report`](proto::v1::Report), never an [`Error`].
 
+#![warn(missing_docs)]
+
 mod builder;
 mod check;
 mod client;

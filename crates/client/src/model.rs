@@ -106,6 +106,7 @@ impl ModelHandle {
         Ok(response.summary.unwrap_or_default())
     }
 
+    /// Checks one answer. The model is uploaded first if the replica does not hold it.
     pub async fn verify(&self, check: Check) -> Result<Report, Error> {
         let (deadline, check) = (self.client.deadline(), &check);
         let response =

@@ -13,6 +13,7 @@ pub struct Tls {
 }
 
 impl Tls {
+    /// Trusts the system's authorities, and presents no certificate.
     pub fn new() -> Self {
         Self::default()
     }

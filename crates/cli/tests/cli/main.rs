@@ -3,27 +3,25 @@
 #![cfg(unix)]
 
 mod batch;
-mod cache;
 mod check;
 mod compare;
 mod corpus;
-mod fairness;
-mod farm;
 mod flags;
+mod frozen_server;
 mod general;
 mod guide;
 mod infeasibility;
-mod limits;
+mod logs_and_metrics;
 mod manifests;
 mod nonlinear;
-mod operations;
 mod origins;
+mod proof_limits;
 mod proofs;
-mod protocol;
-mod proving;
 mod released;
 mod remedies;
+mod resident_memory;
 mod security;
+mod shutdown;
 mod solvers;
 mod statements;
 mod support;

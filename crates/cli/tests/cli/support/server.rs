@@ -1,8 +1,8 @@
 //! A server process on loopback, which ends with its test.
 
 use std::{
-    io::{BufRead, BufReader, Read, Write},
-    net::TcpStream,
+    io::{BufRead, BufReader},
+    ops::Deref,
     process::{Child, Command, Stdio},
     sync::{
         Arc, Mutex,
@@ -13,12 +13,12 @@ use std::{
 use optverify_client::Client;
 use serde_json::Value;
 
-use super::{PATIENCE, command, eventually, signal};
+use super::{Admin, PATIENCE, command, eventually, signal};
 
 pub struct Server {
     child: Child,
     pub address: String,
-    admin: String,
+    admin: Admin,
     log: Arc<Mutex<String>>,
     /// While this is set, nobody reads the log.
     pub is_log_stuck: Arc<AtomicBool>,
@@ -39,7 +39,7 @@ impl Server {
         let mut server = Self {
             child,
             address: String::new(),
-            admin: String::new(),
+            admin: Admin(String::new()),
             log: Arc::default(),
             is_log_stuck: Arc::default(),
         };
@@ -47,7 +47,7 @@ impl Server {
         let keep = move |line: &String| *log.lock().unwrap() += &format!("{line}\n");
         let listening = lines.by_ref().inspect(&keep).find(|line| line.contains(r#""message":"listening""#));
         let listening: Value = listening.unwrap_or_else(|| panic!("no start: {}", server.log())).parse().unwrap();
-        [server.address, server.admin] =
+        [server.address, server.admin.0] =
             ["address", "admin_address"].map(|key| listening[key].as_str().unwrap().to_owned());
         let is_stuck = Arc::downgrade(&server.is_log_stuck);
         std::thread::spawn(move || {
@@ -69,26 +69,6 @@ impl Server {
         self.log.lock().unwrap().clone()
     }
 
-    /// The whole HTTP response.
-    pub fn get(&self, path: &str) -> String {
-        let (mut socket, mut response) = (TcpStream::connect(&self.admin).unwrap(), String::new());
-        socket.write_all(format!("GET {path} HTTP/1.1\r\nHost: localhost\r\n\r\n").as_bytes()).unwrap();
-        socket.read_to_string(&mut response).unwrap();
-        response
-    }
-
-    /// The sum of the series that start like this.
-    pub fn metric(&self, start: &str) -> u64 {
-        let metrics = self.get("/metrics");
-        let series =
-            metrics.lines().filter(|line| line.strip_prefix("optverify_").is_some_and(|line| line.starts_with(start)));
-        series.map(|line| line.rsplit(' ').next().unwrap().parse::<u64>().unwrap()).sum()
-    }
-
-    pub async fn until(&self, metric: &str, holds: impl Fn(u64) -> bool) {
-        eventually(metric, || holds(self.metric(metric))).await;
-    }
-
     /// A figure of the process's status in `/proc`, such as `Threads`.
     #[cfg(target_os = "linux")]
     pub fn status(&self, name: &str) -> u64 {
@@ -108,6 +88,14 @@ impl Server {
     pub async fn exit_code(&mut self) -> Option<i32> {
         eventually("the server exits", || self.child.try_wait().unwrap().is_some()).await;
         self.child.wait().unwrap().code()
+    }
+}
+
+impl Deref for Server {
+    type Target = Admin;
+
+    fn deref(&self) -> &Admin {
+        &self.admin
     }
 }
 

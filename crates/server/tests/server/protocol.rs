@@ -2,15 +2,14 @@
 
 use http_body_util::Empty;
 use hyper_util::rt::{TokioExecutor, TokioIo};
-use optverify_proto::v1::{VerifyResponse, VerifyStreamResponse};
+use optverify_proto::v1::VerifyResponse;
+use optverify_testing::*;
 use prost::Message;
 use tonic::Code;
 
-use crate::support::*;
-
 #[tokio::test]
 async fn health_checks_may_be_compressed() {
-    let server = Server::start(&[]);
+    let server = LocalServer::start();
     let connection = Connection::open(&server.address).await;
     for encoding in ["gzip", "zstd"] {
         let headers = [("grpc-encoding", encoding)];
@@ -23,7 +22,7 @@ async fn health_checks_may_be_compressed() {
 
 #[tokio::test]
 async fn what_is_not_grpc_gets_an_http_error() {
-    let server = Server::start(&[]);
+    let server = LocalServer::start();
     let socket = TokioIo::new(tokio::net::TcpStream::connect(&server.address).await.unwrap());
     let (mut sender, connection) = hyper::client::conn::http2::handshake(TokioExecutor::new(), socket).await.unwrap();
     tokio::spawn(connection);
@@ -44,7 +43,7 @@ async fn what_is_not_grpc_gets_an_http_error() {
 
 #[tokio::test]
 async fn faults_of_framing_get_the_statuses_that_grpc_prescribes() {
-    let server = Server::start(&[]);
+    let server = LocalServer::start();
     let (connection, message) = (Connection::open(&server.address).await, inline(1).encode_to_vec());
     let cases = [
         ("identity", frame(true, &message), Code::Internal, "Compressed-Flag"),
@@ -66,31 +65,12 @@ async fn faults_of_framing_get_the_statuses_that_grpc_prescribes() {
 async fn too_much_metadata_fails_its_call_alone() {
     let folder = tempfile::tempdir().unwrap();
     for address in ["127.0.0.1:0".into(), format!("unix:{}/server.sock", folder.path().display())] {
-        let server = Server::start_at(&address, &[]);
+        let server = LocalServer::at(&address);
         let (connection, body) = (Connection::open(&server.address).await, frame(false, &inline(1).encode_to_vec()));
         let call = async |size| {
             connection.call::<VerifyResponse>("Verify", &[("note", &"~".repeat(size))], body.clone()).await
         };
         assert_status(call(20_000).await, Code::ResourceExhausted, &["metadata", "16384"]);
         assert!(call(15_000).await.is_ok());
-    }
-}
-
-#[tokio::test]
-async fn a_busy_stream_is_asked_to_end_at_the_connections_age_and_at_shutdown() {
-    for (age, words) in [("1s", "--max-connection-age"), ("1h", "shutting down")] {
-        let server = Server::start(&["--max-connection-age", age, "--shutdown-timeout", "1h"]);
-        let mut stream = Connection::open(&server.address).await.start("VerifyStream", &[]);
-        let (start, mut is_signalled) = (std::time::Instant::now(), age == "1s");
-        let ending = loop {
-            assert!(start.elapsed() < PATIENCE, "the stream is still served");
-            stream.send(item(inline(1)));
-            match stream.next::<VerifyStreamResponse>().await {
-                Ok(Some(_)) if !std::mem::replace(&mut is_signalled, true) => server.terminate(),
-                Ok(Some(_)) => {}
-                ending => break ending,
-            }
-        };
-        assert_status(ending, Code::Unavailable, &[words]);
     }
 }

@@ -18,7 +18,7 @@ use tokio::{
 };
 use tonic::{Code, Status};
 
-use super::PATIENCE;
+use crate::PATIENCE;
 
 /// The prefix of a message of this length, and nothing of the message.
 pub fn announced(length: u32) -> Vec<u8> {

@@ -10,8 +10,7 @@ use std::{
 use futures_util::{Stream, StreamExt, stream};
 use optverify_client::{Builder, Check, Client, Error, ModelHandle};
 use optverify_proto::v1::{Report, Verdict};
-
-use crate::support::*;
+use optverify_testing::*;
 
 const CHECKS: usize = 10_000;
 
@@ -22,7 +21,10 @@ fn checks() -> impl Stream<Item = Check> {
 }
 
 /// Gives the replicas that are left, with the restarted one first.
-async fn survive(reports: impl Stream<Item = Result<Report, Error>>, mut replicas: Vec<Server>) -> Vec<Server> {
+async fn survive(
+    reports: impl Stream<Item = Result<Report, Error>>,
+    mut replicas: Vec<LocalServer>,
+) -> Vec<LocalServer> {
     let (mut reports, mut count) = (pin!(reports), 0);
     while let Some(report) = reports.next().await {
         let report = report.unwrap();
@@ -33,7 +35,7 @@ async fn survive(reports: impl Stream<Item = Result<Report, Error>>, mut replica
             let busiest = (0..replicas.len()).max_by_key(|&index| replicas[index].metric("requests_total")).unwrap();
             let address = replicas.remove(busiest).address.clone();
             if count == CHECKS / 3 {
-                replicas.insert(0, Server::start_at(&address, &[]));
+                replicas.insert(0, LocalServer::at(&address));
             }
         }
     }
@@ -42,9 +44,9 @@ async fn survive(reports: impl Stream<Item = Result<Report, Error>>, mut replica
 }
 
 /// Each has a loopback address of its own where the system allows, so that no other test's server takes a freed port.
-fn replicas(group: u8) -> Vec<Server> {
+fn replicas(group: u8) -> Vec<LocalServer> {
     let host = if cfg!(target_os = "linux") { format!("127.0.{group}.1") } else { "127.0.0.1".into() };
-    (0..3).map(|_| Server::start_at(&format!("{host}:0"), &[])).collect()
+    (0..3).map(|_| LocalServer::at(&format!("{host}:0"))).collect()
 }
 
 fn model_at<'a>(addresses: impl Iterator<Item = &'a String>) -> ModelHandle {
@@ -72,31 +74,6 @@ async fn through_a_stream() {
     let streamed: u64 =
         replicas.iter().map(|replica| replica.metric(r#"requests_total{rpc="VerifyStreamItem",status="OK""#)).sum();
     assert!(streamed > CHECKS as u64 / 2, "{streamed}");
-}
-
-#[tokio::test(flavor = "multi_thread")]
-async fn a_batch_is_spread_over_the_replicas_and_leaves_a_frozen_one_alone_until_it_answers() {
-    let replicas = replicas(4);
-    let model = model_at(replicas.iter().map(|replica| &replica.address));
-    let batch = async || assert!(model.verify_stream(checks().take(600)).all(async |report| report.is_ok()).await);
-    let served = |replica: &Server| replica.metric(r#"requests_total{rpc="VerifyStreamItem",status="OK""#);
-    batch().await;
-    assert!(replicas.iter().all(|replica| served(replica) > 20));
-
-    replicas[0].signal("STOP");
-    batch().await;
-    // A check that went to the frozen replica would outlast this deadline.
-    let hasty = model.with_timeout(Duration::from_millis(2_500));
-    for _ in 0..30 {
-        hasty.verify(Check::solution(point(0.5))).await.unwrap();
-        tokio::time::sleep(Duration::from_millis(100)).await;
-    }
-    replicas[0].signal("CONT");
-    let (before, start) = (served(&replicas[0]), std::time::Instant::now());
-    while served(&replicas[0]) < before + 100 {
-        assert!(start.elapsed() < PATIENCE);
-        batch().await;
-    }
 }
 
 struct Proxy(Child);

@@ -1,7 +1,7 @@
 //! Runs the example that mounts the services in a server of its own.
 
 #[allow(dead_code, reason = "its main is not called")]
-#[path = "../examples/mounted.rs"]
+#[path = "../../examples/mounted.rs"]
 mod example;
 
 use optverify_proto::{

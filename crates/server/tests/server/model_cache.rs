@@ -6,13 +6,12 @@ use optverify_proto::v1::{
     Verdict, VerifyRequest, VerifyStreamRequest, VerifyStreamResponse, verify_request::ModelSource,
     verify_stream_response::Outcome,
 };
+use optverify_testing::*;
 use prost::Message;
-
-use crate::support::*;
 
 #[tokio::test]
 async fn the_same_bytes_get_the_same_id_everywhere_and_the_same_report() {
-    let (first, second) = (Server::start(&[]), Server::start(&[]));
+    let (first, second) = (LocalServer::start(), LocalServer::start());
     let model = first.client().model(&unit_box("box", 3));
     assert_eq!(model.register().await.unwrap().variables, 3);
     let by_id = request(ModelSource::ModelId(model.id().unwrap()));
@@ -24,7 +23,7 @@ async fn the_same_bytes_get_the_same_id_everywhere_and_the_same_report() {
 
 #[tokio::test]
 async fn a_malformed_model_is_refused_by_field_but_still_gets_a_report() {
-    let (server, mut broken) = (Server::start(&[]), unit_box("box", 2));
+    let (server, mut broken) = (LocalServer::start(), unit_box("box", 2));
     broken.variables.as_mut().unwrap().lower_bounds = vec![f64::NAN];
     let model = server.client().model(&broken);
     let Err(Error::InvalidRequest { violations, .. }) = model.register().await else { panic!("registered") };
@@ -38,7 +37,7 @@ async fn a_malformed_model_is_refused_by_field_but_still_gets_a_report() {
 
 #[tokio::test]
 async fn concurrent_uploads_are_compiled_once_and_a_handle_uploads_once() {
-    let server = Server::start(&[]);
+    let server = LocalServer::start();
     let (client, upload) = (server.client(), VerifyRequest { cache_model: true, ..inline(100_000) });
     assert!(join_all((0..8).map(|_| client.verify(&upload))).await.iter().all(Result::is_ok));
     assert_eq!(server.metric("model_compilations_total"), 1);
@@ -50,7 +49,7 @@ async fn concurrent_uploads_are_compiled_once_and_a_handle_uploads_once() {
 
 #[tokio::test]
 async fn eviction_disturbs_neither_a_running_check_nor_a_handle() {
-    let server = Server::start(&["--model-cache-bytes", "8MiB"]);
+    let server = LocalServer::with(|config| config.limits.model_cache_bytes = Some(8 * MIB));
     let client = server.client();
     let (first, second) = (client.model(&unit_box("box", 200_000)), client.model(&unit_box("other", 200_000)));
     first.register().await.unwrap();
@@ -71,7 +70,10 @@ async fn eviction_disturbs_neither_a_running_check_nor_a_handle() {
 
 #[tokio::test]
 async fn the_cache_gives_way_to_a_request_that_needs_its_room() {
-    let server = Server::start(&["--memory-budget", "40MiB", "--model-cache-bytes", "32MiB"]);
+    let server = LocalServer::with(|config| {
+        config.limits.memory_budget = Some(40 * MIB);
+        config.limits.model_cache_bytes = Some(32 * MIB);
+    });
     for name in ["a", "b", "c", "d", "e", "f", "g", "h"] {
         server.client().model(&unit_box(name, 100_000)).register().await.unwrap();
     }
@@ -81,7 +83,7 @@ async fn the_cache_gives_way_to_a_request_that_needs_its_room() {
 
 #[tokio::test]
 async fn a_streams_item_can_use_the_model_that_the_one_before_it_brings() {
-    let (known, server) = (Server::start(&[]), Server::start(&[]));
+    let (known, server) = (LocalServer::start(), LocalServer::start());
     let upload = VerifyRequest { cache_model: true, ..inline(200_000) };
     let by_id = request(ModelSource::ModelId(known.client().verify(&upload).await.unwrap().model_id));
     let mut call = Connection::open(&server.address).await.start("VerifyStream", &[]);
