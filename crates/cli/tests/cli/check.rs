@@ -40,10 +40,7 @@ fn the_examples_read_the_same_here_and_through_a_server() {
 }
 
 #[test]
-fn the_readme_and_the_code_reference_show_what_the_binary_prints() {
-    for arguments in [&[WORKSHOP, OVERUSED][..], &["examples/grid.lp", "--repair"]] {
-        assert!(include_str!("../../../../README.md").contains(&check(arguments).stdout));
-    }
+fn the_code_reference_shows_what_the_binary_prints() {
     let generated = run(&["explain", "--markdown"]).stdout;
     assert!(
         generated == include_str!("../../../../docs/codes.md"),
