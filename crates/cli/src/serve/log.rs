@@ -1,10 +1,11 @@
-//! The server's log. Writing a line never blocks: a thread of its own drains a bounded buffer to standard error.
+//! The server's log. Writing a line never blocks: tracing-appender's thread takes the lines from a bounded queue.
 
 use std::{
     io::{self, IsTerminal, Write},
     sync::{
-        Arc, Condvar, Mutex, MutexGuard, PoisonError,
+        Arc,
         atomic::{AtomicU64, Ordering},
+        mpsc,
     },
     thread,
     time::Duration,
@@ -12,6 +13,7 @@ use std::{
 
 use opentelemetry_sdk::trace::SdkTracer;
 use optverify_server::SPAN_TARGET;
+use tracing_appender::non_blocking::{NonBlocking, NonBlockingBuilder, WorkerGuard};
 use tracing_subscriber::{
     Layer,
     filter::{LevelFilter, Targets},
@@ -19,12 +21,10 @@ use tracing_subscriber::{
     util::SubscriberInitExt,
 };
 
-use super::json_line::JsonLine;
-
-/// Some 4,000 lines. Beyond it, new ones are dropped.
-const MAX_BUFFER_BYTES: usize = 1 << 20;
-/// After each write, lines gather for this long, so that a busy server does not wake the thread for each.
-const GATHERING: Duration = Duration::from_millis(2);
+/// Beyond this, new lines are dropped.
+const MAX_QUEUED_LINES: usize = 4000;
+/// Lines that are ready together share a write of about this size.
+const BATCH_BYTES: usize = 64 << 10;
 /// How long the process waits at its end for a log that is not being read.
 const LAST_WAIT: Duration = Duration::from_millis(500);
 
@@ -34,60 +34,21 @@ pub enum LogFormat {
     Text,
 }
 
-#[derive(Default)]
-struct Pending {
-    lines: Vec<u8>,
-    is_writing: bool,
-}
-
-#[derive(Default)]
-struct Buffer {
-    pending: Mutex<Pending>,
-    changed: Condvar,
+/// Before the queue: keeps the metric up to date, also while the thread behind it is stuck.
+struct Counted {
+    queue: NonBlocking,
+    /// How many of the lines that the queue has dropped are in `dropped`.
+    counted: AtomicU64,
     dropped: Arc<AtomicU64>,
 }
 
-impl Buffer {
-    fn pending(&self) -> MutexGuard<'_, Pending> {
-        self.pending.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn drain(&self) {
-        let (mut lines, mut reported) = (Vec::new(), 0);
-        loop {
-            let mut pending = self.pending();
-            pending.is_writing = false;
-            self.changed.notify_all();
-            pending =
-                self.changed.wait_while(pending, |now| now.lines.is_empty()).unwrap_or_else(PoisonError::into_inner);
-            std::mem::swap(&mut pending.lines, &mut lines);
-            pending.is_writing = true;
-            drop(pending);
-            if io::stderr().write_all(&lines).is_err() {
-                self.dropped.fetch_add(lines.iter().filter(|&&byte| byte == b'\n').count() as u64, Ordering::Relaxed);
-            } else if let dropped @ 1.. = self.dropped.load(Ordering::Relaxed) - reported {
-                tracing::warn!(dropped, "log lines were dropped, since they were not read in time");
-                reported += dropped;
-            }
-            lines.clear();
-            thread::sleep(GATHERING);
-        }
-    }
-}
-
-/// Each call is given one whole line.
-impl Write for &Buffer {
+impl Write for &Counted {
     fn write(&mut self, line: &[u8]) -> io::Result<usize> {
-        let mut pending = self.pending();
-        if pending.lines.len() + line.len() > MAX_BUFFER_BYTES {
-            self.dropped.fetch_add(1, Ordering::Relaxed);
-        } else {
-            if pending.lines.is_empty() && !pending.is_writing {
-                self.changed.notify_all();
-            }
-            pending.lines.extend(line);
-        }
-        Ok(line.len())
+        let written = self.queue.clone().write(line);
+        let total = self.queue.error_counter().dropped_lines() as u64;
+        let new = total.saturating_sub(self.counted.fetch_max(total, Ordering::Relaxed));
+        self.dropped.fetch_add(new, Ordering::Relaxed);
+        written
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -95,18 +56,58 @@ impl Write for &Buffer {
     }
 }
 
+/// Behind the queue: writes to standard error, and says so once it can if lines were lost.
+struct Sink {
+    lines: Vec<u8>,
+    dropped: Arc<AtomicU64>,
+    reported: u64,
+}
+
+impl Write for Sink {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        self.lines.extend(line);
+        if self.lines.len() >= BATCH_BYTES {
+            self.flush()?;
+        }
+        Ok(line.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        if io::stderr().write_all(&self.lines).is_err() {
+            let lost = self.lines.iter().filter(|&&byte| byte == b'\n').count();
+            self.dropped.fetch_add(lost as u64, Ordering::Relaxed);
+        } else if !self.lines.is_empty()
+            && let dropped @ 1.. = self.dropped.load(Ordering::Relaxed) - self.reported
+        {
+            self.reported += dropped;
+            tracing::warn!(dropped, "log lines were dropped, since they were not read in time");
+        }
+        self.lines.clear();
+        Ok(())
+    }
+}
+
 /// Dropping it waits a little for the last lines.
-pub struct Log(Arc<Buffer>);
+pub struct Log {
+    worker: Option<WorkerGuard>,
+    dropped: Arc<AtomicU64>,
+}
 
 impl Log {
     /// Spans go to `tracer`, and never to the log.
-    pub fn start(format: Option<LogFormat>, level: LevelFilter, tracer: Option<SdkTracer>) -> io::Result<Self> {
-        let (buffer, is_terminal) = (Arc::new(Buffer::default()), io::stderr().is_terminal());
-        let drained = buffer.clone();
-        thread::Builder::new().name("optverify-log".into()).spawn(move || drained.drain())?;
-        let lines = tracing_subscriber::fmt::layer().with_writer(buffer.clone()).with_target(false);
+    pub fn start(format: Option<LogFormat>, level: LevelFilter, tracer: Option<SdkTracer>) -> Self {
+        let dropped = Arc::<AtomicU64>::default();
+        let sink = Sink { lines: Vec::new(), dropped: dropped.clone(), reported: 0 };
+        let (queue, worker) = NonBlockingBuilder::default()
+            .buffered_lines_limit(MAX_QUEUED_LINES)
+            .thread_name("optverify-log")
+            .finish(sink);
+        let writer = Arc::new(Counted { queue, counted: 0.into(), dropped: dropped.clone() });
+
+        let is_terminal = io::stderr().is_terminal();
+        let lines = tracing_subscriber::fmt::layer().with_writer(writer).with_target(false);
         let lines = match format.unwrap_or(if is_terminal { LogFormat::Text } else { LogFormat::Json }) {
-            LogFormat::Json => lines.event_format(JsonLine).boxed(),
+            LogFormat::Json => lines.json().flatten_event(true).with_current_span(false).with_span_list(false).boxed(),
             LogFormat::Text => lines.with_ansi(is_terminal).boxed(),
         };
         // The libraries' debug lines can hold headers, and so tokens.
@@ -123,17 +124,20 @@ impl Log {
         std::panic::set_hook(Box::new(|panic| {
             tracing::error!(location = panic.location().map(tracing::field::display), "panic")
         }));
-        Ok(Self(buffer))
+        Self { worker: Some(worker), dropped }
     }
 
     pub fn dropped_lines(&self) -> Arc<AtomicU64> {
-        self.0.dropped.clone()
+        self.dropped.clone()
     }
 }
 
 impl Drop for Log {
     fn drop(&mut self) {
-        let is_busy = |pending: &mut Pending| pending.is_writing || !pending.lines.is_empty();
-        drop(self.0.changed.wait_timeout_while(self.0.pending(), LAST_WAIT, is_busy));
+        // The guard's own drop prints if the queue is full, which would block on the same pipe.
+        let worker = self.worker.take();
+        let (done, is_done) = mpsc::channel::<()>();
+        thread::spawn(move || drop((worker, done)));
+        let _ = is_done.recv_timeout(LAST_WAIT);
     }
 }

@@ -1,6 +1,5 @@
 //! `optverify serve`: its flags and its signals.
 
-mod json_line;
 mod log;
 mod traces;
 
@@ -134,7 +133,7 @@ impl Args {
 pub fn run(args: Args, release_memory: Option<fn()>) -> anyhow::Result<Exit> {
     let runtime = tokio::runtime::Runtime::new()?;
     let traces = runtime.block_on(async { Traces::from_environment() })?;
-    let log = Log::start(args.log_format, args.log_level, traces.as_ref().map(Traces::tracer))?;
+    let log = Log::start(args.log_format, args.log_level, traces.as_ref().map(Traces::tracer));
     set_threads(args.threads)?;
     let mut config = args.into_config();
     config.release_memory = release_memory;
