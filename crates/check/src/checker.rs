@@ -136,7 +136,8 @@ impl Checker {
             let sent = sent.context("the request has a `model_id`, which only a server knows: use --server")?;
             return check_here(sent, request, control);
         };
-        let (watcher, rest) = (watcher(control), request.into_bytes()?);
+        let watcher = watcher(control);
+        let rest = request.into_bytes()?;
         if let Some(sent) = sent.filter(|_| self.is_cached) {
             let model = sent.handle(&remote.client);
             let model = watcher.map_or_else(|| model.clone(), |watcher| model.with_progress(watcher));

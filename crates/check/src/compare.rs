@@ -89,7 +89,8 @@ impl Checker {
             request
         };
         let readable: Vec<_> = answers.iter().map(|answer| answer.as_ref().ok().cloned()).collect();
-        let (alone, mut entries) = (Witnesses::default(), Vec::new());
+        let alone = Witnesses::default();
+        let mut entries = Vec::new();
         let requests = answers.into_iter().map(|answer| Ok(request(&answer?, &plain, &alone)));
         self.check_all(requests, false, control, |position, outcome| {
             entries.push(Entry { position, outcome, standing: None, class: Class::Other });

@@ -58,7 +58,8 @@ impl Control {
 
     /// The same control, for the rest of a check that holds this much before any proof or factorization.
     pub(crate) fn beside(&self, in_use: u64) -> anyhow::Result<Self> {
-        let (needed, limit) = (ByteSize(in_use), ByteSize(self.memory_limit));
+        let needed = ByteSize(in_use);
+        let limit = ByteSize(self.memory_limit);
         ensure!(needed <= limit, "the check needs about {needed} of memory, above the --memory-limit of {limit}");
         Ok(Self { memory_limit: self.memory_limit - in_use, ..self.clone() })
     }

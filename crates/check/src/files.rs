@@ -115,7 +115,8 @@ impl Files {
 
     /// Lends the reader, and passes on its progress and its warnings.
     pub fn observed<T>(&self, name: &str, work: impl FnOnce(&mut Reader) -> T) -> T {
-        let (observer, name) = (self.observer.clone(), name.to_owned());
+        let observer = self.observer.clone();
+        let name = name.to_owned();
         let mut reader = self.reader.clone().on_progress(move |done, total| observer.progress(&name, done, total));
         let outcome = work(&mut reader);
         self.observer.finish(reader.take_warnings());

@@ -51,8 +51,11 @@ impl Remarks {
             let is_denied = denied.contains(&code.into());
             for message in messages {
                 let severity = if is_denied { Severity::Error } else { usual };
-                let (code, severity) = (code.into(), severity.into());
-                let (message, field, help) = (message.clone(), field.into(), help.into());
+                let code = code.into();
+                let severity = severity.into();
+                let message = message.clone();
+                let field = field.into();
+                let help = help.into();
                 insert(report, Diagnostic { code, severity, message, field, help, ..Diagnostic::default() });
                 if is_denied {
                     report.set_verdict(Verdict::Rejected);

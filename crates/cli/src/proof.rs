@@ -125,8 +125,8 @@ impl ProofArgs {
 
 /// Each name and its value, or for a model that does not name every variable, an array in its order.
 fn solution(proof: &Proof, model: &Model) -> Option<String> {
-    let (point, variables) =
-        (proof.point.as_ref()?, ModelProto::decode(model.encoded().clone()).ok()?.variables.unwrap_or_default());
+    let point = proof.point.as_ref()?;
+    let variables = ModelProto::decode(model.encoded().clone()).ok()?.variables.unwrap_or_default();
     let exact: HashMap<_, _> = point.ids.iter().zip(&point.fractions).collect();
     let values = variables
         .ids

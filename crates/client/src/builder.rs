@@ -40,7 +40,8 @@ impl Client {
 
 impl Builder {
     fn new() -> Self {
-        let (timeout, connect_patience) = (Duration::from_secs(300), Duration::from_secs(30));
+        let timeout = Duration::from_secs(300);
+        let connect_patience = Duration::from_secs(30);
         let calls = CallSettings { authorization: None, timeout, connect_patience, gzip: false, watcher: None };
         Self { addresses: Vec::new(), tls: None, token: None, calls }
     }

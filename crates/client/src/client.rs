@@ -66,7 +66,8 @@ impl Client {
 
     /// Sends a serialized `VerifyRequest`, so that a solver's bytes reach the server untouched.
     pub async fn verify_encoded(&self, request: impl Into<Bytes>) -> Result<VerifyResponse, Error> {
-        let (deadline, message) = (self.deadline(), &Pieces::from(request.into()));
+        let deadline = self.deadline();
+        let message = &Pieces::from(request.into());
         self.retry(deadline, |replica| async move { self.attempt_check(&replica, message.clone(), deadline).await })
             .await
     }
@@ -84,7 +85,8 @@ impl Client {
         path: &'static str,
         message: Pieces,
     ) -> Result<R, Error> {
-        let (deadline, message) = (self.deadline(), &message);
+        let deadline = self.deadline();
+        let message = &message;
         self.retry(deadline, |replica| async move { self.attempt(&replica, path, message.clone(), deadline).await })
             .await
     }

@@ -108,7 +108,8 @@ impl ModelHandle {
 
     /// Checks one answer. The model is uploaded first if the replica does not hold it.
     pub async fn verify(&self, check: Check) -> Result<Report, Error> {
-        let (deadline, check) = (self.client.deadline(), &check);
+        let deadline = self.client.deadline();
+        let check = &check;
         let response =
             self.client.retry(deadline, |replica| async move { self.attempt(&replica, check, deadline).await });
         Ok(response.await?.report.unwrap_or_default())

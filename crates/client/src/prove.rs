@@ -54,7 +54,8 @@ impl Client {
         };
         let mut request = self.request(message.clone().into_field(prove_request::REQUEST));
         request.set_timeout(deadline.saturating_duration_since(Instant::now()));
-        let (mut grpc, codec) = (self.grpc(replica.channel.clone()).await?, PiecesCodec::<ProveResponse>(PhantomData));
+        let mut grpc = self.grpc(replica.channel.clone()).await?;
+        let codec = PiecesCodec::<ProveResponse>(PhantomData);
         let mut updates = match grpc.server_streaming(request, PathAndQuery::from_static(PROVE), codec).await {
             Err(status) if status.code() == Code::Unimplemented => {
                 return self.attempt(replica, VERIFY, message, deadline).await;

@@ -25,7 +25,8 @@ impl Client {
     {
         let backoff = ExponentialBuilder::new().with_min_delay(FIRST_PAUSE).with_max_delay(LONGEST_PAUSE);
         let mut pauses = backoff.with_jitter().without_max_times().build();
-        let (mut last_failure, mut unreachable_since) = (None, None);
+        let mut last_failure = None;
+        let mut unreachable_since = None;
         let attempts = async {
             loop {
                 let outcome = match self.pool.pick().await {

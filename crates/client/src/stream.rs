@@ -66,7 +66,9 @@ impl Drop for Awaited<'_> {
 
 impl Session {
     async fn verify(self: Arc<Self>, check: Check) -> Result<Report, Error> {
-        let (session, check, deadline) = (&self, &check, self.model.client.deadline());
+        let session = &self;
+        let check = &check;
+        let deadline = self.model.client.deadline();
         let attempt = |replica: Arc<Replica>| async move { session.attempt(&replica, check, deadline).await };
         Ok(self.model.client.retry(deadline, attempt).await?.report.unwrap_or_default())
     }
@@ -111,8 +113,8 @@ async fn exchange(client: Client, channel: Channel, mut items: mpsc::UnboundedRe
         Ok(())
     };
     let receiving = async {
-        let (path, codec) =
-            (PathAndQuery::from_static(VERIFY_STREAM), PiecesCodec::<VerifyStreamResponse>(PhantomData));
+        let path = PathAndQuery::from_static(VERIFY_STREAM);
+        let codec = PiecesCodec::<VerifyStreamResponse>(PhantomData);
         let mut responses = client.grpc(channel).await?.streaming(request, path, codec).await?.into_inner();
         while let Some(response) = responses.message().await? {
             if let Some((answer, outcome)) = in_order.recv().await.zip(response.outcome) {

@@ -20,7 +20,9 @@ pub(crate) fn shortened(name: &str) -> Cow<'_, str> {
 
 /// A name with `*` for each run of digits, and for what each outermost pair of brackets holds.
 pub fn name_pattern(name: &str) -> String {
-    let (mut pattern, mut depth, mut follows_digit) = (String::with_capacity(name.len()), 0_usize, false);
+    let mut pattern = String::with_capacity(name.len());
+    let mut depth = 0_usize;
+    let mut follows_digit = false;
     for letter in name.chars() {
         let is_digit = depth == 0 && letter.is_ascii_digit();
         match letter {

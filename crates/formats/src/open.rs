@@ -38,7 +38,8 @@ pub fn unpacked(mut input: impl Read + Send + 'static) -> io::Result<Box<dyn Buf
 /// As [`unpacked`], and in UTF-8 if the text is in UTF-16.
 pub fn unpacked_text(input: impl Read + Send + 'static) -> io::Result<Box<dyn BufRead + Send>> {
     const HEAD_BYTES: u64 = 64;
-    let (mut rest, mut start) = (unpacked(input)?, Vec::new());
+    let mut rest = unpacked(input)?;
+    let mut start = Vec::new();
     rest.by_ref().take(HEAD_BYTES).read_to_end(&mut start)?;
     let encoding = marked_encoding(&start).map(|(encoding, _)| encoding).filter(|&encoding| encoding != UTF_8);
     let whole = io::Cursor::new(start).chain(rest);
@@ -138,9 +139,11 @@ impl Reader {
         (action, expected): (&str, u64),
         kept: u64,
     ) -> Result<(Vec<u8>, u64), Problem> {
-        let (mut bytes, mut size) = (Vec::with_capacity(expected as usize + 1), 0);
+        let mut bytes = Vec::with_capacity(expected as usize + 1);
+        let mut size = 0;
         loop {
-            let (before, mut step) = (bytes.len(), input.by_ref().take(STEP_BYTES));
+            let before = bytes.len();
+            let mut step = input.by_ref().take(STEP_BYTES);
             let count = step
                 .read_to_end(&mut bytes)
                 .map_err(|cause| Problem::new(name, format!("cannot be {action}: {cause}")))?;
@@ -153,7 +156,8 @@ impl Reader {
                 && !may_have_long_lines(&bytes)
             {
                 let start = memchr::memrchr(b'\n', &bytes).map_or(0, |end| end + 1);
-                let (number, text) = (memchr::memchr_iter(b'\n', &bytes).count() + 1, &bytes[start..start + 1024]);
+                let number = memchr::memchr_iter(b'\n', &bytes).count() + 1;
+                let text = &bytes[start..start + 1024];
                 return Err(Problem::new(name, line_too_long()).on_line(number, &String::from_utf8_lossy(text)));
             }
             size += count as u64;

@@ -302,10 +302,8 @@ impl Reader {
         read: table::ReadAnswer,
     ) -> Result<Answer, Problem> {
         let kind = if let Wanted::Kind(kind) = wanted { Some(kind) } else { None };
-        let (ray, is_list) = (
-            kind.filter(|kind| matches!(kind, AnswerKind::PrimalRay | AnswerKind::DualRay)),
-            matches!(format.reading, Reading::List(_)),
-        );
+        let ray = kind.filter(|kind| matches!(kind, AnswerKind::PrimalRay | AnswerKind::DualRay));
+        let is_list = matches!(format.reading, Reading::List(_));
         if ray.is_some() && !is_list {
             return Err(Problem::new(
                 text.file,

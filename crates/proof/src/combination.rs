@@ -26,7 +26,8 @@ fn add_multiple(
 ) -> Result<(), Fault> {
     let length = words(factor);
     for (index, numerator) in terms.entries() {
-        let (total, own) = (&mut totals[*index as usize], words(numerator));
+        let total = &mut totals[*index as usize];
+        let own = words(numerator);
         // Two words need no memory of their own.
         if length + own > 3 {
             guard.reserve(1, (length + own).saturating_sub(words(total)))?;
@@ -51,7 +52,8 @@ pub(crate) fn combine<'a>(
     scratch: &mut [IBig],
     guard: &Guard<'_>,
 ) -> Result<Vector, Fault> {
-    let (mut common, mut touched) = (UBig::ONE, Vec::new());
+    let mut common = UBig::ONE;
+    let mut touched = Vec::new();
     parts.clone().try_for_each(|(terms, _)| raise(&mut common, terms.denominator(), guard))?;
     let added = parts.try_for_each(|(terms, weight)| {
         let own = terms.denominator();

@@ -63,7 +63,8 @@ impl Kernel<'_> {
             return Err(Fault::OtherKind);
         }
         let alone = |variable: u32| Affine { terms: Rc::new(Vector::unit(variable)), offset: RBig::ZERO };
-        let (factors, mut grounds) = (squares.factors.map(alone), Grounds::of(side));
+        let factors = squares.factors.map(alone);
+        let mut grounds = Grounds::of(side);
         for (factor, sign) in factors.iter().zip(signs) {
             sign.implies(&Constraint { terms: factor.terms.clone(), sense: Sense::AtLeast, side: RBig::ZERO })?;
             grounds.add(&self.own(sign)?.grounds, true);
@@ -82,7 +83,8 @@ impl Kernel<'_> {
             return Err(Fault::Foreign);
         }
         let [a, b] = [0, 1].map(|place| multipliers.numerator(place).cloned().unwrap_or_default());
-        let (mut room, mut offset) = (RBig::from(&a * &b * IBig::from(4)), RBig::ZERO);
+        let mut room = RBig::from(&a * &b * IBig::from(4));
+        let mut offset = RBig::ZERO;
         for (place, numerator) in multipliers.entries() {
             self.guard.spend(words(numerator), words(numerator))?;
             offset += &conic.expressions[*place as usize].offset * numerator;

@@ -46,7 +46,8 @@ impl<'a> Kernel<'a> {
 
     /// The factor is of the form for an upper side, and of its negative for a lower one.
     pub fn convex(&mut self, side: Premise, factor: &Factor) -> Result<Convex, Fault> {
-        let ((form, _), width) = (self.quadratic(side)?, self.model.variables());
+        let (form, _) = self.quadratic(side)?;
+        let width = self.model.variables();
         let mut vectors = factor.null.iter().map(|null| &null.1).chain(factor.squares.iter().map(|square| &square.1));
         if factor.scales.len() != form.rows().len() || !vectors.all(|vector| vector.fits(width)) {
             return Err(Fault::OutOfRange);
@@ -73,7 +74,8 @@ impl<'a> Kernel<'a> {
         scales: &[Option<&UBig>],
     ) -> Result<(), Fault> {
         // Row `i` of a square is `weight` times the numerator of `l[i]`, times `l` with its denominator squared.
-        let (mut shrunk, mut by_row) = (Vec::new(), vec![Vec::new(); scales.len()]);
+        let mut shrunk = Vec::new();
+        let mut by_row = vec![Vec::new(); scales.len()];
         for (count, (_, l)) in squares.iter().enumerate() {
             self.guard.reserve(1, l.words())?;
             shrunk.push(Vector::new(l.entries().to_vec(), l.denominator().sqr())?);
@@ -104,7 +106,8 @@ impl<'a> Kernel<'a> {
         if convex.kernel != self.id {
             return Err(Fault::Foreign);
         }
-        let ((form, rest), one) = (self.quadratic(convex.side)?, IBig::ONE);
+        let (form, rest) = self.quadratic(convex.side)?;
+        let one = IBig::ONE;
         let (gradient, value) = form.at(z, &mut self.scratch, self.guard)?;
         let parts = [(&gradient, &one), (&*rest.terms, &one)];
         let terms = combine(parts.into_iter(), &UBig::ONE, &mut self.scratch, self.guard)?.into();

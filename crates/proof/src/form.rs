@@ -57,7 +57,8 @@ impl Form {
     /// The gradient `Hz`, and `q(z)`. `scratch` has a zero for each variable, before and after.
     pub(crate) fn at(&self, z: &Vector, scratch: &mut [IBig], guard: &Guard<'_>) -> Result<(Vector, Fraction), Fault> {
         let parts = z.entries().iter().filter_map(|(index, weight)| Some((&self.rows[self.place(*index)?].1, weight)));
-        let (gradient, mut twice) = (combine(parts, z.denominator(), scratch, guard)?, IBig::ZERO);
+        let gradient = combine(parts, z.denominator(), scratch, guard)?;
+        let mut twice = IBig::ZERO;
         for (index, value) in z.entries() {
             guard.spend(words(value), words(gradient.denominator()))?;
             twice += gradient.numerator(*index).map_or(IBig::ZERO, |slope| slope * value);
@@ -68,7 +69,8 @@ impl Form {
 
     /// The form, or its negative, as squares less one product. None if it has any other shape.
     pub fn as_squares(&self, is_negated: bool) -> Option<Squares> {
-        let (mut weights, mut products) = (Vec::new(), Vec::new());
+        let mut weights = Vec::new();
+        let mut products = Vec::new();
         for (variable, row) in &self.rows {
             let [(other, numerator)] = row.entries() else { return None };
             let halves = UBig::from(if other == variable { 2u8 } else { 1 });

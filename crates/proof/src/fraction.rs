@@ -110,7 +110,9 @@ impl Fraction {
         terms: impl IntoIterator<Item = (&'a IBig, &'a Self)>,
         guard: &Guard<'_>,
     ) -> Result<Self, Fault> {
-        let (mut whole, mut first, mut others) = (IBig::ZERO, Self::default(), Vec::<Self>::new());
+        let mut whole = IBig::ZERO;
+        let mut first = Self::default();
+        let mut others = Vec::<Self>::new();
         for (factor, term) in terms.into_iter().filter(|(_, term)| !term.is_zero()) {
             guard.spend(words(factor), words(&term.numerator))?;
             let product = factor * &term.numerator;
@@ -165,7 +167,8 @@ pub struct Values(pub Vec<Fraction>);
 impl Values {
     /// The vector fits this length.
     pub fn of(vector: &Vector, length: usize) -> Self {
-        let (unit, mut all) = (Fraction::from(IBig::ONE).over(vector.denominator()), vec![Fraction::default(); length]);
+        let unit = Fraction::from(IBig::ONE).over(vector.denominator());
+        let mut all = vec![Fraction::default(); length];
         for (index, numerator) in vector.entries() {
             all[*index as usize] = unit.with_numerator(numerator.clone());
         }

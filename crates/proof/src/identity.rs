@@ -32,7 +32,8 @@ impl Kernel<'_> {
     /// As [`Self::sum`] and [`Self::linear`] together, where the sum's left side is known to be `target`.
     pub fn identity(&mut self, mut parts: Vec<(Fact, Fraction)>, target: &Rc<Vector>) -> Result<Fact, Fault> {
         parts.retain(|(_, weight)| !weight.is_zero());
-        let (mut sense, mut grounds) = (Sense::Equal, Grounds::default());
+        let mut sense = Sense::Equal;
+        let mut grounds = Grounds::default();
         // The facts' own numbers go over one denominator, but for the long ones, which go with their weights.
         let mut common = target.denominator().clone();
         for (fact, weight) in &parts {

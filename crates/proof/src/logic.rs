@@ -29,7 +29,8 @@ impl Kernel<'_> {
         if !is_past || switch.terms.as_unit() != Some(*variable) {
             return Err(Fault::NotSwitchedOn);
         }
-        let (row, mut grounds) = (line.constraint(side.is_upper).ok_or(Fault::OtherKind)?, Grounds::of(side));
+        let row = line.constraint(side.is_upper).ok_or(Fault::OtherKind)?;
+        let mut grounds = Grounds::of(side);
         grounds.add(&self.own(switch)?.grounds, self.proven.point.is_none());
         Ok(self.derive(row, grounds.settled(), Some(Reason::Unwritable)))
     }
@@ -39,8 +40,8 @@ impl Kernel<'_> {
     pub fn unsplit_set(&mut self, line: u32, cases: [SetCase<'_>; 2], claim: Constraint) -> Result<Fact, Fault> {
         let Some(Nonlinear::Set { width, members }) = self.model.nonlinear(line) else { return Err(Fault::OtherKind) };
         self.check_fit(&claim)?;
-        let (mut grounds, mut is_zeroed) =
-            (Grounds::of(Premise { line, is_upper: true }), vec![[false; 2]; members.len()]);
+        let mut grounds = Grounds::of(Premise { line, is_upper: true });
+        let mut is_zeroed = vec![[false; 2]; members.len()];
         for (case, (fact, assumptions)) in cases.into_iter().enumerate() {
             fact.implies(&claim)?;
             let mut discharged = Vec::new();

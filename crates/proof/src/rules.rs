@@ -64,7 +64,8 @@ impl Kernel<'_> {
         reason: Reason<'_>,
     ) -> Result<Fact, Fault> {
         claim.iter().try_for_each(|claim| derived.implies(claim))?;
-        let (claim, mut grounds) = (claim.unwrap_or_else(|| derived.clone()), Grounds::default());
+        let claim = claim.unwrap_or_else(|| derived.clone());
+        let mut grounds = Grounds::default();
         self.check_fit(&claim)?;
         for (fact, _) in &sum.parts {
             grounds.add(&self.own(fact)?.grounds, self.proven.point.is_none());
@@ -79,7 +80,8 @@ impl Kernel<'_> {
         let mut grounds = Grounds::default();
         for (fact, assumption) in cases {
             fact.implies(&claim)?;
-            let (mut left, discharged) = (self.own(fact)?.grounds.clone(), self.own(assumption)?.number);
+            let mut left = self.own(fact)?.grounds.clone();
+            let discharged = self.own(assumption)?.number;
             left.assumptions.retain(|&number| number != discharged);
             grounds.add(&left, self.proven.point.is_none());
         }

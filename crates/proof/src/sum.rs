@@ -33,7 +33,9 @@ impl Deref for Sum {
 
 /// The sense and the right side of a weighted sum.
 fn right_side(parts: &[(Fact, IBig)], denominator: &UBig, guard: &Guard<'_>) -> Result<(Sense, RBig), Fault> {
-    let (mut sense, mut common, mut total) = (Sense::Equal, UBig::ONE, IBig::ZERO);
+    let mut sense = Sense::Equal;
+    let mut common = UBig::ONE;
+    let mut total = IBig::ZERO;
     for (fact, weight) in parts {
         sense = sense.plus(fact.sense.times(weight.is_negative()))?;
         raise(&mut common, fact.side.denominator(), guard)?;
@@ -41,7 +43,8 @@ fn right_side(parts: &[(Fact, IBig)], denominator: &UBig, guard: &Guard<'_>) -> 
     for (fact, weight) in parts.iter().filter(|(fact, _)| !fact.side.is_zero()) {
         let length = words(weight) + words(fact.side.numerator()) + words(&common);
         guard.spend(length, length)?;
-        let (numerator, own) = (fact.side.numerator(), fact.side.denominator());
+        let numerator = fact.side.numerator();
+        let own = fact.side.denominator();
         total += if *own == common { weight * numerator } else { weight * (numerator * (&common / own)) };
     }
     Ok((sense, RBig::from_parts(total, common * denominator)))
@@ -72,7 +75,8 @@ impl Sum {
         sense: Sense,
         mut bound: impl FnMut(u32, bool) -> Option<Fact>,
     ) -> Result<Self, Fault> {
-        let (own, mut common) = (self.constraint.terms.clone(), self.terms.denominator().clone());
+        let own = self.constraint.terms.clone();
+        let mut common = self.terms.denominator().clone();
         lcm(&mut common, target.denominator())?;
         let rescale = &common / &self.denominator;
         if !rescale.is_one() {
@@ -82,9 +86,11 @@ impl Sum {
                 *weight *= &rescale;
             }
         }
-        let (own_factor, target_factor, first) =
-            (&common / own.denominator(), &common / target.denominator(), self.parts.len());
-        let (mut have, mut want) = (own.entries().iter().peekable(), target.entries().iter().peekable());
+        let own_factor = &common / own.denominator();
+        let target_factor = &common / target.denominator();
+        let first = self.parts.len();
+        let mut have = own.entries().iter().peekable();
+        let mut want = target.entries().iter().peekable();
         while let Some(index) = have.peek().into_iter().chain(want.peek()).map(|entry| entry.0).min() {
             let scaled = |entry: Option<&(u32, IBig)>, factor: &UBig| {
                 entry.map_or(IBig::ZERO, |(_, numerator)| numerator * factor)

@@ -50,7 +50,8 @@ fn merged(parts: &[(Fact, IBig)]) -> Vec<(&Fact, Cow<'_, IBig>)> {
 fn merged_fractions(parts: &[(Fact, Fraction)]) -> Result<Vec<(&Fact, Cow<'_, Fraction>)>, Fault> {
     let mut all: Vec<_> = parts.iter().collect();
     all.sort_unstable_by_key(|(fact, _)| fact.0.number);
-    let (one, mut merged) = (IBig::ONE, Vec::new());
+    let one = IBig::ONE;
+    let mut merged = Vec::new();
     for same in all.chunk_by(|a, b| a.0.0.number == b.0.0.number) {
         let total = match same {
             [(_, weight)] => Cow::Borrowed(weight),
@@ -76,7 +77,8 @@ pub struct Transcript {
 
 impl Transcript {
     pub(crate) fn new(model: &Model, max_bytes: usize) -> Self {
-        let (cost, maximize) = (model.cost.clone(), model.maximize);
+        let cost = model.cost.clone();
+        let maximize = model.maximize;
         Self { cost, maximize, steps: Vec::new(), count: 0, max_bytes, is_whole: true, conclusion: None }
     }
 
@@ -201,7 +203,8 @@ impl Transcript {
             !name.is_empty()
                 && !name.contains(|letter: char| letter.is_whitespace() || letter.is_control() || "{}".contains(letter))
         };
-        let (count, mut text) = (model.variables(), Vec::new());
+        let count = model.variables();
+        let mut text = Vec::new();
         let has_names = names.len() == count && names.iter().all(is_plain);
         let names: String = (0..count)
             .map(|index| if has_names { format!("{}\n", names[index]) } else { format!("x{index}\n") })
@@ -213,10 +216,8 @@ impl Transcript {
             write!(text, "VER 1.0\nVAR {count}\n{names}INT {}\n{}\nOBJ {sense}\n", integers.len(), integers.join(" "));
         write_vector(&mut text, &model.cost, self.maximize);
 
-        let (premises, bounds) = (
-            model.premises().count() as u64,
-            model.premises().filter(|premise| (premise.line as usize) < count).count(),
-        );
+        let premises = model.premises().count() as u64;
+        let bounds = model.premises().filter(|premise| (premise.line as usize) < count).count();
         let _ = writeln!(text, "\nCON {premises} {bounds}");
         for (number, constraint) in (0..).zip(model.premises().filter_map(|premise| model.constraint(premise))) {
             self.write_constraint(&mut text, number, &constraint);

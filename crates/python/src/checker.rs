@@ -33,7 +33,8 @@ impl Checker {
     /// A model that `is_kept` is loaded now, or cached by the servers.
     #[new]
     fn new(py: Python<'_>, model: &Model, remote: Option<&Remote>, is_kept: bool) -> PyResult<Self> {
-        let (model, remote) = (model.0.clone(), remote.map(|remote| remote.0.clone()));
+        let model = model.0.clone();
+        let remote = remote.map(|remote| remote.0.clone());
         work::run(py, move |task| {
             let loads = is_kept && remote.is_none();
             let checker = match remote {
@@ -66,7 +67,9 @@ impl Checker {
         if progress.is_some() {
             control = control.with_progress();
         }
-        let (watched, start, mut due) = (control.clone(), Instant::now(), FIRST_UPDATE);
+        let watched = control.clone();
+        let start = Instant::now();
+        let mut due = FIRST_UPDATE;
         let watch = || {
             let elapsed = start.elapsed();
             if let Some((callback, now)) = progress.as_ref().zip(watched.progress()).filter(|_| elapsed >= due) {
@@ -75,9 +78,11 @@ impl Checker {
             }
             Ok(())
         };
-        let (model, checker) = (self.model.clone(), self.checker.clone());
+        let model = self.model.clone();
+        let checker = self.checker.clone();
         work::run_watched(py, control, watch, move |task| {
-            let (denied, wants_point) = (settings.deny.clone(), settings.wants_point);
+            let denied = settings.deny.clone();
+            let wants_point = settings.wants_point;
             let (request, remarks) = settings.into_request(answer, &model, task)?;
             let point = wants_point.then(|| request.first_point()).flatten();
             let mut report = checker.check(request, &task.control)?;

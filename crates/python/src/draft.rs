@@ -108,7 +108,8 @@ impl Draft {
         let bounds = |lower: &'a [u8], upper: &'a [u8]| doubles(lower).map(extended).zip(doubles(upper).map(extended));
         let [lower, upper, kinds] = &self.columns;
         for ((name, (lower, upper)), kind) in self.names.iter().zip(bounds(lower, upper)).zip(integers(kinds)) {
-            let (is_integer, is_semi) = (kind & INTEGER != 0, kind & SEMI != 0);
+            let is_integer = kind & INTEGER != 0;
+            let is_semi = kind & SEMI != 0;
             builder.columns.push(Column { name, is_integer, is_semi, lower: Some(lower), upper: Some(upper) });
         }
         let rows = self.row_names.iter().zip(bounds(&self.rows[0], &self.rows[1]));

@@ -128,7 +128,8 @@ impl Reading<'_> {
             || self.files.claim.is_some();
         if let (Source::Numbers(numbers), false) = (source, needs_more) {
             // This way a large point is neither serialized nor decoded.
-            let (mut result, mut request) = (self.result(numbers)?, Request::default());
+            let mut result = self.result(numbers)?;
+            let mut request = Request::default();
             request.extras.answer = match result.termination {
                 Some(_) => Some(verify_request::Answer::Result(result)),
                 None => (result.solutions.pop().map(verify_request::Answer::Solution))
@@ -193,7 +194,8 @@ impl Settings {
             filled: self.filled.clone(),
             set_aside: self.set_aside.clone(),
         };
-        let (mut reading, mut witnesses) = (Reading { model, task, files, remarks }, Vec::new());
+        let mut reading = Reading { model, task, files, remarks };
+        let mut witnesses = Vec::new();
         for witness in &self.witnesses {
             witnesses.extend(reading.answer(witness)?.points("a witness")?);
         }

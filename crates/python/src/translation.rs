@@ -49,7 +49,8 @@ impl Sum {
 
     /// By how much it misses the range. That is negative where there is slack.
     fn excess(self, lower: f64, upper: f64) -> Self {
-        let (below, above) = (lower - self.value, self.value - upper);
+        let below = lower - self.value;
+        let above = self.value - upper;
         let side = if below > above { lower } else { upper };
         let scale = self.scale + if side.is_finite() { side.abs() } else { 0.0 };
         Self { value: below.max(above), scale, terms: self.terms + 1.0 }
@@ -89,7 +90,8 @@ impl Translation {
 
     /// The objective's value, or else the excess of a variable or a constraint. The index is in range.
     fn measure(&self, kind: &str, index: usize, x: &[f64]) -> Sum {
-        let (model, id) = (&self.model, index as i64);
+        let model = &self.model;
+        let id = index as i64;
         match kind {
             "variable" => Sum::default()
                 .plus(x[index])

@@ -42,7 +42,8 @@ impl Task {
 }
 
 pub(crate) fn exception(py: Python<'_>, error: &anyhow::Error) -> PyErr {
-    let (problem, message) = (error.downcast_ref::<Problem>(), one_line(error));
+    let problem = error.downcast_ref::<Problem>();
+    let message = one_line(error);
     let made = py.import("optverify._errors").and_then(|errors| match problem {
         _ if error.is::<optverify_client::Error>() => errors.call_method1("ServiceError", (message,)),
         Some(problem) => {
@@ -68,7 +69,8 @@ pub(crate) fn run_watched<T: Send + 'static>(
     mut watch: impl FnMut() -> PyResult<()>,
     work: impl FnOnce(&Arc<Task>) -> anyhow::Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (task, (sender, receiver)) = (Arc::new(Task { control, warnings: Mutex::default() }), mpsc::channel());
+    let task = Arc::new(Task { control, warnings: Mutex::default() });
+    let (sender, receiver) = mpsc::channel();
     let shared = task.clone();
     thread::Builder::new().stack_size(STACK_BYTES).spawn(move || drop(sender.send(work(&shared))))?;
     let receiver = Mutex::new(receiver);

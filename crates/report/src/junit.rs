@@ -47,7 +47,8 @@ impl Case {
         let name = |file: Option<&String>| legal(Escaped(file.map_or(SUITE, String::as_str)));
         let warnings =
             record.warnings.iter().map(|warning| format!("warning: {}\n", legal(Escaped(warning)))).collect();
-        let (model, answer) = (record.model.as_ref(), record.answer.as_ref());
+        let model = record.model.as_ref();
+        let answer = record.answer.as_ref();
         Self { model: name(model), answer: name(answer.or(model)), time, exit: record.exit(), trouble, warnings }
     }
 

@@ -100,7 +100,8 @@ impl Domain {
         let bounds: Vec<[f64; 2]> = (0..lines).map(|line| program.simplex.bounds(line).into()).collect();
         let variation = |(j, value): (usize, f64)| value.abs() * (bounds[j][1] - bounds[j][0]);
         let widest = (0..rows.lines()).map(|row| rows.line(row).iter().map(variation).fold(0.0, f64::max)).collect();
-        let (columns, logic) = (rows.transposed(program.width), program.logic.clone());
+        let columns = rows.transposed(program.width);
+        let logic = program.logic.clone();
         let shape = Shape { columns, rows, is_integer: is_integer.to_vec(), widest, logic };
         let least = vec![[Least::default(); 2]; lines - program.width];
         let mut domain = Self {
@@ -157,7 +158,8 @@ impl Domain {
     /// Unless it has too much slack to bound anything.
     #[inline(always)]
     fn enqueue(&mut self, side: Premise) {
-        let (limit, widest) = (self.limit(side), self.shape.widest[side.line as usize - self.width()]);
+        let limit = self.limit(side);
+        let widest = self.shape.widest[side.line as usize - self.width()];
         let least = self.least_mut(side);
         if !least.is_queued && limit.is_finite() && least.infinite_terms <= 1 && limit - least.finite < widest {
             least.is_queued = true;
@@ -167,7 +169,8 @@ impl Domain {
 
     /// Gives the bound that it replaces.
     fn set(&mut self, side: Premise, value: f64, is_news: bool) -> f64 {
-        let (line, width) = (side.line as usize, self.width());
+        let line = side.line as usize;
+        let width = self.width();
         let old = std::mem::replace(&mut self.bounds[line][usize::from(side.is_upper)], value);
         if line >= width {
             if is_news {
@@ -179,7 +182,8 @@ impl Domain {
             self.triggered.extend(self.shape.logic.triggered_by(side).map(|(place, _)| place));
         }
         for place in self.shape.columns.starts[line] as usize..self.shape.columns.starts[line + 1] as usize {
-            let (row, entry) = (self.shape.columns.indices[place] as usize, self.shape.columns.coefficients[place]);
+            let row = self.shape.columns.indices[place] as usize;
+            let entry = self.shape.columns.coefficients[place];
             let affected = side_of(width + row, (entry > 0.0) != side.is_upper);
             let least = &mut self.least[row][usize::from(affected.is_upper)];
             least.add(sign(affected) * entry * old, -1);
@@ -223,7 +227,8 @@ impl Domain {
     /// Draws the consequences of the news. Gives the side of a row that cannot be met, if it finds one.
     pub fn propagate(&mut self) -> Option<Premise> {
         // Integers with no bounds can push each other for ever.
-        let (most, mut conflict) = (self.trail.len() + 100 + 4 * self.width(), None);
+        let most = self.trail.len() + 100 + 4 * self.width();
+        let mut conflict = None;
         self.switch_on();
         while let Some(side) = self.queue.pop_front() {
             self.least_mut(side).is_queued = false;
@@ -239,7 +244,8 @@ impl Domain {
     fn switch_on(&mut self) {
         while let Some(place) = self.triggered.pop() {
             let switch = &self.shape.logic.switches[place];
-            let (is_on, sides) = (switch.is_on(sign(switch.trigger) * self.limit(switch.trigger)), switch.sides);
+            let is_on = switch.is_on(sign(switch.trigger) * self.limit(switch.trigger));
+            let sides = switch.sides;
             for (side, value) in sides_of(switch.line).into_iter().zip(sides) {
                 if is_on && sign(side) * value < self.limit(side) {
                     self.tighten(Tightening { side, value, cause: Cause::Switch(place as u32), binds: true }, true);
@@ -264,8 +270,8 @@ impl Domain {
         }
         let row = side.line as usize - self.width();
         for place in self.shape.rows.starts[row] as usize..self.shape.rows.starts[row + 1] as usize {
-            let (j, value) =
-                (self.shape.rows.indices[place] as usize, sign(side) * self.shape.rows.coefficients[place]);
+            let j = self.shape.rows.indices[place] as usize;
+            let value = sign(side) * self.shape.rows.coefficients[place];
             let [lower, upper] = self.bounds[j];
             let start = if value > 0.0 { lower } else { upper };
             let bound = match least.infinite_terms {
@@ -283,7 +289,8 @@ impl Domain {
     /// None if it is not worth having.
     fn improvement(&self, side: Premise, bound: f64, cause: Cause) -> Option<Tightening> {
         let [lower, upper] = self.bounds[side.line as usize];
-        let (old, new) = (self.limit(side), sign(side) * bound);
+        let old = self.limit(side);
+        let new = sign(side) * bound;
         let (value, least_gain) = match self.shape.is_integer[side.line as usize] {
             true => ((new + TOLERANCE).floor(), 0.5),
             false if (upper - lower).is_finite() => (new, (LEAST_GAIN * (upper - lower)).max(1e3 * TOLERANCE)),

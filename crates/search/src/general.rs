@@ -87,7 +87,8 @@ fn is_settled(kernel: &Kernel<'_>, completer: &Completer<'_>) -> bool {
 impl Search<'_, '_> {
     /// The answer's point as it stands, and then the best with its choices. True if its integers admit no exact point.
     fn start_from(&mut self, x: &[f64]) -> Result<bool, Limit> {
-        let (shapes, watch) = (self.completer.shapes, self.watch);
+        let shapes = self.completer.shapes;
+        let watch = self.watch;
         watch.report("rounding", self.kernel, 0);
         let decimal = |&value: &f64| {
             let grid = Grid::new([value].into_iter(), 15);
@@ -115,18 +116,21 @@ impl Search<'_, '_> {
 
     /// Up to the tree.
     fn run(&mut self) -> Result<(), Limit> {
-        let (shapes, watch, gap) = (self.completer.shapes, self.watch, self.completer.gap);
+        let shapes = self.completer.shapes;
+        let watch = self.watch;
+        let gap = self.completer.gap;
         if self.kernel.model().cost.is_empty() && !self.is_any_point_enough {
             let nothing = self.kernel.sum(Vec::new(), 1u8.into()).and_then(|sum| self.kernel.linear(&sum, None));
             watch.need(nothing.and_then(|fact| self.kernel.admit_bound(&fact)))?;
         }
         if shapes.has_curves() && !is_settled(self.kernel, &self.completer) {
             watch.report("interior point", self.kernel, 0);
-            let (problem, wants_point) =
-                (Problem::new(&self.lp.program, shapes), !self.has_choices && shapes.is_convex());
+            let problem = Problem::new(&self.lp.program, shapes);
+            let wants_point = !self.has_choices && shapes.is_convex();
             let lp = Some(&self.lp).filter(|lp| !lp.program.cost.is_empty());
             let mut solver = Solver { kernel: self.kernel, lp, wants_point, gap, watch, tangents: Vec::new() };
-            let (finding, tangents) = (solver.solve(&problem)?, solver.tangents);
+            let finding = solver.solve(&problem)?;
+            let tangents = solver.tangents;
             match finding {
                 Finding::Infeasible => self.refute(&tangents)?,
                 Finding::Unbounded => self.completer.seeks_ray = true,
@@ -154,7 +158,8 @@ impl Search<'_, '_> {
                 return Ok(());
             }
         }
-        let (problem, watch) = (Problem::new(&self.lp.program, self.completer.shapes), self.watch);
+        let problem = Problem::new(&self.lp.program, self.completer.shapes);
+        let watch = self.watch;
         let mut solver =
             Solver { kernel: self.kernel, lp: None, wants_point: false, gap: 0.0, watch, tangents: Vec::new() };
         solver.refute(&problem, &self.lp)

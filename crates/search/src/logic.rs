@@ -100,7 +100,8 @@ impl Set {
 impl Logic {
     /// With the rows that it adds.
     pub fn of(model: &Model) -> (Self, Vec<Line>) {
-        let (mut logic, mut rows) = (Self::default(), Vec::new());
+        let mut logic = Self::default();
+        let mut rows = Vec::new();
         let mut add = |terms: &Rc<Vector>| {
             rows.push(Line { terms: terms.clone(), lower: None, upper: None });
             model.variables() + rows.len() - 1

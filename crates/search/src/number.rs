@@ -14,8 +14,10 @@ pub fn ratio(numerator: &IBig, denominator: &UBig) -> f64 {
         let dropped = number.bit_len().saturating_sub(64);
         (u64::try_from(number >> dropped).unwrap_or(0) as f64, dropped as i32)
     };
-    let ((above, up), (below, down)) = (leading(&numerator.unsigned_abs()), leading(denominator));
-    let (sign, half) = (if numerator.is_negative() { -1.0 } else { 1.0 }, ((up - down) / 2).clamp(-1000, 1000));
+    let (above, up) = leading(&numerator.unsigned_abs());
+    let (below, down) = leading(denominator);
+    let sign = if numerator.is_negative() { -1.0 } else { 1.0 };
+    let half = ((up - down) / 2).clamp(-1000, 1000);
     sign * above / below * 2f64.powi(half) * 2f64.powi(up - down - half)
 }
 
@@ -44,7 +46,9 @@ pub(crate) fn common_step(vector: &Vector) -> Option<RBig> {
 
 /// The sum of these multiples of vectors.
 pub(crate) fn combination<'a>(parts: impl IntoIterator<Item = (&'a RBig, &'a Vector)>) -> Result<Vector, Fault> {
-    let (parts, mut common, mut entries) = (Vec::from_iter(parts), UBig::ONE, Vec::<(u32, IBig)>::new());
+    let parts = Vec::from_iter(parts);
+    let mut common = UBig::ONE;
+    let mut entries = Vec::<(u32, IBig)>::new();
     parts.iter().try_for_each(|(weight, vector)| lcm(&mut common, &(weight.denominator() * vector.denominator())))?;
     for (weight, vector) in parts {
         let factor = weight.numerator() * (&common / (weight.denominator() * vector.denominator()));

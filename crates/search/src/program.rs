@@ -35,7 +35,8 @@ pub(crate) fn sides_of(line: usize) -> [Premise; 2] {
 
 impl Program {
     pub fn new(width: usize, cost: Rc<Vector>, lines: Vec<Line>) -> Self {
-        let (mut rows, mut costs) = (Sparse::default(), vec![0.0; width]);
+        let mut rows = Sparse::default();
+        let mut costs = vec![0.0; width];
         lines[width..].iter().for_each(|row| rows.push_line(approximate_terms(&row.terms)));
         approximate_terms(&cost).for_each(|(j, value)| costs[j] = value);
         let simplex = Simplex::new(&rows, &costs);

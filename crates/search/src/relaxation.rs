@@ -77,7 +77,8 @@ impl Sides for Relaxation {
 impl Relaxation {
     pub fn of_model(kernel: &Kernel<'_>, cost: Rc<Vector>) -> Self {
         let model = kernel.model();
-        let ((logic, rows), width) = (Logic::of(model), model.variables());
+        let (logic, rows) = Logic::of(model);
+        let width = model.variables();
         let mut facts: Vec<_> =
             (0..model.lines.len()).map(|line| sides_of(line).map(|side| kernel.premise(side).cloned())).collect();
         facts.splice(width..width, vec![[None, None]; rows.len()]);

@@ -61,7 +61,8 @@ impl Closure<'_> {
 
     /// False if the row bounds nothing new.
     fn apply(&mut self, row: Option<Premise>) -> bool {
-        let (program, lacking) = (self.program, self.count_lacking(row));
+        let program = self.program;
+        let lacking = self.count_lacking(row);
         let mut places = Vec::new();
         for (place, term) in (0..).zip(terms_of(program, row).entries()) {
             let side = bounded_side(row, term);
@@ -155,7 +156,8 @@ impl<'a> Ledger<'a> {
     }
 
     fn add(&mut self, row: Option<Premise>, weight: &Fraction) -> Result<(), Fault> {
-        let (terms, one) = (terms_of(self.program, row), IBig::ONE);
+        let terms = terms_of(self.program, row);
+        let one = IBig::ONE;
         let taken = weight.with_numerator(-&weight.numerator).over(terms.denominator());
         for (variable, numerator) in terms.entries() {
             let own = &mut self.weights[*variable as usize];
@@ -173,7 +175,8 @@ impl<'a> Ledger<'a> {
     fn weight_for(&self, step: &Step, sides: &impl Sides) -> Option<Fraction> {
         let terms = terms_of(self.program, step.row);
         let needy = step.places.iter().map(|&place| &terms.entries()[place as usize]).filter(|term| {
-            let (side, reduced) = (bounded_side(step.row, term), &self.weights[term.0 as usize]);
+            let side = bounded_side(step.row, term);
+            let reduced = &self.weights[term.0 as usize];
             !reduced.is_zero() && reduced.numerator.is_negative() == side.is_upper && sides.fact(side).is_none()
         });
         let need = |(variable, numerator): &(u32, IBig)| {
@@ -192,7 +195,8 @@ impl<'a> Ledger<'a> {
     }
 
     fn conclude(self, kernel: &mut Kernel<'_>, sides: &impl Sides) -> Result<Fact, Fault> {
-        let (cost, (above, below)) = (&self.program.cost, self.multiple.to_ratio().into_parts());
+        let cost = &self.program.cost;
+        let (above, below) = self.multiple.to_ratio().into_parts();
         if above.is_one() && below.is_one() {
             return sides.identity(kernel, self.weights, cost);
         }

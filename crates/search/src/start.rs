@@ -51,8 +51,8 @@ impl Hint {
         match (&self.basis, self.point.as_ref().filter(|_| !has_integers && !self.is_ray), reduced) {
             (Some(basis), ..) => program.simplex.set_statuses(basis),
             (None, Some(point), reduced) => {
-                let (values, reduced) =
-                    (program.activities(point), reduced.unwrap_or_else(|| vec![0.0; program.lines()]));
+                let values = program.activities(point);
+                let reduced = reduced.unwrap_or_else(|| vec![0.0; program.lines()]);
                 program.simplex.cross_over(&values, &reduced, watch)?;
             }
             (None, None, Some(reduced)) => {

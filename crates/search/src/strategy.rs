@@ -77,7 +77,8 @@ fn admit_first_bound(
     weights: &Weights,
     watch: &Watch<'_>,
 ) -> Result<(), Limit> {
-    let (_phase, program) = (watch.enter(Phase::Checking), &lp.program);
+    let _phase = watch.enter(Phase::Checking);
+    let program = &lp.program;
     let target = if weights.is_ray { Rc::default() } else { program.cost.clone() };
     let lines = weights.rows.iter().map(|&(row, weight)| (program.width + row, weight));
     let sum = lp.rounded_sum(kernel, lines, None, DIGITS).and_then(|sum| lp.cover(kernel, sum, &target));

@@ -60,7 +60,10 @@ pub(crate) fn with_relaxation(
 
 /// A store and three plants meet a demand in each period. It has rows and columns for each rule of the presolve.
 pub(crate) fn dispatch(periods: u32, seed: u64) -> Model {
-    let (mut random, mut costs, mut lines, mut rows) = (fastrand::Rng::with_seed(seed), vec![], vec![], vec![]);
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut costs = vec![];
+    let mut lines = vec![];
+    let mut rows = vec![];
     let mut row = |terms: &[(u32, i32)], sides: [f64; 2]| {
         let entries = terms.iter().map(|&(j, value)| (j, value.into())).collect();
         rows.push(line(Rc::new(Vector::new(entries, UBig::ONE).unwrap()), &sides));

@@ -204,15 +204,16 @@ impl Trail {
 
     /// The bound that a row puts on a step's variable.
     fn infer(&self, prover: &mut Prover<'_, '_>, place: usize, row: &Fact) -> Result<Fact, Fault> {
-        let (kernel, view) = (&mut *prover.kernel, self.view(prover.lp, place));
+        let kernel = &mut *prover.kernel;
+        let view = self.view(prover.lp, place);
         let Premise { line, is_upper } = self.steps[place].0.tightening.side;
         let entries = row.terms.entries();
         let (_, numerator) =
             &entries[entries.binary_search_by_key(&line, |entry| entry.0).map_err(|_| Fault::OutOfRange)?];
         let sum =
             kernel.sum(vec![(row.clone(), numerator.signum() * row.terms.denominator())], numerator.unsigned_abs())?;
-        let (terms, sense) =
-            (prover.lp.program.terms(line as usize), if is_upper { Sense::AtMost } else { Sense::AtLeast });
+        let terms = prover.lp.program.terms(line as usize);
+        let sense = if is_upper { Sense::AtMost } else { Sense::AtLeast };
         let sum = kernel.cover(sum, (terms, sense), |line, is_upper| view.fact(Premise { line, is_upper }).cloned())?;
         if kernel.model().is_integer[line as usize] {
             return kernel.round(&sum, None);
@@ -252,10 +253,12 @@ impl Trail {
         target: &Rc<Vector>,
         end: usize,
     ) -> Result<Option<Sum>, Limit> {
-        let (view, noise) = (self.view(prover.lp, end), 1e-11 * (1.0 + approximate(&sum.side).abs()));
+        let view = self.view(prover.lp, end);
+        let noise = 1e-11 * (1.0 + approximate(&sum.side).abs());
         let matters = |step: &Step| {
             let Tightening { side, value, .. } = step.tightening;
-            let (wanted, given) = (approximate_entry(target, side.line), approximate_entry(&sum.terms, side.line));
+            let wanted = approximate_entry(target, side.line);
+            let given = approximate_entry(&sum.terms, side.line);
             let weight = if side.is_upper { given - wanted } else { wanted - given };
             match view.fact(side) {
                 Some(known) => weight > 0.0 && weight * (approximate(&known.side) - value).abs() > noise,
@@ -277,7 +280,8 @@ impl Trail {
         more: Option<(&Fact, f64)>,
         end: usize,
     ) -> Result<Option<Fact>, Limit> {
-        let (program, watch) = (&prover.lp.program, prover.watch);
+        let program = &prover.lp.program;
+        let watch = prover.watch;
         let lines = weights.rows.iter().map(|&(row, weight)| (program.width + row, weight));
         let switched = lines.clone().filter(|&(line, _)| line < program.width + program.logic.rows);
         let steps = switched.filter_map(|(line, weight)| self.places(side_of(line, weight < 0.0), end).next());
@@ -310,7 +314,8 @@ impl Trail {
         if let Some(fact) = self.plain_bound(prover, weights, None, self.len())? {
             return Ok(Some(fact));
         }
-        let (program, view) = (&prover.lp.program, self.view(prover.lp, self.len()));
+        let program = &prover.lp.program;
+        let view = self.view(prover.lp, self.len());
         let residuals = self.residuals.get_or_init(|| Residuals::new(program));
         prover.watch.attempt(residuals.bound(prover.kernel, (program, &view), weights, DIGITS))
     }

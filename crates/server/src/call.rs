@@ -51,7 +51,9 @@ pub(crate) struct Origin {
 
 impl Origin {
     pub fn new(peer: Peer, subject: Option<String>, closing: CancellationToken) -> Arc<Self> {
-        let (is_drained, calls, has_new_call) = (true.into(), 0.into(), false.into());
+        let is_drained = true.into();
+        let calls = 0.into();
+        let has_new_call = false.into();
         Arc::new(Self { peer: peer.to_string(), subject, closing, is_drained, calls, has_new_call })
     }
 

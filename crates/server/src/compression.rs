@@ -66,7 +66,8 @@ impl Encoding {
         poll: impl Fn() -> Result<(), Failure>,
     ) -> Result<u64, Failure> {
         let corrupt = |cause| Failure::Framing(format!("cannot be unpacked: {cause}"));
-        let (mut decoder, mut size) = (self.decoder(packed).map_err(corrupt)?, 0);
+        let mut decoder = self.decoder(packed).map_err(corrupt)?;
+        let mut size = 0;
         loop {
             poll()?;
             match io::copy(&mut decoder.by_ref().take(STEP_BYTES), output).map_err(corrupt)? {

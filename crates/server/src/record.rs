@@ -97,7 +97,8 @@ impl Record {
     }
 
     pub fn start<B>(state: &Arc<State>, request: &Request<B>) -> Self {
-        let (call, headers) = (Call::of(request, &state.draining), Headers(request.headers()));
+        let call = Call::of(request, &state.draining);
+        let headers = Headers(request.headers());
         let is_well_formed =
             |text: &&str| text.len() == 55 && text.bytes().all(|byte| byte.is_ascii_hexdigit() || byte == b'-');
         let span = match call.rpc {
@@ -136,8 +137,11 @@ impl Record {
 
     pub fn end(&self, ending: Result<Option<Judgement>, Code>) {
         let Some(span) = self.span.lock().unwrap_or_else(PoisonError::into_inner).take() else { return };
-        let (code, judgement) = (ending.err().unwrap_or(Code::Ok), ending.unwrap_or_default());
-        let (rpc, status, elapsed) = (self.call.rpc.name(), status_name(code), self.start.elapsed());
+        let code = ending.err().unwrap_or(Code::Ok);
+        let judgement = ending.unwrap_or_default();
+        let rpc = self.call.rpc.name();
+        let status = status_name(code);
+        let elapsed = self.start.elapsed();
         let verdict = judgement.map(|judgement| judgement.0.as_str_name().trim_start_matches("VERDICT_"));
         let conclusion = judgement.map(|judgement| judgement.1.as_str_name().trim_start_matches("CONCLUSION_"));
         self.state.metrics.record_request(rpc, status, verdict.unwrap_or("NONE"), elapsed);

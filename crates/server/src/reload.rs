@@ -67,7 +67,8 @@ impl<T> Reloaded<T> {
     /// Loads files that have changed and then stayed the same for two looks, which blocks. True while the setting in use
     /// is not theirs.
     fn refresh(&self) -> bool {
-        let (mut looks, found) = (self.looks.lock().unwrap_or_else(PoisonError::into_inner), digests(&self.files));
+        let mut looks = self.looks.lock().unwrap_or_else(PoisonError::into_inner);
+        let found = digests(&self.files);
         if found == looks.seen && found != looks.tried {
             let loaded = (self.load)(Some(&self.current()));
             (looks.tried, looks.has_failed) = (found.clone(), loaded.is_err());

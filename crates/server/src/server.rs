@@ -53,7 +53,8 @@ impl Server {
             let paths = [certificate, key].into_iter().chain(client_ca).collect();
             Reloaded::new("TLS", paths, Box::new(move |_| tls::acceptor(&files)))
         });
-        let (tls, state) = (tls.transpose()?, &service.stack.state);
+        let tls = tls.transpose()?;
+        let state = &service.stack.state;
         if let Some(tls) = &tls {
             tokio::spawn(reload::follow(Arc::downgrade(tls), state.metrics.stale_secrets.clone(), watch_expiry(state)));
         }
@@ -128,7 +129,8 @@ impl Server {
 
 /// Keeps the metric of the certificate's expiry, and warns once of each certificate that has expired.
 fn watch_expiry(state: &State) -> impl FnMut(&tls::Acceptor) + use<> {
-    let (metric, mut warned) = (state.metrics.certificate_expiry.clone(), None);
+    let metric = state.metrics.certificate_expiry.clone();
+    let mut warned = None;
     move |acceptor| {
         let Some(expiry) = acceptor.expiry else { return };
         metric.set(expiry.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default().as_secs() as i64);

@@ -57,7 +57,8 @@ impl Service {
             .token_file
             .clone()
             .map(|file| Reloaded::new("tokens", vec![file.clone()], Box::new(move |old| Tokens::read(&file, old))));
-        let (tokens, delivery) = (tokens.transpose()?, Delivery::new(state.limits.stall_timeout));
+        let tokens = tokens.transpose()?;
+        let delivery = Delivery::new(state.limits.stall_timeout);
         if let Some(tokens) = &tokens {
             tokio::spawn(reload::follow(Arc::downgrade(tokens), state.metrics.stale_secrets.clone(), |_| ()));
         }

@@ -60,7 +60,8 @@ impl Tokens {
         let fault = |reason: &dyn ToString| {
             StartError::setting("--token-file", format!("{}: {}", path.display(), reason.to_string()))
         };
-        let (mut opened, mut text) = (fs::File::open(path).map_err(|cause| fault(&cause))?, String::new());
+        let mut opened = fs::File::open(path).map_err(|cause| fault(&cause))?;
+        let mut text = String::new();
         let metadata =
             opened.read_to_string(&mut text).and_then(|_| opened.metadata()).map_err(|cause| fault(&cause))?;
         let text = text.trim_start_matches('\u{feff}');

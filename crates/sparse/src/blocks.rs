@@ -26,7 +26,8 @@ pub fn diagonal_blocks<V>(matrix: &Sparse<V>, meter: &mut dyn Meter) -> Result<R
 /// The column that each row is matched to, by Pothen and Fan's rounds of disjoint depth-first searches.
 fn matching<V>(matrix: &Sparse<V>, meter: &mut dyn Meter) -> Result<Result<Vec<u32>, Deficient>, Stopped> {
     let size = matrix.lines();
-    let (mut owners, mut visited) = (vec![NONE; size], vec![NONE; size]);
+    let mut owners = vec![NONE; size];
+    let mut visited = vec![NONE; size];
     // Rows never become free again, so each column's search for a free one goes on where it stopped.
     let mut unseen: Vec<_> = (0..size).map(|column| matrix.line(column).indices.iter()).collect();
     let mut unmatched: Vec<usize> = (0..size).collect();
@@ -68,8 +69,12 @@ fn matching<V>(matrix: &Sparse<V>, meter: &mut dyn Meter) -> Result<Result<Vec<u
 /// Tarjan's algorithm on the rows, where a row leads to the other rows of its column.
 fn components<V>(matrix: &Sparse<V>, owners: &[u32]) -> Vec<Block> {
     const DONE: u32 = NONE - 1;
-    let (mut order, mut lowest) = (vec![NONE; owners.len()], vec![0; owners.len()]);
-    let (mut blocks, mut open, mut path, mut count) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    let mut order = vec![NONE; owners.len()];
+    let mut lowest = vec![0; owners.len()];
+    let mut blocks = Vec::new();
+    let mut open = Vec::new();
+    let mut path = Vec::new();
+    let mut count = 0;
     for root in 0..owners.len() {
         let mut entering = (order[root] == NONE).then_some(root);
         loop {
@@ -79,7 +84,8 @@ fn components<V>(matrix: &Sparse<V>, owners: &[u32]) -> Vec<Block> {
                 open.push(row);
             }
             let Some((row, start, successors)) = path.last_mut() else { break };
-            let (row, start) = (*row, *start);
+            let row = *row;
+            let start = *start;
             match successors.next().map(|&next| next as usize) {
                 Some(next) if order[next] == NONE => entering = Some(next),
                 Some(next) => lowest[row] = lowest[row].min(order[next]),

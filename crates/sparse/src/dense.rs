@@ -31,7 +31,8 @@ fn block<S: RawData>(matrix: ArrayBase<S, Ix2>, rows: Range<usize>, columns: Ran
 impl Dense {
     /// At least as many rows remain as columns. `kept` entries are held outside the active part.
     pub fn new(active: &Elimination<'_, Real>, kept: usize, meter: &mut dyn Meter) -> Result<Self, Stopped> {
-        let (rows, columns) = (active.row_queue.members(), active.column_queue.members());
+        let rows = active.row_queue.members();
+        let columns = active.column_queue.members();
         let bytes = active.bytes(kept) + BYTES_PER_CELL * rows.len() as u64 * columns.len() as u64;
         meter.spend(0, bytes)?;
         let mut values = vec![0.0; rows.len() * columns.len()];
@@ -69,7 +70,8 @@ impl Dense {
 
     /// LU with partial pivoting, in place, with `rows` reordered. A column with no pivot is left as zeros.
     pub fn factor(&mut self, field: &Real, meter: &mut dyn Meter) -> Result<(), Stopped> {
-        let (height, width) = (self.rows.len(), self.columns.len());
+        let height = self.rows.len();
+        let width = self.columns.len();
         for start in (0..width).step_by(PANEL) {
             let end = width.min(start + PANEL);
             let mut swaps = Vec::with_capacity(end - start);
@@ -93,7 +95,8 @@ impl Dense {
             for j in end..width {
                 let (before, after) = self.values.split_at_mut(j * height);
                 for k in start..end {
-                    let (factor, source) = (after[k], &before[k * height + k + 1..k * height + end]);
+                    let factor = after[k];
+                    let source = &before[k * height + k + 1..k * height + end];
                     after[k + 1..end].iter_mut().zip(source).for_each(|(entry, lower)| *entry -= lower * factor);
                 }
             }

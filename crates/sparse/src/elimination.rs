@@ -119,7 +119,9 @@ impl<'f, F: Field> Elimination<'f, F> {
     fn search(&self) -> Result<Option<(usize, usize)>, usize> {
         let weight = |value| self.field.weight(value);
         let largest = |column: usize| self.columns[column].iter().map(|entry| weight(&entry.1)).fold(0.0, f64::max);
-        let (mut best, mut cheapest, mut searched) = (None, (usize::MAX, 0.0), 0);
+        let mut best = None;
+        let mut cheapest = (usize::MAX, 0.0);
+        let mut searched = 0;
         for count in 0..=self.rows.len().max(self.columns.len()) {
             // No pivot in a line of this length, or a longer one, costs less.
             let floor = count.saturating_sub(1).pow(2);
@@ -195,8 +197,8 @@ impl<'f, F: Field> Elimination<'f, F> {
             if !self.column_queue.contains(j as usize) {
                 continue;
             }
-            let (entries, is_long) =
-                (&self.columns[j as usize], self.columns[j as usize].len() > 32 * lower.len() + 512);
+            let entries = &self.columns[j as usize];
+            let is_long = self.columns[j as usize].len() > 32 * lower.len() + 512;
             if is_long {
                 let places = || entries.iter().zip(0..).map(|(entry, place)| (entry.0, place)).collect();
                 self.places.entry(j).or_insert_with(places);
@@ -255,7 +257,8 @@ impl<'f, F: Field> Elimination<'f, F> {
     }
 
     fn update_by_scan(&mut self, column: u32, lower: &[(u32, F::Value)], value: &F::Value) {
-        let (mut found, mut has_cancelled) = (0, false);
+        let mut found = 0;
+        let mut has_cancelled = false;
         for (row, entry) in &mut self.columns[column as usize] {
             if let Some(place) = (self.marks[*row as usize] as usize).checked_sub(1) {
                 *entry = self.field.less_product(entry, &lower[place].1, value);

@@ -120,7 +120,9 @@ impl Lu<f64> {
         let mut dense = Dense::new(&active, lu.nonzeros(), meter)?;
         drop(active);
         dense.factor(field, meter)?;
-        let (rows, columns, is_kept) = (&dense.rows, &dense.columns, |(_, value): &(usize, f64)| !field.is_zero(value));
+        let rows = &dense.rows;
+        let columns = &dense.columns;
+        let is_kept = |(_, value): &(usize, f64)| !field.is_zero(value);
         for k in (0..columns.len()).filter(|&k| dense.at(k, k) != 0.0) {
             lu.pivots.push(Pivot { row: rows[k] as u32, column: columns[k] as u32, inverse: 1.0 / dense.at(k, k) });
             lu.lower.push_line((k + 1..rows.len()).map(|i| (rows[i], dense.at(i, k))).filter(is_kept));

@@ -93,7 +93,8 @@ impl<V: Clone + Default> Sparse<V> {
         }
         // Shifted by one, `starts` serves as each line's cursor and ends up in place.
         accumulate(&mut starts);
-        let (mut indices, mut coefficients) = (vec![0; self.nonzeros()], vec![V::default(); self.nonzeros()]);
+        let mut indices = vec![0; self.nonzeros()];
+        let mut coefficients = vec![V::default(); self.nonzeros()];
         for line in 0..self.lines() {
             for (index, coefficient) in self.line(line).entries() {
                 let cursor = &mut starts[index + 1];

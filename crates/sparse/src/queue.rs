@@ -36,7 +36,8 @@ impl Queue {
         if count == NONE {
             return;
         }
-        let (previous, next) = (self.previous[line], self.next[line]);
+        let previous = self.previous[line];
+        let next = self.next[line];
         *if previous == NONE { &mut self.heads[count as usize] } else { &mut self.next[previous as usize] } = next;
         if next != NONE {
             self.previous[next as usize] = previous;

@@ -13,7 +13,8 @@ pub struct Admin(pub String);
 impl Admin {
     /// The whole HTTP response.
     pub fn get(&self, path: &str) -> String {
-        let (mut socket, mut response) = (TcpStream::connect(&self.0).unwrap(), String::new());
+        let mut socket = TcpStream::connect(&self.0).unwrap();
+        let mut response = String::new();
         socket.write_all(format!("GET {path} HTTP/1.1\r\nHost: localhost\r\n\r\n").as_bytes()).unwrap();
         socket.read_to_string(&mut response).unwrap();
         response

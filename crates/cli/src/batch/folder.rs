@@ -129,7 +129,8 @@ impl<'a> Models<'a> {
     /// The model with the longest stem that is all of the answer's name before one of its dots. Other folders are
     /// searched only if the answer's own has no model. Between two, nothing is guessed.
     fn of(&self, answer: &'a Path) -> anyhow::Result<&'a Path> {
-        let (name, models) = (file_name(answer), self.beside.get(&answer.parent()).unwrap_or(&self.by_stem));
+        let name = file_name(answer);
+        let models = self.beside.get(&answer.parent()).unwrap_or(&self.by_stem);
         let mut beginnings = [name.len()].into_iter().chain(name.rmatch_indices('.').map(|(dot, _)| dot));
         match beginnings.find_map(|end| models.get(&name[..end])).map(Vec::as_slice) {
             Some([only]) => Ok(only),
@@ -146,7 +147,9 @@ pub fn plan<F>(folder: &Path, report: Option<&PathBuf>, sorter: &Sorter<F>) -> a
 where
     F: Fn(Arc<dyn Observer>) -> anyhow::Result<Files> + Sync,
 {
-    let (mut plan, mut found, mut paths) = (Plan::default(), Vec::new(), Vec::new());
+    let mut plan = Plan::default();
+    let mut found = Vec::new();
+    let mut paths = Vec::new();
     list(folder, &mut HashSet::new(), &mut found).with_context(|| format!("cannot list {}", folder.display()))?;
     let is_report = |path: &Path| {
         report.is_some_and(|report| report.file_name() == path.file_name() && super::earlier::is_earlier(report, path))
@@ -160,7 +163,9 @@ where
         }
     }
     let roles = paths.par_iter().map(|path| sorter.role(path)).collect::<anyhow::Result<Vec<_>>>()?;
-    let (mut models, mut answers, mut unanswered) = (Models::default(), Vec::new(), HashSet::new());
+    let mut models = Models::default();
+    let mut answers = Vec::new();
+    let mut unanswered = HashSet::new();
     for (path, role) in paths.iter().zip(roles) {
         match role {
             Role::Model(preread) => {

@@ -107,7 +107,9 @@ pub struct Task {
 /// Those of one model follow each other, so that few models are held at once.
 pub fn tasks(plan: Plan, flags: &Flags) -> Vec<Task> {
     let mut preread: HashMap<_, _> = plan.preread.into_iter().map(|one| (one.path.clone(), one)).collect();
-    let (mut tasks, mut groups, mut group_of) = (Vec::new(), Vec::new(), HashMap::new());
+    let mut tasks = Vec::new();
+    let mut groups = Vec::new();
+    let mut group_of = HashMap::new();
     for (position, job) in plan.jobs.into_iter().enumerate() {
         let Some(path) = job.model.clone().filter(|_| job.fault.is_none()) else {
             tasks.push(Task { model: None, jobs: vec![(position, job)], is_comparison: false });
@@ -177,7 +179,8 @@ impl Task {
 
     /// An error is that of every job.
     fn check(&self, setting: &Setting, control: &Control, collector: &Arc<Collector>) -> anyhow::Result<Vec<Record>> {
-        let (flags, first) = (setting.flags, &self.jobs[0].1);
+        let flags = setting.flags;
+        let first = &self.jobs[0].1;
         let shared = self.model.as_ref().ok_or_else(|| first.fault.as_ref().map_or(anyhow!("no model"), repeated))?;
         let files = setting.files(collector.clone(), first.sense, shared.has_proof)?;
         let loaded = shared.loaded(first.sense, setting).0.as_ref().map_err(repeated)?;
@@ -192,7 +195,8 @@ impl Task {
         if self.is_comparison {
             return self.compare(loaded, &files, (flags, witnesses), control);
         }
-        let (files, certificate) = (files_of(first, &files), first.certificate.as_deref());
+        let files = files_of(first, &files);
+        let certificate = first.certificate.as_deref();
         let request = match &first.answer {
             Some(answer) => flags.request((&files, model), answer, &witnesses, certificate)?,
             None => {

@@ -77,10 +77,12 @@ pub fn run_all(
     finished: impl Fn() + Sync,
     mut each: impl FnMut(usize, Record, Duration) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {
-    let (workers, mut share) = (workers.clamp(1, tasks.len().max(1)), control.clone());
+    let workers = workers.clamp(1, tasks.len().max(1));
+    let mut share = control.clone();
     share.memory_limit /= workers as u64;
     share.proof_threads = Some((rayon::current_num_threads() / workers).max(1));
-    let (pool, queue) = (Pool { setting, whole: control, share, room: RwLock::new(()) }, Mutex::new(tasks.into_iter()));
+    let pool = Pool { setting, whole: control, share, room: RwLock::new(()) };
+    let queue = Mutex::new(tasks.into_iter());
     let next = || {
         let is_stopped = control.is_interrupted.load(Ordering::Relaxed) || control.is_cancelled.load(Ordering::Relaxed);
         queue.lock().unwrap_or_else(PoisonError::into_inner).next().filter(|_| !is_stopped)
@@ -103,7 +105,8 @@ pub fn run_all(
         for done in std::iter::repeat_n(done, workers) {
             thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || work(done))?;
         }
-        let (mut waiting, mut due) = (BTreeMap::new(), 0);
+        let mut waiting = BTreeMap::new();
+        let mut due = 0;
         let mut hand_over = |(position, (record, time))| {
             each(position, record, time).inspect_err(|_| control.is_cancelled.store(true, Ordering::Relaxed))
         };

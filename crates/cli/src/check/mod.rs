@@ -156,7 +156,8 @@ impl Session<'_> {
         let Args { model: model_path, answers: paths, flags } = self.args;
         let names: Vec<String> = paths.iter().map(|path| display_name(path)).collect();
         let answers = paths.iter().map(|path| read_rival((&self.files, &self.model), path)).collect();
-        let (options, display) = (flags.options(), self.display(false)?);
+        let options = flags.options();
+        let display = self.display(false)?;
         let outcome = self.checker.compare((&names, answers), (&options, self.witnesses.clone()), &self.control);
         drop(display);
         let mut comparison = outcome?;

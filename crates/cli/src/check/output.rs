@@ -48,7 +48,8 @@ impl Output {
     /// One of several answers.
     pub fn line(&mut self, path: &Path, outcome: anyhow::Result<Report>) -> anyhow::Result<()> {
         self.worst = self.worst.max(Exit::of(&outcome));
-        let (name, outcome) = (display_name(path), outcome.inspect_err(print_error));
+        let name = display_name(path);
+        let outcome = outcome.inspect_err(print_error);
         let line = match self.format {
             Format::Json => json::outcome(&outcome),
             Format::Text => format!(

@@ -116,7 +116,8 @@ impl Args {
             tls.client_ca = self.security.tls_client_ca;
             tls
         });
-        let (given, limits) = (self.limits, &mut config.limits);
+        let given = self.limits;
+        let limits = &mut config.limits;
         limits.memory_budget = given.memory_budget;
         limits.model_cache_bytes = given.model_cache_bytes;
         limits.max_connection_age = given.max_connection_age;
@@ -153,7 +154,8 @@ pub fn run(args: Args, release_memory: Option<fn()>) -> anyhow::Result<Exit> {
 #[cfg(unix)]
 fn termination() -> io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
     Ok(async move {
         tokio::select! {
             _ = terminate.recv() => {}

@@ -45,7 +45,8 @@ fn is_wanted() -> anyhow::Result<bool> {
 fn exporter() -> anyhow::Result<SpanExporter> {
     let endpoint = otlp_variable("ENDPOINT").unwrap_or_default();
     let usual = if endpoint.trim_end_matches('/').ends_with(":4317") { "grpc" } else { "http/protobuf" };
-    let (builder, is_secure) = (SpanExporter::builder(), endpoint.starts_with("https:"));
+    let builder = SpanExporter::builder();
+    let is_secure = endpoint.starts_with("https:");
     Ok(match otlp_variable("PROTOCOL").as_deref().unwrap_or(usual) {
         "grpc" if is_secure => {
             builder.with_tonic().with_tls_config(ClientTlsConfig::new().with_native_roots()).build()?

@@ -55,7 +55,8 @@ async fn probe(channel: Channel) -> Option<Result<HealthCheckResponse, Status>> 
 impl Replica {
     pub(super) fn new(name: String, target: usize, endpoint: &Endpoint) -> Self {
         let (outage, last_heard, last_silent) = Default::default();
-        let (channel, endpoint) = (endpoint.connect_lazy(), endpoint.clone());
+        let channel = endpoint.connect_lazy();
+        let endpoint = endpoint.clone();
         Self { name, channel, target, endpoint, outage, last_heard, last_silent }
     }
 
@@ -81,7 +82,8 @@ impl Replica {
         let Some(outage) = outage.as_mut().filter(|outage| outage.next_probe <= Instant::now()) else { return };
         outage.cool_off = LONGEST_COOL_OFF.min(2 * outage.cool_off);
         outage.next_probe = Instant::now() + outage.cool_off;
-        let (replica, channel) = (Arc::downgrade(self), self.channel.clone());
+        let replica = Arc::downgrade(self);
+        let channel = self.channel.clone();
         tokio::spawn(async move {
             let is_back = probe(channel).await.is_some_and(|answer| match answer {
                 Ok(health) => health.status() == ServingStatus::Serving,

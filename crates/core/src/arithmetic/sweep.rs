@@ -15,10 +15,12 @@ const PREFETCH_DISTANCE: usize = 128;
 #[inline(always)]
 pub(crate) fn sweep(matrix: &Sparse, lines: Span<usize>, values: &[f64], mut visit: impl FnMut(usize, Rough)) {
     for (line, ends) in lines.clone().zip(matrix.starts[lines.start..=lines.end].windows(2)) {
-        let (start, end) = (ends[0] as usize, ends[1] as usize);
+        let start = ends[0] as usize;
+        let end = ends[1] as usize;
         let indices = &matrix.indices[start..end];
         let upcoming = matrix.indices.get(start + PREFETCH_DISTANCE..end + PREFETCH_DISTANCE).unwrap_or(indices);
-        let (mut value, mut scale) = (0.0, 0.0);
+        let mut value = 0.0;
+        let mut scale = 0.0;
         for ((&index, coefficient), &upcoming) in indices.iter().zip(&matrix.coefficients[start..end]).zip(upcoming) {
             prefetch(&values[upcoming as usize]);
             let term = coefficient * values[index as usize];

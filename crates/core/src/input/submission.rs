@@ -131,7 +131,8 @@ impl Submission {
     }
 
     pub(crate) fn with_rivals(mut self, rivals: Vec<Rival>) -> Result<Self, RequestError> {
-        let (answer, mut all) = (self.answer.take(), Vec::new());
+        let answer = self.answer.take();
+        let mut all = Vec::new();
         for (index, rival) in rivals.into_iter().enumerate() {
             let answer = match rival.answer {
                 Some(rival::Answer::Solution(solution)) => Answer::Solution(solution),

@@ -39,7 +39,8 @@ impl Columns {
         for (variable, cost) in model.objective.linear.iter() {
             costs[variable] = cost;
         }
-        let (mut derivative_starts, mut derivatives) = (Vec::new(), Vec::new());
+        let mut derivative_starts = Vec::new();
+        let mut derivatives = Vec::new();
         if Self::derivative_terms(model) > 0 {
             derivative_starts.resize(width + 2, 0);
             for_each_derivative(model, |variable, _| derivative_starts[variable + 2] += 1);

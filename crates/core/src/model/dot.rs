@@ -51,7 +51,8 @@ impl Products for Dot<'_> {
 
     #[inline(always)]
     fn rough(&self) -> Rough {
-        let (mut value, mut scale) = (0.0, 0.0);
+        let mut value = 0.0;
+        let mut scale = 0.0;
         for (index, coefficient) in self.line.iter() {
             let term = coefficient * self.values[index];
             value += term;

@@ -87,7 +87,8 @@ impl Products for Evaluated<'_> {
     fn for_each(&self, mut visit: impl FnMut(Product)) {
         self.function.linear.dot(Kind::Variable, self.point).for_each(&mut visit);
         for term in self.function.quadratic {
-            let (first, second) = (term.first as usize, term.second as usize);
+            let first = term.first as usize;
+            let second = term.second as usize;
             let linear = Product::linear(Item::new(Kind::Variable, first), term.coefficient, self.point[first]);
             visit(Product { partner: self.point[second], partner_variable: Some(term.second), ..linear });
         }

@@ -128,7 +128,8 @@ impl Model {
     }
 
     fn source(&self) -> columns::Source<'_> {
-        let (width, constraints) = (self.variables.len(), &self.quadratic_functions);
+        let width = self.variables.len();
+        let constraints = &self.quadratic_functions;
         columns::Source { width, matrix: &self.matrix, objective: self.objective(), constraints }
     }
 

@@ -22,7 +22,8 @@ fn vector(entries: Vec<(u32, IBig)>, denominator: UBig) -> Rc<Vector> {
 
 /// The line with only these sides, each with its slack.
 fn stretched(line: &Line, slacks: &[(u32, Premise)]) -> Line {
-    let (one, has) = (line.terms.denominator(), |is_upper| slacks.iter().any(|(_, side)| side.is_upper == is_upper));
+    let one = line.terms.denominator();
+    let has = |is_upper| slacks.iter().any(|(_, side)| side.is_upper == is_upper);
     let added = slacks.iter().map(|&(slack, side)| (slack, if side.is_upper { -one } else { one.clone().into() }));
     Line {
         terms: vector(line.terms.entries().iter().cloned().chain(added).collect(), one.clone()),
@@ -36,12 +37,14 @@ pub(super) fn stretch(base: &ExactModel, movable: &[u32], watch: &Watch<'_>) -> 
     let width = base.variables();
     let sides: Vec<_> = base.premises().filter(|side| movable.binary_search(&side.line).is_ok()).collect();
     let slacks: Vec<_> = (width as u32..).zip(sides.iter().copied()).collect();
-    let (mut lines, mut added_rows) = (base.lines.clone(), Vec::new());
+    let mut lines = base.lines.clone();
+    let mut added_rows = Vec::new();
     for (count, own) in slacks.chunk_by(|a, b| a.1.line == b.1.line).enumerate() {
         if count.is_multiple_of(LINES_PER_POLL) {
             watch.poll()?;
         }
-        let (number, line) = (own[0].1.line as usize, &base.lines[own[0].1.line as usize]);
+        let number = own[0].1.line as usize;
+        let line = &base.lines[own[0].1.line as usize];
         // Sides that cross have no room between them for one activity.
         let is_crossed = own.len() == 2 && line.lower > line.upper;
         let mut rows = own.chunks(if is_crossed { 1 } else { 2 }).map(|slacks| stretched(line, slacks));

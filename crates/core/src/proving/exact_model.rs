@@ -31,7 +31,8 @@ fn blocks(terms: &[QuadraticTerm], width: usize) -> Vec<Vec<QuadraticTerm>> {
         variable
     };
     for term in terms() {
-        let (first, second) = (find(&mut leaders, term.first), find(&mut leaders, term.second));
+        let first = find(&mut leaders, term.first);
+        let second = find(&mut leaders, term.second);
         leaders[second as usize] = first;
     }
     let mut blocks = BTreeMap::<u32, Vec<_>>::new();
@@ -56,8 +57,11 @@ impl Model {
 
     pub(super) fn to_exact(&self, watch: &Watch<'_>) -> Result<ExactModel, Limit> {
         let poll = |count: usize| if count.is_multiple_of(LINES_PER_POLL) { watch.poll() } else { Ok(()) };
-        let (own, blocks) = (self.variables.len(), blocks(self.objective().quadratic, self.variables.len()));
-        let (width, mut lines, mut nonlinear) = (own + blocks.len(), Vec::new(), Vec::new());
+        let own = self.variables.len();
+        let blocks = blocks(self.objective().quadratic, self.variables.len());
+        let width = own + blocks.len();
+        let mut lines = Vec::new();
+        let mut nonlinear = Vec::new();
         for count in 0..width + self.rows.len() {
             poll(count)?;
             let unit = || Rc::new(Vector::unit(count as u32));

@@ -25,11 +25,9 @@ fn statuses(sent: Option<&SparseBasisStatusVector>, known: &Ids, absent: Status)
 }
 
 pub(super) fn of(model: &Model, submission: &Submission) -> Hint {
-    let (variables, rows, first) = (
-        &model.variables.labels.ids,
-        &model.rows.labels.ids,
-        submission.solutions().next().map(|(_, solution)| solution),
-    );
+    let variables = &model.variables.labels.ids;
+    let rows = &model.rows.labels.ids;
+    let first = submission.solutions().next().map(|(_, solution)| solution);
     let scaled = |sent: &Option<SparseDoubleVectorProto>, known, factor: f64| {
         dense(sent.as_ref(), known).iter().map(|value| factor * value).collect()
     };

@@ -66,7 +66,8 @@ impl Host for Supervised<'_> {
 
     /// A later phase never takes back what an earlier one has proven.
     fn observe(&self, standing: Standing) {
-        let ((last, when), now) = (self.told.get(), Instant::now());
+        let (last, when) = self.told.get();
+        let now = Instant::now();
         let is_news = (last.phase, last.value, last.bound) != (standing.phase, standing.value, standing.bound);
         if !is_news && now < when + PROGRESS_INTERVAL {
             return;

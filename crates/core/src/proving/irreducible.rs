@@ -33,7 +33,9 @@ impl Filter<'_> {
     /// The smallest that the time allows, and whether each of its premises is proven needed. Those of a plain sum are
     /// in the order of its multipliers.
     pub fn shrink(&self, conflict: &Conflict) -> (Conflict, bool) {
-        let (exact, mut best, time) = (self.models.1, conflict.clone(), self.watch.time_left());
+        let exact = self.models.1;
+        let mut best = conflict.clone();
+        let time = self.watch.time_left();
         if is_irreducible(exact, conflict, self.watch) {
             return (best, true);
         }
@@ -61,7 +63,8 @@ impl Filter<'_> {
     /// A smaller contradiction among the rows that touch one of this one's longest. A model may have several causes, and
     /// the filter can only reach those within the premises that it is given.
     fn find_local(&self, conflict: &Conflict, time: Duration) -> Option<Conflict> {
-        let (exact, size) = (self.models.1, conflict.premises.len());
+        let exact = self.models.1;
+        let size = conflict.premises.len();
         let is_row = |line: &u32| (exact.variables()..exact.lines.len()).contains(&(*line as usize));
         let mut seeds: Vec<u32> = conflict.premises.iter().map(|premise| premise.line).filter(is_row).collect();
         seeds.sort_unstable_by_key(|&row| (Reverse(exact.lines[row as usize].terms.entries().len()), row));
@@ -80,7 +83,8 @@ impl Filter<'_> {
 
     /// Tries to drop each premise that is not known to be needed, constraints first. True if the rest is irreducible.
     fn pass(&self, best: &mut Conflict, needed: &mut BTreeSet<Premise>, time: Duration) -> bool {
-        let (mut open, mut stride) = (BTreeSet::new(), 1);
+        let mut open = BTreeSet::new();
+        let mut stride = 1;
         while self.watch.poll().is_ok() {
             let untried: BTreeSet<_> =
                 best.premises.iter().filter(|premise| !needed.contains(premise) && !open.contains(*premise)).collect();

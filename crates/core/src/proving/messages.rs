@@ -47,7 +47,8 @@ pub(super) fn contradiction(
         .and_then(|(numerators, &first)| (&numerators[first]).abs().try_into().ok());
     let items: Vec<_> = order.iter().map(|&position| model.item_of(exact, conflict.premises[position].line)).collect();
     let premise = |rank: usize| {
-        let (item, position) = (items[rank], order[rank]);
+        let item = items[rank];
+        let position = order[rank];
         let upper = conflict.premises[position].is_upper;
         let sides = model.sides(item.kind).map(|sides| if upper { &sides.upper } else { &sides.lower });
         let multiplier = numerators

@@ -17,7 +17,8 @@ fn fixed_around(model: &ExactModel, point: &Point, line: u32, size: usize, watch
     let is_integer = |variable: &&u32| model.is_integer[**variable as usize];
     let mut near = Neighbourhood::of(model, line);
     while near.variables.iter().filter(is_integer).count() < size && watch.poll().is_ok() && near.grow() {}
-    let (mut part, mut is_fixed) = (model.clone(), model.is_integer.clone());
+    let mut part = model.clone();
+    let mut is_fixed = model.is_integer.clone();
     near.variables.iter().filter(is_integer).take(size).for_each(|&variable| is_fixed[variable as usize] = false);
     for ((bounds, value), _) in part.lines.iter_mut().zip(&point.values.0).zip(is_fixed).filter(|(_, is)| *is) {
         (bounds.lower, bounds.upper) = (Some(value.to_ratio()), Some(value.to_ratio()));
@@ -35,7 +36,8 @@ pub(super) fn rounded_point(model: &ExactModel, gap: f64, watch: &Watch<'_>) -> 
     let mut part = ExactModel { is_integer: vec![false; model.variables()], ..model.clone() };
     let relaxed = best_in(&part, None, gap, (watch, watch.time_left()))?;
     for variable in (0..model.variables()).filter(|&variable| model.is_integer[variable]) {
-        let (bounds, mut value) = (&mut part.lines[variable], relaxed.values.0[variable].to_ratio().round());
+        let bounds = &mut part.lines[variable];
+        let mut value = relaxed.values.0[variable].to_ratio().round();
         bounds.lower.iter().for_each(|lower| value = value.clone().max(lower.ceil()));
         bounds.upper.iter().for_each(|upper| value = value.clone().min(upper.floor()));
         bounds.lower = bounds.lower.clone().max(Some(value.clone().into()));
@@ -46,8 +48,10 @@ pub(super) fn rounded_point(model: &ExactModel, gap: f64, watch: &Watch<'_>) -> 
 
 /// A point of the elastic model that is no worse. It goes on until the watch's limit, or all integers would be free.
 pub(super) fn polish(elastic: &Elastic, mut best: Point, gap: f64, watch: &Watch<'_>) -> Point {
-    let (model, time) = (&elastic.model, watch.time_left().mul_f64(TRIAL_SHARE));
-    let (integers, mut size) = (model.is_integer.iter().filter(|&&is| is).count(), FIRST_SIZE);
+    let model = &elastic.model;
+    let time = watch.time_left().mul_f64(TRIAL_SHARE);
+    let integers = model.is_integer.iter().filter(|&&is| is).count();
+    let mut size = FIRST_SIZE;
     while size < integers && watch.poll().is_ok() {
         let before = best.cost.clone();
         for slack in model.variables() - elastic.sides.len()..model.variables() {

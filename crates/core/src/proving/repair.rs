@@ -84,7 +84,8 @@ impl Repairer<'_> {
     fn find(&self, movable: &[Item]) -> Result<(Repair, Option<Limit>), Limit> {
         let watch = self.watch.for_at_most(self.watch.time_left());
         watch.poll()?;
-        let (base, width) = (self.model.constraints_of(self.exact), self.model.variables.len());
+        let base = self.model.constraints_of(self.exact);
+        let width = self.model.variables.len();
         let line = |item: &Item| (item.index + if item.kind == Kind::Variable { 0 } else { width }) as u32;
         let elastic = stretch(&base, &movable.iter().map(line).collect::<Vec<_>>(), &watch)?;
         let Least { point, bound, limit, is_impossible } =
@@ -148,9 +149,11 @@ impl Repairer<'_> {
         bound: Option<RBig>,
     ) -> Result<Repair, Limit> {
         let (own, slacks) = point.values.0.split_at(changed.variables());
-        let (values, deadline) = (Values(own.to_vec()), self.watch.deadline().max(Instant::now()) + OVERTIME);
+        let values = Values(own.to_vec());
+        let deadline = self.watch.deadline().max(Instant::now()) + OVERTIME;
         let allow = |bytes| self.host.allow(bytes).is_ok() && Instant::now() < deadline;
-        let (mut changes, mut total) = (Vec::new(), RBig::ZERO);
+        let mut changes = Vec::new();
+        let mut total = RBig::ZERO;
         for (&Premise { line, is_upper }, _) in sides.iter().zip(slacks).filter(|(_, slack)| !slack.is_zero()) {
             if !allow(0) {
                 return Err(Limit::Time);
@@ -162,7 +165,8 @@ impl Repairer<'_> {
             let Some(side) = if is_upper { &mut line.upper } else { &mut line.lower }.as_mut().filter(is_missed) else {
                 continue;
             };
-            let (bound, relaxed) = (side.to_f64().value(), outwards(&activity, is_upper));
+            let bound = side.to_f64().value();
+            let relaxed = outwards(&activity, is_upper);
             let before = std::mem::replace(side, number(relaxed).ok_or(Limit::NumberSize)?);
             let amount = (before - &*side).abs();
             total += &amount;

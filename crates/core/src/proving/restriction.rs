@@ -19,14 +19,17 @@ pub(super) fn restrict((model, exact): (&Model, &ExactModel), premises: &[Premis
         let has = |is_upper| premises.binary_search(&Premise { line: number, is_upper }).is_ok();
         (line.lower, line.upper) = (line.lower.take().filter(|_| has(false)), line.upper.take().filter(|_| has(true)));
     };
-    let (places, variables) = (RefCell::new(HashMap::new()), RefCell::new(Vec::new()));
+    let places = RefCell::new(HashMap::new());
+    let variables = RefCell::new(Vec::new());
     let place = |variable: usize| {
         *places.borrow_mut().entry(variable).or_insert_with(|| {
             variables.borrow_mut().push(variable);
             variables.borrow().len() - 1
         })
     };
-    let (mut rows, mut nonlinear, mut origins) = (Vec::new(), Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut nonlinear = Vec::new();
+    let mut origins = Vec::new();
     for number in premises.chunk_by(|a, b| a.line == b.line).map(|sides| sides[0].line) {
         match model.exact_constraint(model.item_of(exact, number), &place) {
             // The variable now has a place, and gets its bounds below.

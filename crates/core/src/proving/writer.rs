@@ -43,7 +43,8 @@ impl<'a> Writer<'a> {
     }
 
     fn fractions(&mut self, values: &Values) -> Result<Vec<String>, Limit> {
-        let (mut fractions, mut bytes) = (Vec::new(), 0);
+        let mut fractions = Vec::new();
+        let mut bytes = 0;
         for (_, value) in values.nonzeros() {
             let text = value.to_ratio().to_string();
             bytes += ENTRY_BYTES + text.len();

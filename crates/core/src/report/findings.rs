@@ -122,7 +122,8 @@ impl Findings {
 
     /// A code's severities share its places in the list, errors first.
     pub fn into_diagnostics(self) -> Vec<Diagnostic> {
-        let (mut diagnostics, mut room) = (Vec::new(), BTreeMap::new());
+        let mut diagnostics = Vec::new();
+        let mut room = BTreeMap::new();
         for ((_, code, _), mut group) in self.groups {
             let room = room.entry(code).or_insert(self.max_listed);
             group.listed.truncate(*room);

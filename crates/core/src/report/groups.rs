@@ -27,7 +27,8 @@ struct Group {
 pub(crate) fn premise_groups(model: &Model, items: &[Item], premise: impl Fn(usize) -> Premise) -> Vec<PremiseGroup> {
     let pattern = |item: Item| name_pattern(&shortened(model.labels(item.kind).names.get(item.index)));
     // Two hashes stand for a pattern, so that the memory does not grow with the names.
-    let (hashers, mut groups) = ([(); 2].map(|()| RandomState::default()), HashMap::default());
+    let hashers = [(); 2].map(|()| RandomState::default());
+    let mut groups = HashMap::default();
     for (position, &item) in items.iter().enumerate() {
         let key = (item.kind, pattern(item));
         let key = hashers.each_ref().map(|hasher| hasher.hash_one(&key));

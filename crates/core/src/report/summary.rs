@@ -31,7 +31,8 @@ pub(crate) fn invalid_report(verdict: Verdict, findings: Findings, setting: Sett
 /// Completes a report that has its verdict, its conclusion and its parts. `gap` is an optimal point's distance from
 /// its bound, or with no answer, that of the proof's point.
 pub(crate) fn finish(judged: Report, findings: Findings, setting: Setting, gap: f64) -> Report {
-    let (has_allowed, severities) = (findings.has_allowed, findings.severities.clone());
+    let has_allowed = findings.has_allowed;
+    let severities = findings.severities.clone();
     let mut report = Report {
         tallies: findings.tallies(),
         diagnostics: findings.into_diagnostics(),
@@ -85,7 +86,8 @@ fn remedy(report: &Report, is_asked_for: bool) -> Option<String> {
     };
     Some(match repair.outcome() {
         Outcome::Holds => {
-            let (bounds, total) = (Count(repair.changes.len() as u64, "bound"), Brief(repair.total));
+            let bounds = Count(repair.changes.len() as u64, "bound");
+            let total = Brief(repair.total);
             let least = if repair.least { "the least possible" } else { "not shown to be the least" };
             format!("loosening {bounds} by {total} in all, {least}, makes it feasible")
         }
@@ -96,7 +98,8 @@ fn remedy(report: &Report, is_asked_for: bool) -> Option<String> {
 
 fn sentence(report: &Report, gap: f64, has_allowed: bool) -> String {
     let nothing = if has_allowed { "Nothing is shown false beyond what is allowed" } else { "Nothing is shown false" };
-    let (errors, proven) = (counted(report, Severity::Error, "error"), proven(report, gap));
+    let errors = counted(report, Severity::Error, "error");
+    let proven = proven(report, gap);
     let warnings = counted(report, Severity::Warning, "warning").map_or(String::new(), |text| format!(", with {text}"));
     let errors = errors.unwrap_or_default();
     let (subject, pronoun) =
@@ -116,7 +119,8 @@ fn sentence(report: &Report, gap: f64, has_allowed: bool) -> String {
 /// For a request with no answer.
 fn sentence_of_proof(report: &Report, proof: &Proof, gap: f64) -> String {
     let figure = |number: &Option<ExactNumber>| Figure(number.as_ref().map_or(f64::NAN, |number| number.nearest));
-    let (value, bound) = (figure(&proof.value), figure(&proof.bound));
+    let value = figure(&proof.value);
+    let bound = figure(&proof.bound);
     let shown = match proof.conclusion() {
         Conclusion::Optimal if gap > 0.0 => format!("that the optimum is {value}, to within a gap of {}", Brief(gap)),
         Conclusion::Optimal => format!("that the optimum is {value}, with no gap"),

@@ -76,7 +76,8 @@ pub(crate) fn printed_precision(
     terms: &impl Terms,
     (tolerance, scale): (&str, &Exact),
 ) -> Option<Explanation> {
-    let (mut digits, mut covered) = (0, 0.0);
+    let mut digits = 0;
+    let mut covered = 0.0;
     for_each_value(terms, |value, _| {
         if digits <= *PRINTED_DIGITS.end() {
             digits = digits.max(decimal(value).0);

@@ -29,7 +29,8 @@ fn decide(cx: &Context<'_>, mu: &[f64]) -> Convexity {
     if terms == 0 {
         return Convexity::Convex;
     }
-    let (size, mut budget) = (model.variables.len(), Budget::new(cx.supervisor));
+    let size = model.variables.len();
+    let mut budget = Budget::new(cx.supervisor);
     let held = budget.hold(BYTES_PER_TERM * terms as u64 + BYTES_PER_VARIABLE * size as u64);
     let decided = held.and_then(|()| classify(&cells(cx, mu), size, &mut budget));
     decided.unwrap_or_else(|_| Convexity::Undecided(budget.reason()))
@@ -37,7 +38,8 @@ fn decide(cx: &Context<'_>, mu: &[f64]) -> Convexity {
 
 /// Terms on one cell are summed exactly, so signs and zeros are certain.
 fn cells(cx: &Context<'_>, mu: &[f64]) -> Vec<Cell> {
-    let (model, sense) = (cx.model, cx.model.sense());
+    let model = cx.model;
+    let sense = cx.model.sense();
     let mut terms: Vec<(&QuadraticTerm, f64)> = model.objective().quadratic.iter().map(|term| (term, sense)).collect();
     for (k, &multiplier) in mu.iter().enumerate().filter(|&(_, &multiplier)| multiplier != 0.0) {
         terms.extend(model.quadratic_functions.get(k).quadratic.iter().map(|term| (term, -sense * multiplier)));
@@ -47,7 +49,8 @@ fn cells(cx: &Context<'_>, mu: &[f64]) -> Vec<Cell> {
     let cell = |terms: &[(&QuadraticTerm, f64)]| {
         let mut sum = Sum::new();
         terms.iter().for_each(|&(term, weight)| sum.add_product(term.coefficient, weight));
-        let ((first, second), value) = (place(&terms[0]), sum.exact());
+        let (first, second) = place(&terms[0]);
+        let value = sum.exact();
         (!value.is_zero()).then_some(Cell { first, second, value })
     };
     terms.chunk_by(|a, b| place(a) == place(b)).filter_map(cell).collect()

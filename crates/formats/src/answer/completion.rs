@@ -118,17 +118,19 @@ fn extreme(model: &Model, id: i64, indicators: RangeInclusive<i64>, at: &impl Fn
 
 /// The ids of the halves of a split row: that with the lower bound, then the other.
 fn halves(rows: &Directory, second: usize) -> (i64, i64) {
-    let (first_id, second_id) = (rows.ids[second - 1], rows.ids[second]);
+    let first_id = rows.ids[second - 1];
+    let second_id = rows.ids[second];
     if rows.bounds(second).0.is_finite() { (second_id, first_id) } else { (first_id, second_id) }
 }
 
 /// A ranged row's multiplier goes to the half that it prices.
 fn split_multipliers(y: &mut SparseDoubleVectorProto, model: &Model) {
-    let (rows, sense) = (model.rows(), std::cell::LazyCell::new(|| model.sense()));
+    let rows = model.rows();
+    let sense = std::cell::LazyCell::new(|| model.sense());
     fill(rows, (&mut y.ids, &mut y.values), |y, second, _| {
         if let Some(&multiplier) = y.get(&rows.ids[second - 1]) {
-            let ((lower, upper), prices_lower) =
-                (halves(rows, second), (multiplier > 0.0) == (*sense == Sense::Minimize));
+            let (lower, upper) = halves(rows, second);
+            let prices_lower = (multiplier > 0.0) == (*sense == Sense::Minimize);
             y.extend(if prices_lower {
                 [(lower, multiplier), (upper, 0.0)]
             } else {
@@ -158,11 +160,13 @@ fn complete_dual(dual: &mut DualSolutionProto, model: &Model) {
 }
 
 fn complete_basis(basis: &mut BasisProto, model: &Model) {
-    let (variables, rows) = (model.variables(), model.rows());
+    let variables = model.variables();
+    let rows = model.rows();
     let (Some(columns), Some(constraints)) = (&mut basis.variable_status, &mut basis.constraint_status) else { return };
     fill(rows, (&mut constraints.ids, &mut constraints.values), |statuses, second, _| {
         if let Some(&status) = statuses.get(&rows.ids[second - 1]) {
-            let ((lower, upper), basic) = (halves(rows, second), Status::Basic.into());
+            let (lower, upper) = halves(rows, second);
+            let basic = Status::Basic.into();
             let is_upper = status == Status::AtUpperBound as i32;
             statuses.extend(if is_upper {
                 [(lower, basic), (upper, status)]

@@ -47,7 +47,8 @@ impl Answer {
 
     /// The opposite of [`Self::of`].
     pub(crate) fn to_result(&self) -> Result<SolveResultProto, DecodeError> {
-        let (mut result, encoded) = (SolveResultProto::default(), self.encoded.clone());
+        let mut result = SolveResultProto::default();
+        let encoded = self.encoded.clone();
         match self.kind {
             AnswerKind::Result => result.merge(encoded)?,
             AnswerKind::Solution => result.solutions.push(SolutionProto::decode(encoded)?),
@@ -84,7 +85,8 @@ impl Answer {
     pub fn with_dual_of(&self, other: &Self, file: &str) -> Result<Self, Problem> {
         let decode = |answer: &Self| answer.to_result().map_err(|cause| Problem::new(file, cause.to_string()));
         let dual = decode(other)?.solutions.into_iter().find_map(|solution| solution.dual_solution);
-        let (dual, mut result) = (dual.ok_or_else(|| Problem::new(file, "holds no multipliers"))?, decode(self)?);
+        let dual = dual.ok_or_else(|| Problem::new(file, "holds no multipliers"))?;
+        let mut result = decode(self)?;
         if result.solutions.is_empty() {
             result.solutions.push(SolutionProto::default());
         }

@@ -71,7 +71,8 @@ impl<'a, T: Copy> Named<'a, T> {
         match self.values[index].replace((value, place)) {
             None => Ok(()),
             Some((_, earlier)) => {
-                let (noun, line) = (self.directory.noun, self.text.line_number(earlier));
+                let noun = self.directory.noun;
+                let line = self.text.line_number(earlier);
                 Err(self.text.problem(
                     place,
                     format!(

@@ -128,8 +128,8 @@ impl<'a> Stated<'a> {
     /// Takes the values of a list, whose subject was [`Model::constraints`], for multipliers.
     pub(crate) fn into_multipliers(self, model: &Model) -> Self {
         let Some(all) = self.point.values else { return self };
-        let (count, mut parts) =
-            (model.rows().len(), [SparseDoubleVectorProto::default(), SparseDoubleVectorProto::default()]);
+        let count = model.rows().len();
+        let mut parts = [SparseDoubleVectorProto::default(), SparseDoubleVectorProto::default()];
         for (&position, value) in all.ids.iter().zip(all.values) {
             let (part, id) = match (position as usize).checked_sub(count) {
                 Some(square) => (&mut parts[1], model.quadratics().ids[square]),
@@ -167,10 +167,8 @@ impl<'a> Stated<'a> {
             return Ok(distinct.remove(0).1);
         }
         let names = distinct.iter().map(|(reading, _)| reading.name()).collect::<Vec<_>>().join(" or ");
-        let (place, doubt) = (
-            file.text.content.trim_start(),
-            "XL and XU on ranged rows mean different things to different solvers, and this file does not say who wrote it",
-        );
+        let place = file.text.content.trim_start();
+        let doubt = "XL and XU on ranged rows mean different things to different solvers, and this file does not say who wrote it";
         distinct.retain(|(_, answer)| is_optimal(answer));
         let how = if distinct.len() == 1 { "the only one" } else { "one of those" };
         let (reading, answer) = distinct

@@ -86,7 +86,8 @@ impl<'a> Statuses<'a> {
     /// Free rows, which solvers drop, are basic. If `has_defaults`, so are other rows that the file leaves out, and
     /// variables that it leaves out are nonbasic.
     pub fn into_basis(self, has_defaults: bool) -> BasisProto {
-        let (variables, rows) = (self.model.variables(), self.model.rows());
+        let variables = self.model.variables();
+        let rows = self.model.rows();
         let variable = |index| {
             // Only Gurobi adds its range columns with a plus, and its bases treat them as it does any other.
             let is_ordinary = |helper: &Helper| matches!(*helper, Helper::Range { coefficient: 1.0, .. });

@@ -15,7 +15,8 @@ pub(crate) fn recognizes(opening: &Opening<'_>) -> bool {
 }
 
 pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
-    let (lines, header) = (file.until_endata()?, file.uncommented()?.first().copied().unwrap_or(""));
+    let lines = file.until_endata()?;
+    let header = file.uncommented()?.first().copied().unwrap_or("");
     let says = |wanted: &str| header.split_ascii_whitespace().skip(1).any(|word| word.eq_ignore_ascii_case(wanted));
     // Gurobi has no ranged rows: it gives each a column, whose status counts instead.
     let is_gurobi = says("Variables") && says("Constraints") && file.basis_rows.is_none();
@@ -45,7 +46,8 @@ fn basis<'a>(
     reading: BasisRows,
     is_gurobi: bool,
 ) -> Result<Option<BasisProto>, Problem> {
-    let (model, mut statuses) = (file.model, Statuses::new(file.text, file.model));
+    let model = file.model;
+    let mut statuses = Statuses::new(file.text, file.model);
     let range_row = |helper: &Helper| if let Helper::Range { row, .. } = *helper { Some(row) } else { None };
     let with_range_column: foldhash::HashSet<usize> =
         model.variables().helpers.values().filter_map(range_row).collect();

@@ -59,15 +59,16 @@ pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
     let (rows, columns) = entries.split_at(row_count(file.model, &entries));
 
     let variables = file.model.variables();
-    let (mut point, mut costs) = (Named::new(file.text, variables), Named::new(file.text, variables));
+    let mut point = Named::new(file.text, variables);
+    let mut costs = Named::new(file.text, variables);
     for column in columns {
         point.set(column.name, column.value)?;
         costs.set(column.name, column.multiplier)?;
     }
     let lists_only_integers = variables.has_integers()
         && (0..variables.len()).all(|index| variables.is_integer(index) || point.get(index).is_none());
-    let (mut stated, lower) =
-        (Stated { status: Some(Status::of(words)), ..Stated::default() }, words.to_ascii_lowercase());
+    let mut stated = Stated { status: Some(Status::of(words)), ..Stated::default() };
+    let lower = words.to_ascii_lowercase();
     stated.point.objective = Some(file.number(objective)?).filter(|&value| (words, value) != PYTHON_MIP);
     stated.point.values = Some(point.into_vector(true));
     // CBC prints wherever the simplex stood. Only an optimum, or an integer solution found before a limit, is a claim.
@@ -110,7 +111,8 @@ fn is_iterate(model: &Model, lines: &[&str], columns: &[Entry<'_>]) -> bool {
 
 /// Whether a bound, a row or the objective value that a continuous variable has a part in is missed.
 fn needs_continuous_values(model: &Model, point: &Option<SparseDoubleVectorProto>, objective: Option<f64>) -> bool {
-    let (variables, rows) = (model.variables(), model.rows());
+    let variables = model.variables();
+    let rows = model.rows();
     let is_open = |index| !variables.is_integer(index) && !variables.is_helper(index);
     let is_open_id = |id| variables.index(id).is_some_and(is_open);
     let misses =

@@ -93,7 +93,8 @@ impl<'a> Element<'a> {
     }
 
     fn index(&self, file: &File<'_>, names: &Directory) -> Result<usize, Problem> {
-        let (name, position) = (self.get("name").unwrap_or(""), self.get("index").and_then(|index| index.parse().ok()));
+        let name = self.get("name").unwrap_or("");
+        let position = self.get("index").and_then(|index| index.parse().ok());
         find(names, name, position).ok_or_else(|| file.text.problem(self.place, names.unknown(name)))
     }
 
@@ -122,8 +123,10 @@ struct Solution<'a> {
 
 pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
     let content: &'a str = &file.text.content;
-    let (mut xml, mut path) = (quick_xml::Reader::from_str(content), Vec::<String>::new());
-    let (mut open, mut all) = (None, Vec::new());
+    let mut xml = quick_xml::Reader::from_str(content);
+    let mut path = Vec::<String>::new();
+    let mut open = None;
+    let mut all = Vec::new();
     loop {
         let place = content.get(xml.buffer_position() as usize..).unwrap_or("").trim_start();
         let malformed = |cause: quick_xml::Error| file.text.problem(place, format!("the XML is malformed: {cause}"));
@@ -169,13 +172,15 @@ pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
 
 impl<'a> Solution<'a> {
     fn new(file: &File<'a>) -> Self {
-        let (variables, rows) = (file.model.variables(), file.model.rows());
+        let variables = file.model.variables();
+        let rows = file.model.rows();
         let [point, costs, multipliers] = [variables, variables, rows].map(|names| Named::new(file.text, names));
         Self { header: None, point, costs, multipliers, statuses: Statuses::new(file.text, file.model) }
     }
 
     fn variable(&mut self, file: &File<'a>, element: &Element<'a>) -> Result<(), Problem> {
-        let (index, place) = (element.index(file, self.point.directory)?, element.place);
+        let index = element.index(file, self.point.directory)?;
+        let place = element.place;
         let value =
             element.number(file, "value")?.ok_or_else(|| file.text.problem(place, "the variable has no value"))?;
         self.point.set_at(index, place, value)?;
@@ -184,7 +189,8 @@ impl<'a> Solution<'a> {
     }
 
     fn row(&mut self, file: &File<'a>, element: &Element<'a>) -> Result<(), Problem> {
-        let (index, place) = (element.index(file, self.multipliers.directory)?, element.place);
+        let index = element.index(file, self.multipliers.directory)?;
+        let place = element.place;
         element.number(file, "dual")?.map_or(Ok(()), |dual| self.multipliers.set_at(index, place, dual))?;
         element.status(file)?.map_or(Ok(()), |status| self.statuses.rows.set_at(index, place, status))
     }

@@ -45,8 +45,9 @@ impl<'a> Draft<'a> {
     fn fill(&mut self, message: &'a MpModelProto) -> Result<(), String> {
         self.model.rows.push(Row::free(""));
         for (index, variable) in (0..).zip(&message.variable) {
-            let (name, lower, upper) =
-                (self.unique(variable.name()), Some(variable.lower_bound()), Some(variable.upper_bound()));
+            let name = self.unique(variable.name());
+            let lower = Some(variable.lower_bound());
+            let upper = Some(variable.upper_bound());
             self.model.columns.push(Column { name, is_integer: variable.is_integer(), is_semi: false, lower, upper });
             self.model.add_entry(0, index, variable.objective_coefficient());
         }
@@ -92,7 +93,8 @@ impl<'a> Draft<'a> {
         indices: &[i32],
         values: &[f64],
     ) -> Result<u32, String> {
-        let (row, name) = (self.model.rows.len() as u32, self.unique(name));
+        let row = self.model.rows.len() as u32;
+        let name = self.unique(name);
         self.model.rows.push(Row::new(name, lower, upper));
         self.columns(indices, values.len())?
             .into_iter()
@@ -203,8 +205,8 @@ pub(crate) fn answer<'a>(file: &File<'a>, response: &MpSolutionResponse) -> Resu
         _ => None,
     };
     let words = format!("{} {}", response.status().as_str_name(), response.status_str()).trim_end().into();
-    let (mut stated, variables) =
-        (Stated { status: Some(Status { words, claim }), ..Stated::default() }, file.model.variables());
+    let mut stated = Stated { status: Some(Status { words, claim }), ..Stated::default() };
+    let variables = file.model.variables();
     let is_solved = matches!(response.status(), Code::MpsolverOptimal | Code::MpsolverFeasible);
     let point = |values: &[f64], objective| {
         let status = (!is_solved && response.status.is_some()).then_some(SolutionStatusProto::Undetermined);

@@ -15,7 +15,8 @@ pub(crate) fn recognizes(opening: &Opening<'_>) -> bool {
 }
 
 pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
-    let (variables, rows) = (file.model.variables(), file.model.rows());
+    let variables = file.model.variables();
+    let rows = file.model.rows();
     let [mut point, mut costs, mut multipliers] =
         [variables, variables, rows].map(|names| Named::new(file.text, names));
     for line in file.until_endata()? {

@@ -146,7 +146,8 @@ impl<'a> Algebraic<'a> {
         for (row, indicator) in &self.indicators {
             let Variable { name, bounds, is_integer, .. } = &self.variables[indicator.column as usize];
             if !is_integer || bounds.0 < 0.0 || bounds.1 > 1.0 {
-                let (row, name) = (quoted(&self.rows[*row as usize].0), quoted(name));
+                let row = quoted(&self.rows[*row as usize].0);
+                let name = quoted(name);
                 return Err(Problem::new(
                     text.file,
                     format!("constraint {row} has the indicator {name}, which is not binary"),
@@ -157,7 +158,8 @@ impl<'a> Algebraic<'a> {
             Builder { name: &self.name, maximize: self.maximize, offset: self.offset, ..Builder::default() };
         (builder.objective, builder.entries, builder.may_repeat_columns) = (self.objective, self.entries, true);
         for Variable { name, bounds, is_integer, is_semi } in &self.variables {
-            let (is_integer, is_semi) = (*is_integer, *is_semi);
+            let is_integer = *is_integer;
+            let is_semi = *is_semi;
             builder.columns.push(Column { name, is_integer, is_semi, lower: Some(bounds.0), upper: Some(bounds.1) });
         }
         builder.rows.extend(self.rows.iter().map(|(name, (lower, upper))| Row::new(name, *lower, *upper)));

@@ -216,7 +216,8 @@ impl<'a> Builder<'a> {
         const ENTRY_BYTES: usize = 24;
         /// Or on a column. Room that is never used costs nothing, where growing would copy.
         const COLUMN_BYTES: usize = 200;
-        let (entries, columns) = (Vec::with_capacity(bytes / ENTRY_BYTES), Vec::with_capacity(bytes / COLUMN_BYTES));
+        let entries = Vec::with_capacity(bytes / ENTRY_BYTES);
+        let columns = Vec::with_capacity(bytes / COLUMN_BYTES);
         let mut builder = Self { entries, columns, release_memory: setting.release_memory, ..Self::default() };
         builder.doubts.digits.is_counting = setting.counts_lost_digits;
         builder
@@ -249,7 +250,8 @@ impl<'a> Builder<'a> {
 
     /// The row is None for the objective.
     pub fn add_product(&mut self, row: Option<u32>, (a, b): (u32, u32), value: Total) {
-        let (terms, cell) = (self.quadratic.entry(row).or_default(), (a.min(b), a.max(b)));
+        let terms = self.quadratic.entry(row).or_default();
+        let cell = (a.min(b), a.max(b));
         let total = match terms.remove(&cell) {
             Some(earlier) => earlier.plus(value),
             None => value,

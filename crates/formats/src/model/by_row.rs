@@ -58,7 +58,9 @@ pub(super) fn settle(rows: usize, entries: &mut Vec<Entry>, mut add: impl FnMut(
     for row in sort_by_row(rows, entries).windows(2) {
         entries[row[0]..row[1]].sort_by_key(|entry| entry.column);
     }
-    let (mut start, mut kept, mut repeats) = (0, 0, None);
+    let mut start = 0;
+    let mut kept = 0;
+    let mut repeats = None;
     while let Some(&Entry { row, column, mut value }) = entries.get(start) {
         let count = entries[start..].iter().take_while(|entry| (entry.row, entry.column) == (row, column)).count();
         if count > 1 {

@@ -80,16 +80,18 @@ impl Directory {
         all.names.resize(all.ids.len(), String::new());
         all.lower_bounds.resize(all.ids.len(), 0.0);
         all.upper_bounds.resize(all.ids.len(), 0.0);
-        let (lower, upper, (helpers, aliases, integers, by_name, by_form)) =
-            (all.lower_bounds, all.upper_bounds, Default::default());
+        let lower = all.lower_bounds;
+        let upper = all.upper_bounds;
+        let (helpers, aliases, integers, by_name, by_form) = Default::default();
         Self { noun, ids: all.ids, names: all.names, helpers, aliases, integers, lower, upper, by_name, by_form }
     }
 
     /// Both lists as one, whose ids are its positions.
     pub(super) fn followed_by(&self, others: Option<&Self>) -> Self {
         let names: Vec<_> = self.names.iter().chain(others.iter().flat_map(|others| &others.names)).cloned().collect();
-        let (ids, lower_bounds, upper_bounds) =
-            ((0..names.len() as i64).collect(), self.lower.clone(), self.upper.clone());
+        let ids = (0..names.len() as i64).collect();
+        let lower_bounds = self.lower.clone();
+        let upper_bounds = self.upper.clone();
         let all = Self::new(self.noun, LinearConstraintsProto { ids, lower_bounds, upper_bounds, names });
         Self { helpers: self.helpers.clone(), aliases: self.aliases.clone(), ..all }
     }
@@ -217,7 +219,8 @@ impl Directory {
 
     /// Why `find` found nothing.
     pub fn unknown(&self, name: &str) -> String {
-        let (noun, nearest) = (self.noun, nearest(name, self.names.iter().map(String::as_str)));
+        let noun = self.noun;
+        let nearest = nearest(name, self.names.iter().map(String::as_str));
         if self.names.iter().all(String::is_empty) {
             return format!("the model names no {noun}, so {} cannot be found in it", quoted(name));
         }

@@ -35,7 +35,8 @@ pub(super) fn find_columns<'m>(
     rows: impl Fn() -> &'m Directory,
     model: impl Fn() -> &'m ModelProto,
 ) -> BTreeMap<usize, Helper> {
-    let (mut helpers, mut ranges) = (BTreeMap::new(), BTreeMap::new());
+    let mut helpers = BTreeMap::new();
+    let mut ranges = BTreeMap::new();
     for (index, name) in variables.names.iter().enumerate() {
         let (lower, upper) = variables.bounds(index);
         if CONSTANT_NAMES.contains(&name.as_str()) && lower == upper {
@@ -57,7 +58,8 @@ pub(super) fn find_columns<'m>(
     costs.flat_map(|costs| &costs.ids).for_each(|id| drop(ranges.remove(id)));
     helpers.extend(ranges.into_values().filter_map(|(index, cells)| {
         let &[(row, coefficient @ (1.0 | -1.0))] = &cells[..] else { return None };
-        let (row, name) = (rows().index(row)?, &variables.names[index]);
+        let row = rows().index(row)?;
+        let name = &variables.names[index];
         let is_named_so = name.starts_with('~') || name.ends_with(&rows().names[row]);
         (is_named_so && rows().bounds(row).0 == rows().bounds(row).1)
             .then_some((index, Helper::Range { row, coefficient }))
@@ -73,7 +75,8 @@ fn own_helpers(variables: &Directory, model: &ModelProto) -> BTreeMap<usize, Hel
         let last = constraint.expression.as_ref().and_then(|terms| variables.index(*terms.ids.last()?));
         match (variables.names[trigger].as_str(), last) {
             (name, Some(variable)) if name.ends_with(SWITCH_SUFFIX) => {
-                let (lower, upper) = (constraint.lower_bound, constraint.upper_bound);
+                let lower = constraint.lower_bound;
+                let upper = constraint.upper_bound;
                 helpers.insert(trigger, Helper::Switch { variable, lower, upper });
             }
             (name, Some(value)) if name.ends_with(CHOICE_SUFFIX) => {
@@ -97,7 +100,8 @@ fn own_helpers(variables: &Directory, model: &ModelProto) -> BTreeMap<usize, Hel
 pub(super) fn mark_split_rows<'m>(rows: &mut Directory, model: impl Fn() -> &'m ModelProto) {
     for second in 1..rows.len() {
         let sides = |row| (rows.bounds(row).0.is_finite(), rows.bounds(row).1.is_finite());
-        let (first, names) = (second - 1, &rows.names);
+        let first = second - 1;
+        let names = &rows.names;
         if !matches!((sides(first), sides(second)), ((true, false), (false, true)) | ((false, true), (true, false))) {
             continue;
         }

@@ -222,8 +222,8 @@ impl Model {
     /// In plain floating point. `value` gives each variable's, by id.
     pub(crate) fn objective_at(&self, value: impl Fn(i64) -> f64) -> f64 {
         let objective: ObjectiveProto = self.part(model::OBJECTIVE);
-        let (linear, square) =
-            (objective.linear_coefficients.unwrap_or_default(), objective.quadratic_coefficients.unwrap_or_default());
+        let linear = objective.linear_coefficients.unwrap_or_default();
+        let square = objective.quadratic_coefficients.unwrap_or_default();
         let products = square.row_ids.iter().zip(&square.column_ids).zip(&square.coefficients);
         let linear = linear.ids.iter().zip(&linear.values).map(|(&id, cost)| cost * value(id));
         linear.chain(products.map(|((&a, &b), cost)| cost * value(a) * value(b))).sum::<f64>() + objective.offset

@@ -34,7 +34,8 @@ impl Default for NameTable {
 impl NameTable {
     #[inline(always)]
     pub fn key(&self, name: &str) -> Key {
-        let (bytes, length) = (name.as_bytes(), name.len());
+        let bytes = name.as_bytes();
+        let length = name.len();
         let word = |at: usize| bytes[at..].first_chunk().map_or(0, |word| u64::from_le_bytes(*word));
         let half = |at: usize| bytes[at..].first_chunk().map_or(0, |half| u64::from(u32::from_le_bytes(*half)));
         let (low, high) = match length {

@@ -74,7 +74,8 @@ pub(super) struct Packed {
 
 impl Packed {
     pub fn new(entries: Vec<Entry>, is_linear: Vec<bool>) -> Self {
-        let (mut extents, mut lengths) = (vec![Extent::default(); is_linear.len()], [0; 3]);
+        let mut extents = vec![Extent::default(); is_linear.len()];
+        let mut lengths = [0; 3];
         let mut packed = Self { entries, is_linear, extents: Vec::new(), lengths };
         for entry in packed.cells() {
             let extent = &mut extents[entry.row as usize];
@@ -165,7 +166,8 @@ impl Packed {
     }
 
     fn write_coefficients(&self, array: &mut [u8]) {
-        let (mut cursors, (numbers, _)) = (self.starts(|extent| extent.entries), array.as_chunks_mut());
+        let mut cursors = self.starts(|extent| extent.entries);
+        let (numbers, _) = array.as_chunks_mut();
         for entry in self.cells() {
             let cursor = &mut cursors[entry.row as usize];
             numbers[*cursor as usize] = entry.value.to_le_bytes();

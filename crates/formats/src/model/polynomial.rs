@@ -123,7 +123,8 @@ impl Polynomial {
             }
         }
         // (a + u)(b + v) = b (a + u) + a v + u v
-        let (own, others) = (self.constant.clone(), other.constant.clone());
+        let own = self.constant.clone();
+        let others = other.constant.clone();
         let rest = Self { constant: Decimal::default(), ..other }.map(|value| times(value, &own))?;
         Ok(self.map(|value| times(value, &others))?.plus(rest).plus(Self { products, ..Self::default() }).merged())
     }
@@ -136,7 +137,8 @@ impl Polynomial {
     }
 
     pub fn apply(operator: Operator, operands: Vec<Self>, allowance: &mut Allowance) -> Result<Self, String> {
-        let (count, mut operands) = (operands.len(), operands.into_iter());
+        let count = operands.len();
+        let mut operands = operands.into_iter();
         let first = operands.next().unwrap_or_else(|| Self::number(f64::from(u8::from(operator == Operator::Product))));
         match (operator, count) {
             (Operator::Sum, _) => Ok(operands.fold(first, Self::plus)),

@@ -104,7 +104,8 @@ impl Rewriting<'_, '_> {
 
     /// Lets a variable be zero as well as within its bounds: a binary switch chooses which of the two must hold.
     pub fn semi_continuous(&mut self, index: usize) {
-        let (lower, upper) = (self.variables.lower_bounds[index], self.variables.upper_bounds[index]);
+        let lower = self.variables.lower_bounds[index];
+        let upper = self.variables.upper_bounds[index];
         if (lower..=upper).contains(&0.0) {
             return;
         }
@@ -176,7 +177,8 @@ impl Rewriting<'_, '_> {
         for (number, Operand { column, factor, label }) in (1..).zip(operands) {
             let side = if column.is_some() { 0.0 } else { factor };
             let terms: Vec<_> = column.map(|column| (column, -factor)).into_iter().chain([(value, 1.0)]).collect();
-            let (at_least, at_most) = ((side, INFINITY), (-INFINITY, side));
+            let at_least = (side, INFINITY);
+            let at_most = (-INFINITY, side);
             let (always, if_chosen) = if is_greatest { (at_least, at_most) } else { (at_most, at_least) };
             let part = format!("{name}, argument {number}, {label}");
             let choice = self.add_binary(format!("{part}{CHOICE_SUFFIX}"));

@@ -32,7 +32,8 @@ fn starts_like_protobuf(bytes: &[u8]) -> bool {
 
 /// Whether a file is binary protobuf rather than text. What is neither is refused.
 pub(crate) fn is_binary(source: &Source) -> Result<bool, Problem> {
-    let (bytes, refuse) = (&*source.bytes, |cause: String| Err(Problem::new(&source.name, cause)));
+    let bytes = &*source.bytes;
+    let refuse = |cause: String| Err(Problem::new(&source.name, cause));
     if bytes.starts_with(b"PK\x03\x04") {
         return refuse(
             "is a zip archive or a workbook; files are read plain, or compressed with gzip, bzip2, xz or zstd".into(),

@@ -126,7 +126,8 @@ pub(crate) fn line_number(content: &str, place: &str) -> usize {
 
 /// The lines that are not blank, with no trailing space.
 pub(crate) fn lines_of(content: &str) -> impl Iterator<Item = &str> + Clone {
-    let (ends, mut start) = (memchr::memchr_iter(b'\n', content.as_bytes()).chain([content.len()]), 0);
+    let ends = memchr::memchr_iter(b'\n', content.as_bytes()).chain([content.len()]);
+    let mut start = 0;
     let lines = ends.map(move |end| content[std::mem::replace(&mut start, end + 1)..end].trim_ascii_end());
     lines.filter(|line| !line.is_empty())
 }

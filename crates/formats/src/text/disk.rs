@@ -57,7 +57,8 @@ impl<'a> Disk<'a> {
         let (piece, span) = kept.pieces.iter().rfind(|(piece, _)| piece.as_ptr() <= place.as_ptr())?;
         let count_lines = |bytes: &[u8]| memchr::memchr_iter(b'\n', bytes).count();
         let within = count_lines(piece.as_bytes().get(..place.as_ptr().addr() - piece.as_ptr().addr())?);
-        let (mut number, mut buffer) = (1 + within, Vec::new());
+        let mut number = 1 + within;
+        let mut buffer = Vec::new();
         for start in (0..span.start).step_by(COUNTING_BYTES) {
             self.read(start..span.start.min(start + COUNTING_BYTES), &mut buffer)?;
             number += count_lines(&buffer);

@@ -80,7 +80,8 @@ impl<'a> Json<'a> {
     }
 
     pub fn record(self) -> Result<Record<'a>, Problem> {
-        let (members, mut seen) = (self.members()?, foldhash::HashSet::default());
+        let members = self.members()?;
+        let mut seen = foldhash::HashSet::default();
         if let Some((key, value)) = members.iter().find(|(key, _)| !seen.insert(key.as_str())) {
             return Err(value.problem(format!("{} is given twice", quoted(key))));
         }

@@ -52,7 +52,8 @@ impl fmt::Display for Problem {
             };
             text.replace('\t', " ").chars().map(spell).collect()
         };
-        let (file, cause) = (escaped(self.file()), escaped(self.cause()));
+        let file = escaped(self.file());
+        let cause = escaped(self.cause());
         match self.line() {
             Some((number, text)) => write!(f, "{file}:{number}: {cause}\n{number:>6} | {}", escaped(text)),
             None => write!(f, "{file}: {cause}"),
@@ -76,7 +77,8 @@ pub(crate) fn quoted(word: &str) -> String {
 
 /// "; the nearest is `...`", or nothing if there are no names.
 pub(crate) fn nearest<'a>(wanted: &str, names: impl Iterator<Item = &'a str>) -> String {
-    let (wanted, mut best) = (wanted.to_lowercase(), None);
+    let wanted = wanted.to_lowercase();
+    let mut best = None;
     for name in names.filter(|name| !name.is_empty() && name.len().max(wanted.len()) <= MAX_SUGGESTED_BYTES) {
         // The distance is at least the difference in length, which rules most names out cheaply.
         if best.is_none_or(|(least, _)| name.chars().count().abs_diff(wanted.chars().count()) < least) {

@@ -26,7 +26,8 @@ impl Kept {
     }
 
     fn rows(&self, all: &LinearConstraintsProto) -> LinearConstraintsProto {
-        let (mut rows, kind) = (LinearConstraintsProto::default(), EntityKind::LinearConstraint);
+        let mut rows = LinearConstraintsProto::default();
+        let kind = EntityKind::LinearConstraint;
         for (index, &id) in all.ids.iter().enumerate().filter(|&(_, &id)| self.has(kind, id)) {
             let (lower, upper) = self.sides(kind, id, (all.lower_bounds[index], all.upper_bounds[index]));
             rows.ids.push(id);
@@ -48,7 +49,9 @@ impl Kept {
     /// so does a helper, whose bounds are no premises.
     fn variables(&self, all: &VariablesProto, part: &ModelProto, helpers: &HashSet<i64>) -> VariablesProto {
         let triggers: HashSet<i64> = part.indicator_constraints.values().filter_map(|one| one.indicator_id).collect();
-        let (mut variables, mentioned, kind) = (VariablesProto::default(), mentioned(part), EntityKind::Variable);
+        let mut variables = VariablesProto::default();
+        let mentioned = mentioned(part);
+        let kind = EntityKind::Variable;
         for (index, &id) in all.ids.iter().enumerate() {
             if mentioned.contains(&id) || triggers.contains(&id) || self.has(kind, id) {
                 let own = (all.lower_bounds[index], all.upper_bounds[index]);

@@ -85,7 +85,8 @@ struct Writer {
 
 impl Writer {
     fn new(model: &ModelProto) -> Self {
-        let (own, rows) = (model.variables.clone().unwrap_or_default(), model.linear_constraints.iter());
+        let own = model.variables.clone().unwrap_or_default();
+        let rows = model.linear_constraints.iter();
         let row_names = (rows.flat_map(|rows| &rows.names))
             .chain(model.objective.iter().map(|objective| &objective.name))
             .chain(model.quadratic_constraints.values().map(|one| &one.name))
@@ -157,7 +158,8 @@ impl Writer {
             self.has_huge_bound |= (SOLVERS_INFINITY..INFINITY).contains(&side.abs());
             // CPLEX reads no infinity in a row, and every solver takes this number for one.
             let side = if side == -INFINITY { "-1e30".into() } else { number(side) };
-            let (label, ending) = (format!("{name}:"), format!("{relation} {side}"));
+            let label = format!("{name}:");
+            let ending = format!("{relation} {side}");
             let words = [label.as_str()].into_iter().chain(condition).chain(terms.iter().map(String::as_str));
             push_line(&mut self.rows, words.chain([ending.as_str()]));
         }
@@ -165,7 +167,8 @@ impl Writer {
 
     fn add_linear_rows(&mut self, model: &ModelProto) {
         let (Some(rows), empty) = (&model.linear_constraints, SparseDoubleMatrixProto::default()) else { return };
-        let (matrix, mut start) = (model.linear_constraint_matrix.as_ref().unwrap_or(&empty), 0);
+        let matrix = model.linear_constraint_matrix.as_ref().unwrap_or(&empty);
+        let mut start = 0;
         for (index, &id) in rows.ids.iter().enumerate() {
             let end = start + matrix.row_ids[start..].iter().take_while(|&&row| row == id).count();
             let terms = self.linear(&matrix.column_ids[start..end], &matrix.coefficients[start..end]);
@@ -177,7 +180,8 @@ impl Writer {
 
     /// A new variable that equals the expression.
     fn define(&mut self, wanted: &str, expression: &LinearExpressionProto, lower: f64) -> String {
-        let (variable, row) = (self.add_variable(wanted, (lower, INFINITY)), self.row_names.invent(wanted));
+        let variable = self.add_variable(wanted, (lower, INFINITY));
+        let row = self.row_names.invent(wanted);
         let terms = [self.linear(&expression.ids, &expression.coefficients), vec![term(-1.0, &variable)]].concat();
         self.add_row(&row, None, terms, (-expression.offset, -expression.offset));
         variable
@@ -194,7 +198,8 @@ impl Writer {
     }
 
     fn add_set(&mut self, name: &str, kind: u8, set: &SosConstraintProto) {
-        let (mut line, mut seen) = (format!("{name}: S{kind} ::"), std::collections::HashSet::new());
+        let mut line = format!("{name}: S{kind} ::");
+        let mut seen = std::collections::HashSet::new();
         for (index, member) in set.expressions.iter().enumerate() {
             let variable = match member.ids[..] {
                 [id] if member.coefficients[0] != 0.0 && member.offset == 0.0 && seen.insert(id) => {
@@ -297,14 +302,17 @@ pub fn to_lp(model: &ModelProto) -> Result<Written, String> {
     }
     let mut writer = Writer::new(model);
     writer.add_constraints(model)?;
-    let (objective, mut text, mut warnings) = (writer.objective(model), String::new(), Vec::new());
+    let objective = writer.objective(model);
+    let mut text = String::new();
+    let mut warnings = Vec::new();
     if !model.name.is_empty() {
         let _ = writeln!(text, "\\ Problem name: {}", model.name.escape_debug());
     }
     let changes = || writer.variable_names.changes.iter().chain(&writer.row_names.changes);
     text.extend(changes().map(|(old, new)| format!("\\ {new} stands for {}\n", old.escape_debug())));
     warnings.extend(changes().next().map(|(old, new)| {
-        let (count, old) = (changes().count(), old.escape_debug());
+let count = changes().count();
+let old = old.escape_debug();
         format!("names that LP format cannot hold are changed, {count} in all, such as `{old}` to `{new}`; its first lines list them")
     }));
     let is_huge = |bound: f64| (SOLVERS_INFINITY..INFINITY).contains(&bound.abs());

@@ -79,7 +79,9 @@ fn columns(count: usize, names: Names<'_>, words: &mut Words<'_>) -> Result<Vec<
     words.keyword("VAR")?;
     let (stated, known): (_, HashMap<&[u8], u32>) =
         (words.count()?, (0..count).map(|index| (names(index).as_bytes(), index as u32)).collect());
-    let (mut plain, mut prefixed, mut stranger) = (Vec::new(), Vec::new(), None);
+    let mut plain = Vec::new();
+    let mut prefixed = Vec::new();
+    let mut stranger = None;
     for _ in 0..stated {
         let name = words.name()?;
         let found = [name, name.strip_prefix(b"t_").unwrap_or(name)].map(|name| known.get(name).copied());
@@ -90,8 +92,8 @@ fn columns(count: usize, names: Names<'_>, words: &mut Words<'_>) -> Result<Vec<
         }
     }
     let by_name = [plain, prefixed].into_iter().find_map(|found| found.into_iter().collect::<Option<Vec<u32>>>());
-    let (columns, mut is_seen) =
-        (by_name.unwrap_or_else(|| (0..stated.min(count as u64) as u32).collect()), vec![false; count]);
+    let columns = by_name.unwrap_or_else(|| (0..stated.min(count as u64) as u32).collect());
+    let mut is_seen = vec![false; count];
     columns.iter().for_each(|&column| is_seen[column as usize] = true);
     let missing = is_seen.iter().position(|is_seen| !is_seen);
     if missing.is_none() && stated == count as u64 {
@@ -137,11 +139,13 @@ impl Problem {
         stored: &dyn Fn(&RBig) -> RBig,
         words: &mut Words<'_>,
     ) -> Result<(Self, Given), Error> {
-        let (model, count) = (kernel.model(), kernel.model().variables());
+        let model = kernel.model();
+        let count = kernel.model().variables();
         words.version()?;
         let columns = columns(count, names, words)?;
         let mut problem = Self { columns, objective: Rc::default(), claim: Claim::Infeasible, bound: None };
-        let (tightest, mut is_integer) = (Tightest::new(kernel), vec![false; count]);
+        let tightest = Tightest::new(kernel);
+        let mut is_integer = vec![false; count];
         words.keyword("INT")?;
         for _ in 0..words.count()? {
             let column = problem.column(words)? as usize;
@@ -178,10 +182,12 @@ impl Problem {
         };
 
         words.keyword("CON")?;
-        let ((stated, _), mut constraints) = ((words.count()?, words.count()?), Vec::new());
+        let (stated, _) = (words.count()?, words.count()?);
+        let mut constraints = Vec::new();
         let mut bytes = 0;
         for number in 0..stated {
-            let (name, constraint) = (shown(words.name()?), problem.constraint(words)?);
+            let name = shown(words.name()?);
+            let constraint = problem.constraint(words)?;
             let Some(fact) = tightest.imply(kernel, constraint.clone()) else {
                 words.guard.poll().map_err(|fault| words.stopped(&fault))?;
                 let lost =
@@ -212,7 +218,8 @@ impl Problem {
             b"range" => {}
             _ => return Err(words.expected("`infeas` or `range`")),
         }
-        let (lower, upper) = (words.number_or(&[b"-inf"])?, words.number_or(&[b"inf", b"+inf"])?);
+        let lower = words.number_or(&[b"-inf"])?;
+        let upper = words.number_or(&[b"inf", b"+inf"])?;
         let (bound, attained) = if sense == Sense::AtLeast { (lower, upper) } else { (upper, lower) };
         let cost = |value: &RBig| value * factor;
         self.claim = Claim::Range { bound: bound.as_ref().map(cost), attained: attained.as_ref().map(cost) };
@@ -230,7 +237,8 @@ impl Problem {
         let constraints = given.bytes;
         words.keyword("SOL")?;
         for _ in 0..words.count()? {
-            let (name, values) = (format!("point {}", shown(words.name()?)), self.values(words)?);
+            let name = format!("point {}", shown(words.name()?));
+            let values = self.values(words)?;
             let line = |line| describe(names, self.columns.len(), line);
             kernel.admit_point(Values::of(&values, self.columns.len())).map_err(|fault| match fault {
                 Fault::Violated(position) => {
@@ -280,7 +288,8 @@ impl Problem {
         }
         let mut fractions = Vec::with_capacity(count as usize);
         for _ in 0..count {
-            let (column, (numerator, denominator)) = (self.column(words)?, words.fraction()?);
+            let column = self.column(words)?;
+            let (numerator, denominator) = words.fraction()?;
             fractions.push((column, numerator, denominator));
         }
         let vector =

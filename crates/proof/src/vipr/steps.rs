@@ -47,10 +47,8 @@ pub(super) fn check(
     let mut concluding = given.constraints.iter().find(|fact| settles(fact)).or(given.constraints.last()).cloned();
     let mut is_settled = concluding.as_ref().is_some_and(settles);
     let next = given.constraints.len() as u64;
-    let (mut steps, mut name) = (
-        Steps { problem, given, derived: HashMap::default(), releases: BinaryHeap::new(), next, bytes: 0 },
-        Vec::new(),
-    );
+    let mut steps = Steps { problem, given, derived: HashMap::default(), releases: BinaryHeap::new(), next, bytes: 0 };
+    let mut name = Vec::new();
     words.keyword("DER")?;
     for _ in 0..words.count()? {
         words.skip_comments()?;

@@ -79,7 +79,8 @@ fn eight_digits(bytes: [u8; 8]) -> Option<u64> {
 /// The number that the first digits spell, up to 38 of them, and the bytes that follow. None if there is no digit.
 #[inline(always)]
 fn leading_natural(bytes: &[u8]) -> Option<(u128, &[u8])> {
-    let (mut number, mut length) = (0, 0);
+    let mut number = 0;
+    let mut length = 0;
     while length < 32
         && let Some(eight) = bytes[length..].first_chunk().copied().and_then(eight_digits)
     {
@@ -119,8 +120,8 @@ fn decimal(word: &str) -> Option<(UBig, UBig)> {
     let (whole, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let exponent = exponent.parse::<i32>().ok().filter(|exponent| exponent.unsigned_abs() <= MAX_EXPONENT)?
         - decimals.len() as i32;
-    let (digits, power) =
-        (natural([whole, decimals].concat().as_bytes())?, UBig::from(10u8).pow(exponent.unsigned_abs() as usize));
+    let digits = natural([whole, decimals].concat().as_bytes())?;
+    let power = UBig::from(10u8).pow(exponent.unsigned_abs() as usize);
     Some(if exponent < 0 { (digits, power) } else { (digits * power, UBig::ONE) })
 }
 
@@ -287,7 +288,8 @@ impl<'a> Words<'a> {
     #[inline(always)]
     fn short_number(&mut self, sign: &[u8]) -> Option<u64> {
         let ahead = self.buffer[self.at..].first_chunk::<12>()?.strip_prefix(b" ")?.strip_prefix(sign)?;
-        let (mut number, mut length) = (0, 0);
+        let mut number = 0;
+        let mut length = 0;
         while let digit @ b'0'..=b'9' = *ahead.get(length)? {
             (number, length) = (10 * number + u64::from(digit - b'0'), length + 1);
         }

@@ -31,7 +31,8 @@ fn objective(report: &Report, class: Class) -> String {
 }
 
 fn cells(Entry { outcome, standing, class, .. }: &Entry, name: &str) -> [String; 7] {
-    let (report, or_dash) = (outcome.as_ref().ok(), |cell: Option<String>| cell.unwrap_or("-".into()) + " ");
+    let report = outcome.as_ref().ok();
+    let or_dash = |cell: Option<String>| cell.unwrap_or("-".into()) + " ";
     [
         standing.map(|standing| standing.rank.to_string()),
         Some(Escaped(name).to_string()),

@@ -93,8 +93,8 @@ impl Listing {
 
 pub(super) fn render(contradiction: &Contradiction, has_integers: bool) -> String {
     let Contradiction { premises, premise_count, gain, irreducible, groups } = contradiction;
-    let (mut listing, whole) =
-        (Listing::default(), Some(&premises[..]).filter(|all| all.len() as u64 == *premise_count));
+    let mut listing = Listing::default();
+    let whole = Some(&premises[..]).filter(|all| all.len() as u64 == *premise_count);
     groups.iter().for_each(|group| listing.group(group, whole));
     let mut covered: u64 = groups.iter().map(|group| group.count).sum();
     // An older server sends no groups.

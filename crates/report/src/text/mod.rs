@@ -57,8 +57,8 @@ fn verdict_style(verdict: Verdict) -> Style {
 pub fn outcome_line(outcome: &anyhow::Result<Report>, subject: &str) -> String {
     match outcome {
         Ok(report) => {
-            let (verdict, conclusion) =
-                (unprefixed(report.verdict().as_str_name()), unprefixed(report.conclusion().as_str_name()));
+            let verdict = unprefixed(report.verdict().as_str_name());
+            let conclusion = unprefixed(report.conclusion().as_str_name());
             format!(
                 "{}  {conclusion:<10}  {subject}{}",
                 styled(verdict_style(report.verdict()), format_args!("{verdict:<12}")),
@@ -95,7 +95,8 @@ pub fn report(report: &Report, witnesses: &Witnesses) -> String {
             listed.iter().zip(helps).map(|(one, previous_help)| diagnostic::render(one, one.help != previous_help)),
         );
         if tally.count > listed.len() as u64 {
-            let (more, code) = (tally.count - listed.len() as u64, code_name(tally.code()));
+            let more = tally.count - listed.len() as u64;
+            let code = code_name(tally.code());
             blocks.push(format!("... and {more} more {code}; --max-diagnostics lists more\n"));
         }
     }

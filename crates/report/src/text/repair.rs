@@ -40,7 +40,8 @@ fn against_bound(repair: &Repair, is_cut_short: bool) -> String {
 pub(super) fn render(repair: &Repair, is_cut_short: bool) -> String {
     match repair.outcome() {
         Outcome::Holds => {
-            let (bounds, total) = (Count(repair.changes.len() as u64, "bound"), Brief(repair.total));
+            let bounds = Count(repair.changes.len() as u64, "bound");
+            let total = Brief(repair.total);
             let heading = styled(BOLD, format!("To make it feasible, loosen {bounds}, by {total} in all:"));
             let lines = aligned(&repair.changes.iter().map(cells).collect::<Vec<_>>(), &[]).join("\n");
             let least = against_bound(repair, is_cut_short);

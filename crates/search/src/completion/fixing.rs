@@ -73,7 +73,8 @@ impl<'a> Fixing<'a> {
         if self.model.is_integer[j] {
             return whole(self.x[j]).into();
         }
-        let (grid, line) = (Grid::new([self.x[j], 1.0].into_iter(), HELD_DIGITS), &self.model.lines[j]);
+        let grid = Grid::new([self.x[j], 1.0].into_iter(), HELD_DIGITS);
+        let line = &self.model.lines[j];
         let value = RBig::from_parts(whole(grid.scaled(self.x[j])), grid.denominator());
         line.upper.iter().fold(line.lower.iter().fold(&value, Ord::max), Ord::min).clone()
     }
@@ -132,7 +133,8 @@ impl<'a> Fixing<'a> {
     /// The model's cost with each nonconvex part replaced by its slope at the point. Since that holds only nearby, the
     /// variables of those parts are kept within `reach` of it.
     pub fn flattened_cost(&mut self, shapes: &Shapes, reach: f64) -> Result<Rc<Vector>, Fault> {
-        let (costs, mut parts) = (Values::of(&self.model.cost, self.x.len()), Vec::new());
+        let costs = Values::of(&self.model.cost, self.x.len());
+        let mut parts = Vec::new();
         for (saddle, defined) in &shapes.saddles {
             let (form, line) = saddle.exact(self.model);
             let own = line.terms.numerator(defined.variable as u32).ok_or(Fault::OutOfRange)?;

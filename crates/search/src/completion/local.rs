@@ -47,7 +47,9 @@ fn shaken(model: &Model, x: &[f64], share: f64, random: &mut fastrand::Rng) -> V
 /// Frank and Wolfe's steps: the nonconvex parts are flattened near the best point, and the convex rest is solved. A shaken
 /// start gets it away from a stationary point that is no minimum.
 pub(crate) fn improve(kernel: &mut Kernel<'_>, completer: &Completer<'_>, start: &[f64]) -> Result<(), Limit> {
-    let (model, mut random, mut idle) = (kernel.model(), fastrand::Rng::with_seed(1), 0);
+    let model = kernel.model();
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut idle = 0;
     for step in 0..MAX_STEPS {
         let before = kernel.proven().point().map(|point| approximate(&point.cost));
         let best = kernel.proven().point().map(|point| point.values.0.iter().map(approximate_fraction).collect());
@@ -71,7 +73,8 @@ pub(crate) fn improve(kernel: &mut Kernel<'_>, completer: &Completer<'_>, start:
 
 /// Tries the cheapest point between two others, where the cost is a parabola.
 fn search_line(kernel: &mut Kernel<'_>, completer: &Completer<'_>, [from, to]: [&[f64]; 2]) -> Result<(), Limit> {
-    let (model, shapes) = (kernel.model(), completer.shapes);
+    let model = kernel.model();
+    let shapes = completer.shapes;
     let at = |share: f64| from.iter().zip(to).map(|(from, to)| from + share * (to - from)).collect::<Vec<_>>();
     let [start, middle, end] = [0.0, 0.5, 1.0].map(|share| cost_at(model, shapes, &at(share)));
     let bend = 2.0 * (start + end - 2.0 * middle);

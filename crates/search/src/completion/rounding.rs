@@ -57,7 +57,8 @@ pub(crate) struct Completion {
 impl Completer<'_> {
     /// `holds_first` picks the factor that is held in each nonconvex product.
     pub fn complete(&self, kernel: &mut Kernel<'_>, x: &[f64], holds_first: bool) -> Result<Completion, Limit> {
-        let (mut fixing, watch) = (Fixing::discrete(kernel.model(), x), self.watch);
+        let mut fixing = Fixing::discrete(kernel.model(), x);
+        let watch = self.watch;
         watch.need(fixing.flatten(self.shapes, holds_first))?;
         let cost = match self.shapes.saddles.is_empty() {
             true => self.cost.clone(),
@@ -81,7 +82,8 @@ impl Completer<'_> {
     }
 
     fn optimize(&self, kernel: &mut Kernel<'_>, program: &mut Program) -> Result<Completion, Limit> {
-        let (watch, problem) = (self.watch, Problem::new(program, self.shapes));
+        let watch = self.watch;
+        let problem = Problem::new(program, self.shapes);
         if !problem.is_linear() {
             let mut solver = Solver { kernel, lp: None, wants_point: true, gap: self.gap, watch, tangents: Vec::new() };
             return Ok(Completion { finding: solver.solve(&problem)?, tangents: solver.tangents, vertex: None });
@@ -105,7 +107,8 @@ impl Completer<'_> {
 }
 
 fn along(point: &Values, ray: &Values, steps: i32) -> Result<Values, Fault> {
-    let (one, steps) = (1.into(), steps.into());
+    let one = 1.into();
+    let steps = steps.into();
     let moved = point.0.iter().zip(&ray.0).map(|(start, step)| Fraction::combination([(&one, start), (&steps, step)]));
     moved.collect::<Result<_, _>>().map(Values)
 }

@@ -57,7 +57,9 @@ struct Standard {
 /// A bowl is `|Fx|^2 <= 2 r` with `r = bound - a'x`, and `2 r = (r / s + s / 2)^2 - (r / s - s / 2)^2` for this `s`.
 /// It is best where `2 r` is about `s^2`. Completing each square shows how large `r` gets, unless a linear term is alone.
 fn spread(Bowl { quadric, .. }: &Bowl) -> f64 {
-    let (diagonal, mut size, mut least) = (quadric.diagonal(), quadric.bound.abs(), 0.0);
+    let diagonal = quadric.diagonal();
+    let mut size = quadric.bound.abs();
+    let mut least = 0.0;
     for &(j, value) in &quadric.linear {
         match quadric.variables.binary_search(&j) {
             Ok(place) => size += value * value / diagonal[place],
@@ -86,7 +88,8 @@ impl Standard {
         standard.cones.push(SupportedConeT::ZeroConeT(equalities));
         standard.cones.push(SupportedConeT::NonnegativeConeT(estimate.sides.len() - equalities));
         for &bowl in &problem.bowls {
-            let (Bowl { quadric, root, .. }, spread) = (bowl, spread(bowl));
+            let Bowl { quadric, root, .. } = bowl;
+            let spread = spread(bowl);
             for half in [spread / 2.0, -spread / 2.0] {
                 standard
                     .push(quadric.linear.iter().map(|&(j, value)| (j, -value / spread)), quadric.bound / spread + half);
@@ -113,7 +116,8 @@ impl Standard {
 
     /// Fails if the factors of each iteration would not fit the limits.
     fn reserve(&self, watch: &Watch<'_>) -> Result<(), Limit> {
-        let (width, mut cells) = (self.costs.len(), self.hessian.clone());
+        let width = self.costs.len();
+        let mut cells = self.hessian.clone();
         let size = width + self.constants.len();
         cells.0.extend(self.matrix.0.iter().map(|&(row, j, value)| (j, width + row, value)));
         cells.0.extend((0..size).map(|line| (line, line, 1.0)));
@@ -134,7 +138,8 @@ impl Standard {
     }
 
     fn solve(&self, accuracy: Accuracy, is_stopped: Arc<AtomicBool>) -> Option<DefaultSolution<f64>> {
-        let (width, height) = (self.costs.len(), self.constants.len());
+        let width = self.costs.len();
+        let height = self.constants.len();
         let settings = DefaultSettings {
             verbose: false,
             tol_gap_abs: FINEST,
@@ -144,7 +149,8 @@ impl Standard {
             static_regularization_constant: if accuracy.is_retry { 1e-11 } else { 1e-8 },
             ..DefaultSettings::default()
         };
-        let (hessian, matrix) = (self.hessian.to_matrix(width, width), self.matrix.to_matrix(height, width));
+        let hessian = self.hessian.to_matrix(width, width);
+        let matrix = self.matrix.to_matrix(height, width);
         let mut solver =
             DefaultSolver::new(&hessian, &self.costs, &matrix, &self.constants, &self.cones, settings).ok()?;
         solver.set_termination_callback(move |info: &DefaultInfo<f64>| {
@@ -158,7 +164,8 @@ impl Standard {
 
     /// None if Clarabel refuses the problem, or panics at it.
     fn solve_watched(&self, accuracy: Accuracy, watch: &Watch<'_>) -> Result<Option<DefaultSolution<f64>>, Limit> {
-        let (is_stopped, (outbox, inbox)) = (Arc::new(AtomicBool::new(false)), mpsc::channel());
+        let is_stopped = Arc::new(AtomicBool::new(false));
+        let (outbox, inbox) = mpsc::channel();
         thread::scope(|scope| {
             let flag = is_stopped.clone();
             let builder = thread::Builder::new().name("optverify-barrier".into());
@@ -194,7 +201,8 @@ pub(super) fn solve(problem: &Problem<'_>, accuracy: Accuracy, watch: &Watch<'_>
 fn read(problem: &Problem<'_>, mut estimate: Estimate, solution: DefaultSolution<f64>) -> Estimate {
     let mut rest = (&solution.s[..], &solution.z[..]);
     let mut next = |count: usize| {
-        let ((slacks, later_slacks), (weights, later_weights)) = (rest.0.split_at(count), rest.1.split_at(count));
+        let (slacks, later_slacks) = rest.0.split_at(count);
+        let (weights, later_weights) = rest.1.split_at(count);
         rest = (later_slacks, later_weights);
         (slacks, weights)
     };

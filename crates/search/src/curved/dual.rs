@@ -44,7 +44,8 @@ impl<'a> Unknowns<'a> {
     }
 
     fn of(model: &'a Model, problem: &Problem<'a>, estimate: &Estimate) -> Self {
-        let (program, mut unknowns) = (problem.program, Self::default());
+        let program = problem.program;
+        let mut unknowns = Self::default();
         let mut weights = vec![0.0; program.lines()];
         estimate.sides.iter().for_each(|side| weights[side.side.line as usize] += side.sign() * side.weight);
         for (line, &weight) in weights.iter().enumerate().skip(program.width) {
@@ -52,7 +53,8 @@ impl<'a> Unknowns<'a> {
             unknowns.push((weight, f64::INFINITY), (has_upper, has_lower), program.terms(line), false);
         }
         for (bowl, touch) in touches(problem, estimate) {
-            let ((form, line), is_upper) = (bowl.quadric.exact(model), bowl.quadric.side.is_upper);
+            let (form, line) = bowl.quadric.exact(model);
+            let is_upper = bowl.quadric.side.is_upper;
             let weight = touch.weight.max(0.0);
             unknowns.push((weight, weight / 2.0), (false, true), &line.terms, is_upper);
             for ((_, row), value) in form.rows().iter().zip(&touch.point) {
@@ -74,7 +76,8 @@ impl<'a> Unknowns<'a> {
 
     /// Their bounds, and a row for each variable that lacks a bound: its reduced cost must do without that.
     fn into_lines(self, problem: &Problem<'_>, cost: &Vector) -> Result<Vec<Line>, Fault> {
-        let (program, mut lines) = (problem.program, self.bounds);
+        let program = problem.program;
+        let mut lines = self.bounds;
         let mut rows = vec![Vec::new(); program.width];
         for (unknown, (column, is_negated)) in (0..).zip(self.columns) {
             for (j, numerator) in
@@ -105,7 +108,8 @@ fn touches<'a, 'p>(problem: &'a Problem<'p>, estimate: &'a Estimate) -> impl Ite
 /// `m` times the tangent at `z`, as a lower bound, from `m` and `m z`. Its side is rounded, since `m` divides it.
 fn scaled_tangent(kernel: &mut Kernel<'_>, bowl: &Bowl, own: &Vector, grid: Grid) -> Result<Option<Fact>, Fault> {
     let Some(weight) = own.numerator(0) else { return Ok(None) };
-    let ((form, line), sign) = (bowl.quadric.exact(kernel.model()), if bowl.quadric.side.is_upper { -1 } else { 1 });
+    let (form, line) = bowl.quadric.exact(kernel.model());
+    let sign = if bowl.quadric.side.is_upper { -1 } else { 1 };
     let products = own.entries()[1..].iter().map(|(place, value)| (&form.rows()[*place as usize - 1], value));
     let z = products.clone().map(|(row, value)| (row.0, value.clone())).collect();
     let tangent = kernel.tangent(bowl.convex, &Vector::new(z, weight.unsigned_abs())?)?;
@@ -125,7 +129,8 @@ fn derive(
     (lp, target): (&Relaxation, &Rc<Vector>),
     values: Values,
 ) -> Result<(Vec<Fact>, Fact), Fault> {
-    let (mut rest, mut planes) = (values.0.into_iter(), Vec::new());
+    let mut rest = values.0.into_iter();
+    let mut planes = Vec::new();
     let mut next = |count: usize| Values(rest.by_ref().take(count).collect()).part(0..count as u32);
     let rows = next(lp.program.lines() - lp.program.width)?;
     let grid = Grid::new(touches(problem, estimate).map(|(_, touch)| touch.weight), DIGITS);

@@ -74,7 +74,8 @@ impl<'a> Problem<'a> {
 
     /// The finite sides, equalities first.
     pub(super) fn sides(&self) -> Vec<Side> {
-        let (program, mut sides) = (self.program, Vec::new());
+        let program = self.program;
+        let mut sides = Vec::new();
         for line in 0..program.lines() {
             let is_equality = program.is_fixed(line);
             let own = sides_of(line).into_iter().take(if is_equality { 1 } else { 2 });
@@ -87,7 +88,9 @@ impl<'a> Problem<'a> {
 
     /// The slack is the terms' value plus the constant.
     pub(super) fn slack_function(&self, side: &Side) -> (impl Iterator<Item = (usize, f64)> + use<'a>, f64) {
-        let (program, line, sign) = (self.program, side.side.line as usize, side.sign());
+        let program = self.program;
+        let line = side.side.line as usize;
+        let sign = side.sign();
         let row = line.checked_sub(program.width).map(|row| program.rows.line(row).iter());
         let terms = (line < program.width).then_some((line, 1.0)).into_iter().chain(row.into_iter().flatten());
         let bounds: [f64; 2] = program.simplex.bounds(line).into();

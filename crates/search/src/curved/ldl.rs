@@ -28,7 +28,8 @@ pub(super) struct Cells(pub Vec<(usize, usize, f64)>);
 
 impl Cells {
     pub fn to_matrix(&self, rows: usize, columns: usize) -> CscMatrix {
-        let (mut cells, mut starts) = (self.0.clone(), vec![0; columns + 1]);
+        let mut cells = self.0.clone();
+        let mut starts = vec![0; columns + 1];
         cells.sort_unstable_by_key(|&(row, column, _)| (column, row));
         cells.dedup_by(|cell, kept| {
             let is_same = (cell.0, cell.1) == (kept.0, kept.1);
@@ -59,7 +60,8 @@ pub(super) fn factor(
     signs: Option<Vec<i8>>,
     watch: &Watch<'_>,
 ) -> Result<Option<QDLDLFactorisation>, Limit> {
-    let (perm, regularize_enable) = (Some(plan(upper, watch)?), signs.is_some());
+    let perm = Some(plan(upper, watch)?);
+    let regularize_enable = signs.is_some();
     let settings = QDLDLSettings { perm, regularize_enable, Dsigns: signs, ..QDLDLSettings::default() };
     let factors = QDLDLFactorisation::new(upper, Some(settings)).ok();
     watch.poll().map(|()| factors)
@@ -76,7 +78,8 @@ impl Saddle {
     /// From its upper triangle, the size of `H`, and a scale for each line.
     pub fn new(mut cells: Cells, width: usize, scales: Vec<f64>, watch: &Watch<'_>) -> Result<Option<Self>, Limit> {
         cells.0.iter_mut().for_each(|(i, j, value)| *value *= scales[*i] * scales[*j]);
-        let (size, sign) = (scales.len(), |line: usize| if line < width { 1 } else { -1 });
+        let size = scales.len();
+        let sign = |line: usize| if line < width { 1 } else { -1 };
         let upper = cells.to_matrix(size, size);
         cells.0.extend((0..size).map(|line| (line, line, f64::from(sign(line)) * REGULARIZATION)));
         let factors = factor(&cells.to_matrix(size, size), Some((0..size).map(sign).collect()), watch)?;
@@ -87,7 +90,8 @@ impl Saddle {
         let mut residual = right.to_vec();
         for j in 0..solution.len() {
             for at in self.upper.colptr[j]..self.upper.colptr[j + 1] {
-                let (i, value) = (self.upper.rowval[at], self.upper.nzval[at]);
+                let i = self.upper.rowval[at];
+                let value = self.upper.nzval[at];
                 residual[i] -= value * solution[j];
                 residual[j] -= if i == j { 0.0 } else { value * solution[i] };
             }
@@ -98,7 +102,8 @@ impl Saddle {
     /// It is refined for as long as that helps.
     pub fn solve(&mut self, mut right: Vec<f64>) -> Vec<f64> {
         right.iter_mut().zip(&self.scales).for_each(|(value, scale)| *value *= scale);
-        let (mut solution, mut residual) = (vec![0.0; right.len()], right.clone());
+        let mut solution = vec![0.0; right.len()];
+        let mut residual = right.clone();
         for round in 0..REFINEMENTS {
             let mut next = residual.clone();
             self.factors.solve(&mut next);

@@ -28,7 +28,8 @@ pub(super) fn rooms(problem: &Problem<'_>, x: &[f64]) -> Vec<(f64, f64)> {
     let mut guesses: Vec<_> = x.iter().map(|&value| (value, f64::INFINITY)).collect();
     let mut confine = |j: usize, room: f64| guesses[j].1 = guesses[j].1.min(room.max(0.0));
     for quadric in problem.bowls.iter().map(|bowl| &bowl.quadric) {
-        let (slack, part) = (quadric.slack(x).max(0.0), quadric.part(x));
+        let slack = quadric.slack(x).max(0.0);
+        let part = quadric.part(x);
         let slope: f64 = quadric.gradient(&part).map(|(_, value)| value.abs()).sum();
         let bend: f64 = quadric.hessian.coefficients.iter().map(|value| value.abs()).sum();
         let room = slack / (2.0 * (slope + (slack * bend).sqrt())).max(f64::MIN_POSITIVE);
@@ -65,9 +66,10 @@ pub(super) fn define(
         let divisor = form.rows().first().map_or(UBig::ONE, |row| row.1.denominator() * z.denominator().sqr() * 2u8);
         let curved = Fraction::from(slopes.sum::<IBig>()).over(&divisor);
         // The variable's term makes up what the others lack.
-        let (more, less) = (own.signum() * line.terms.denominator(), -own.signum());
-        let (bound, linear) =
-            (Fraction::from(&rest.side), watch.need(Fraction::combination(values.terms(&line.terms)))?);
+        let more = own.signum() * line.terms.denominator();
+        let less = -own.signum();
+        let bound = Fraction::from(&rest.side);
+        let linear = watch.need(Fraction::combination(values.terms(&line.terms)))?;
         let lack = Fraction::combination([(&more, &bound), (&-&more, &curved), (&less, &linear)]);
         values.0[variable] = watch.need(lack)?.over(&own.unsigned_abs());
     }
@@ -108,7 +110,8 @@ pub(crate) fn admit_near(
 /// Where a point lies at a cone's tip, or on one of its rays that has short slopes: the rows that keep it there. Such a
 /// cone may have no inside within the other constraints, and then no margin can be had.
 pub(super) fn face(cone: &Cone, x: &[f64]) -> Option<Vec<Line>> {
-    let (rows, expressions) = (cone.at(x), cone.conic.expressions());
+    let rows = cone.at(x);
+    let expressions = cone.conic.expressions();
     let offset = |part: &Affine| if cone.has_constants { part.offset.clone() } else { RBig::ZERO };
     let value =
         |part: &Affine| approximate(&offset(part)) + approximate_terms(&part.terms).map(|(j, a)| a * x[j]).sum::<f64>();

@@ -40,7 +40,8 @@ fn touches<'a>(problem: &'a Problem<'_>, estimate: &'a Estimate) -> impl Iterato
 
 /// Each row, with its `W` and the size of its multiplier.
 fn rows(problem: &Problem<'_>, estimate: &Estimate) -> (Sparse, Vec<(f64, f64)>) {
-    let (mut rows, mut weights) = (Sparse::default(), Vec::new());
+    let mut rows = Sparse::default();
+    let mut weights = Vec::new();
     let mut weigh = |slack: f64, weight: f64| weights.push(((slack / weight.abs().max(1e-100)).max(0.0), weight));
     for side in &estimate.sides {
         rows.push_line(problem.slack_function(side).0);
@@ -88,8 +89,10 @@ fn scales(rows: &Sparse, width: usize, x: &[f64], weights: &[(f64, f64)]) -> Vec
 
 impl System {
     fn new(problem: &Problem<'_>, estimate: &Estimate, watch: &Watch<'_>) -> Result<Option<Self>, Limit> {
-        let ((rows, weights), width) = (rows(problem, estimate), problem.program.width + problem.cones.len());
-        let (scales, mut cells) = (scales(&rows, width, &estimate.x, &weights), Cells::default());
+        let (rows, weights) = rows(problem, estimate);
+        let width = problem.program.width + problem.cones.len();
+        let scales = scales(&rows, width, &estimate.x, &weights);
+        let mut cells = Cells::default();
         for (quadric, touch) in touches(problem, estimate) {
             for (place, &i) in quadric.variables.iter().enumerate() {
                 let upper = quadric.hessian.line(place).iter().filter(|&(other, _)| place <= other);
@@ -109,7 +112,8 @@ impl System {
 
     /// The first round aims at the estimate's slacks, and later ones only mend the equalities.
     fn move_point(&mut self, problem: &Problem<'_>, estimate: &mut Estimate, is_first: bool) {
-        let (mut right, x) = (vec![0.0; self.width], &estimate.x);
+        let mut right = vec![0.0; self.width];
+        let x = &estimate.x;
         for side in &estimate.sides {
             let (terms, constant) = problem.slack_function(side);
             let slack = constant + terms.map(|(j, value)| value * x[j]).sum::<f64>();
@@ -137,7 +141,8 @@ impl System {
         estimate.sides.iter_mut().for_each(|side| take(&mut side.weight));
         estimate.bowls.iter_mut().for_each(|touch| take(&mut touch.weight));
         for support in &mut estimate.cones {
-            let (mut along, normal) = (0.0, normal(support).collect::<Vec<_>>());
+            let mut along = 0.0;
+            let normal = normal(support).collect::<Vec<_>>();
             take(&mut along);
             for (weight, by) in support.weights.iter_mut().zip(normal) {
                 take(weight);

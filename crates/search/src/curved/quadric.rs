@@ -26,7 +26,8 @@ pub(super) struct Root(pub Sparse);
 impl Quadric {
     /// None if that side is infinite.
     pub fn new(side: Premise, form: &Form, line: &Line) -> Option<Self> {
-        let (sign, mut hessian) = (if side.is_upper { 1.0 } else { -1.0 }, Sparse::default());
+        let sign = if side.is_upper { 1.0 } else { -1.0 };
+        let mut hessian = Sparse::default();
         let bound = sign * approximate(&line.constraint(side.is_upper)?.side);
         for (_, row) in form.rows() {
             hessian
@@ -76,7 +77,8 @@ impl Quadric {
 
     /// Of these rows and columns of `H`, with the diagonal multiplied by `stretch`. None if a pivot is not positive.
     pub(super) fn root(&self, places: &[usize], stretch: f64, watch: &Watch<'_>) -> Result<Option<Root>, Limit> {
-        let (part, mut rows) = (self.hessian.part(places, places, self.variables.len()), Sparse::default());
+        let part = self.hessian.part(places, places, self.variables.len());
+        let mut rows = Sparse::default();
         let cells = (0..places.len()).flat_map(|i| part.line(i).iter().map(move |(j, value)| (i, j, value)));
         let upper =
             cells.filter(|(i, j, _)| i <= j).map(|(i, j, value)| (i, j, value * if i == j { stretch } else { 1.0 }));

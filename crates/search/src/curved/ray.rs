@@ -77,7 +77,8 @@ fn solve_conic(
             return Ok(None);
         };
         project(&problem, &mut estimate, watch)?;
-        let (count, rooms) = (shapes.cones.len(), rooms(&problem, &estimate.x));
+        let count = shapes.cones.len();
+        let rooms = rooms(&problem, &estimate.x);
         shapes.cones.retain(|cone| face(cone, &estimate.x).map(|rows| lines.extend(rows)).is_none());
         if shapes.cones.len() == count {
             return repair(&lines, &rooms, ALL_DIGITS, watch);

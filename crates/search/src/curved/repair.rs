@@ -70,7 +70,9 @@ pub(super) fn repair(
     let Ok(Solved::Optimal { point: moves, .. }) = watch.beside(&patience, solve) else {
         return watch.poll().map(|()| None);
     };
-    let (whole, one, minus_one) = (IBig::from(magnifier.clone()), IBig::ONE, IBig::NEG_ONE);
+    let whole = IBig::from(magnifier.clone());
+    let one = IBig::ONE;
+    let minus_one = IBig::NEG_ONE;
     let moved = |(value, [up, down]): (Fraction, &[Fraction; 2])| match up.is_zero() && down.is_zero() {
         true => Ok(value),
         false => Ok(Fraction::combination([(&whole, &value), (&one, up), (&minus_one, down)])?.over(&magnifier)),
@@ -85,13 +87,14 @@ fn moves(
     guesses: &Guesses,
     magnifier: &UBig,
 ) -> Result<Program, Fault> {
-    let (mut shifted, mut lines) = (shifted.into_iter(), Vec::new());
+    let mut shifted = shifted.into_iter();
+    let mut lines = Vec::new();
     for (&(_, room), [lower, upper]) in guesses.iter().zip(&mut shifted) {
         let room = 1e3 * room * approximate(&magnifier.clone().into());
         let room = room.is_finite().then(|| RBig::from_parts(whole(room.max(0.0).floor()), 1000u16.into()));
         for distance in [upper, lower.map(|lower| -lower)] {
-            let (terms, upper) =
-                (Rc::new(Vector::unit(lines.len() as u32)), distance.into_iter().chain(room.clone()).min());
+            let terms = Rc::new(Vector::unit(lines.len() as u32));
+            let upper = distance.into_iter().chain(room.clone()).min();
             lines.push(Line { terms, lower: Some(RBig::ZERO), upper });
         }
     }

@@ -36,7 +36,8 @@ pub(super) fn show_convex(
     quadric: &Quadric,
     watch: &Watch<'_>,
 ) -> Result<Result<Convex, Obstacle>, Limit> {
-    let (form, diagonal) = (quadric.exact(kernel.model()).0, quadric.diagonal());
+    let form = quadric.exact(kernel.model()).0;
+    let diagonal = quadric.diagonal();
     if !diagonal.iter().all(|&value| value > 0.0) {
         return Ok(Err(Obstacle::NotConvex));
     }
@@ -117,11 +118,13 @@ fn eliminate(
     let dense =
         |row: &Vector| variables.iter().map(|&j| row.numerator(j).map_or(IBig::ZERO, |own| own * &sign)).collect();
     let mut matrix: Vec<Vec<IBig>> = places.iter().map(|&place| dense(&form.rows()[place].1)).collect();
-    let (mut squares, mut before) = (Vec::new(), IBig::ONE);
+    let mut squares = Vec::new();
+    let mut before = IBig::ONE;
     for step in 0..places.len() {
         watch.poll()?;
         let (done, rest) = matrix.split_at_mut(step + 1);
-        let (row, pivot) = (&done[step], &done[step][step]);
+        let row = &done[step];
+        let pivot = &done[step][step];
         if *pivot <= IBig::ZERO {
             return Ok(None);
         }

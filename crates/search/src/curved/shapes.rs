@@ -75,7 +75,9 @@ impl Cone {
     /// Without its constants, it is the cone of its rays.
     pub(super) fn new(conic: Conic, has_constants: bool) -> Self {
         let ([t, v], arguments) = conic.expressions().split_first_chunk().expect("a cone has two factors");
-        let (is_rotated, mut rows, mut offsets) = (t.terms != v.terms, Sparse::default(), Vec::new());
+        let is_rotated = t.terms != v.terms;
+        let mut rows = Sparse::default();
+        let mut offsets = Vec::new();
         let sums = match is_rotated {
             true => vec![vec![(t, 0.5), (v, 0.5)], vec![(t, 0.5), (v, -0.5)]],
             false => vec![vec![(t, 1.0)]],
@@ -133,7 +135,9 @@ fn count_uses(model: &Model) -> Vec<usize> {
 impl Shapes {
     /// `lp` has the signs of the variables, and the cost that is sought.
     pub fn of(kernel: &mut Kernel<'_>, lp: &Relaxation, watch: &Watch<'_>) -> Result<Self, Limit> {
-        let (_phase, model, mut shapes) = (watch.enter(Phase::Convexity), kernel.model(), Self::default());
+        let _phase = watch.enter(Phase::Convexity);
+        let model = kernel.model();
+        let mut shapes = Self::default();
         let uses = count_uses(model);
         for (number, constraint) in model.numbered() {
             watch.poll()?;

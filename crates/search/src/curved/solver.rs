@@ -51,7 +51,8 @@ pub(crate) struct Solver<'a, 'k> {
 impl Solver<'_, '_> {
     /// Has the checker admit what it finds.
     pub fn solve(&mut self, problem: &Problem<'_>) -> Result<Finding, Limit> {
-        let (mut finding, model) = (Finding::Unknown, self.kernel.model());
+        let mut finding = Finding::Unknown;
+        let model = self.kernel.model();
         let offset = approximate(&model.offset) * if model.maximize { -1.0 } else { 1.0 };
         let finest = problem.is_quadratic_program().then_some(0.0);
         for (attempt, share) in finest.into_iter().chain(GAP_SHARES).enumerate() {
@@ -86,13 +87,14 @@ impl Solver<'_, '_> {
 
     /// Whether it leads to a point, and to all that is wanted.
     fn use_estimate(&mut self, problem: &Problem<'_>, raw: Estimate, is_first: bool) -> Result<(bool, bool), Limit> {
-        let (cost, best) =
-            (problem.cost_at(&raw.x), self.kernel.proven().point().map(|point| approximate(&point.cost)));
+        let cost = problem.cost_at(&raw.x);
+        let best = self.kernel.proven().point().map(|point| approximate(&point.cost));
         let is_own_cost = std::rc::Rc::ptr_eq(&problem.program.cost, &self.kernel.model().cost);
         if self.lp.is_none() && is_own_cost && best.is_some_and(|best| cost > best + 1e-5 * (1.0 + best.abs())) {
             return Ok((true, true));
         }
-        let (is_small, is_exact) = (problem.program.lines() <= SMALL_LINES, problem.is_quadratic_program());
+        let is_small = problem.program.lines() <= SMALL_LINES;
+        let is_exact = problem.is_quadratic_program();
         let seeks_optimum = is_first && is_exact && self.wants_point;
         if seeks_optimum && is_small && self.solve_exactly(problem, &raw)? {
             return Ok((true, true));
@@ -134,7 +136,8 @@ impl Solver<'_, '_> {
             return Ok(true);
         }
         // The cones that seem to have no inside give way to their faces.
-        let (mut lines, mut cones) = (problem.program.exact_lines().to_vec(), problem.cones.clone());
+        let mut lines = problem.program.exact_lines().to_vec();
+        let mut cones = problem.cones.clone();
         cones.retain(|cone| face(cone, x).map(|rows| lines.extend(rows)).is_none());
         if cones.len() == problem.cones.len() {
             return Ok(is_short);
@@ -146,7 +149,8 @@ impl Solver<'_, '_> {
     }
 
     fn is_closed(&self) -> bool {
-        let (proven, gap) = (self.kernel.proven(), self.gap.max(1e-9));
+        let proven = self.kernel.proven();
+        let gap = self.gap.max(1e-9);
         proven.point().zip(proven.bound()).is_some_and(|(point, bound)| {
             let size = approximate(&self.kernel.model().objective(&point.cost)).abs();
             approximate(&(&point.cost - bound)) <= 0.9 * gap * (1.0 + size)

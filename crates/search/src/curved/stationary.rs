@@ -35,7 +35,8 @@ struct Conditions<'a> {
 
 /// The multiple of a definition's row that cancels its variable's cost.
 fn multiple(model: &Model, cost: &Vector, bowl: &Bowl) -> RBig {
-    let (terms, variable) = (&bowl.quadric.exact(model).1.terms, bowl.defined.map_or(0, |own| own.variable as u32));
+    let terms = &bowl.quadric.exact(model).1.terms;
+    let variable = bowl.defined.map_or(0, |own| own.variable as u32);
     let entry = |vector: &Vector| {
         RBig::from_parts(vector.numerator(variable).cloned().unwrap_or_default(), vector.denominator().clone())
     };
@@ -44,9 +45,12 @@ fn multiple(model: &Model, cost: &Vector, bowl: &Bowl) -> RBig {
 
 impl<'a> Conditions<'a> {
     fn new(model: &Model, problem: &'a Problem<'a>) -> Result<Self, Fault> {
-        let (own, width, one) = (problem.program, problem.program.width, RBig::ONE);
+        let own = problem.program;
+        let width = problem.program.width;
+        let one = RBig::ONE;
         let weights: Vec<RBig> = problem.priced.iter().map(|(bowl, _)| -multiple(model, &own.cost, bowl)).collect();
-        let (mut slopes, mut constants) = (vec![Vec::new(); width], vec![(&one, &*own.cost)]);
+        let mut slopes = vec![Vec::new(); width];
+        let mut constants = vec![(&one, &*own.cost)];
         for ((bowl, _), weight) in problem.priced.iter().zip(&weights) {
             let (form, line) = bowl.quadric.exact(model);
             form.rows().iter().for_each(|(j, row)| slopes[*j as usize].push((weight, row)));
@@ -73,13 +77,15 @@ impl<'a> Conditions<'a> {
 
     /// The lines here for the value of one of the problem's lines, and for its multiplier.
     fn places(&self, line: usize) -> [usize; 2] {
-        let (width, lines) = (self.problem.program.width, self.problem.program.lines());
+        let width = self.problem.program.width;
+        let lines = self.problem.program.lines();
         if line < width { [line, 2 * lines - width + line] } else { [lines + line - width, line] }
     }
 
     /// A side that binds is met exactly and may have a multiplier. A line with none that does has none.
     fn bind(&mut self, line: usize, side: Option<bool>) {
-        let (own, [value, multiplier]) = (self.problem.program, self.places(line));
+        let own = self.problem.program;
+        let [value, multiplier] = self.places(line);
         let zero = self.constants.get(line).map_or(RBig::ZERO, |constant| -constant);
         self.binding[line] = side;
         for is_upper in [false, true] {
@@ -95,7 +101,8 @@ impl<'a> Conditions<'a> {
         let mut unknowns = [&estimate.x[..], &vec![0.0; own.lines() - own.width]].concat();
         let mut firmest = vec![(1.0, None); own.lines()];
         for side in &estimate.sides {
-            let (line, firmness) = (side.side.line as usize, side.weight / side.slack.max(f64::MIN_POSITIVE));
+            let line = side.side.line as usize;
+            let firmness = side.weight / side.slack.max(f64::MIN_POSITIVE);
             unknowns[line] += if line < own.width { 0.0 } else { side.sign() * side.weight };
             if firmness > firmest[line].0 && !side.is_equality {
                 firmest[line] = (firmness, Some(side.side.is_upper));
@@ -108,12 +115,14 @@ impl<'a> Conditions<'a> {
     /// The estimate meets all conditions but the guesses. So of the guesses that a contradiction uses, those that the
     /// estimate misses most are to blame. False if there is none.
     fn revise(&mut self, contradiction: &[(Premise, IBig)], values: &[f64], is_revised: &mut [u8]) -> bool {
-        let (own, mut blamed) = (self.problem.program, Vec::new());
+        let own = self.problem.program;
+        let mut blamed = Vec::new();
         let largest = contradiction.iter().map(|(_, weight)| weight.abs()).max().and_then(|own| own.try_into().ok());
         let mut owners = vec![0; self.program.lines()];
         (0..own.lines()).for_each(|line| self.places(line).into_iter().for_each(|place| owners[place] = line));
         for (side, weight) in contradiction {
-            let (place, line) = (side.line as usize, owners[side.line as usize]);
+            let place = side.line as usize;
+            let line = owners[side.line as usize];
             let revised = match (self.binding[line], place == self.places(line)[0]) {
                 (Some(is_upper), true) if is_upper != side.is_upper => None,
                 (None, false) if own.side(side_of(line, !side.is_upper)).is_some() => Some(!side.is_upper),
@@ -133,7 +142,8 @@ impl<'a> Conditions<'a> {
     }
 
     fn solve(&mut self, estimate: &Estimate, watch: &Watch<'_>) -> Result<Option<Values>, Limit> {
-        let (values, mut is_revised) = (self.guess(estimate), vec![0; self.binding.len()]);
+        let values = self.guess(estimate);
+        let mut is_revised = vec![0; self.binding.len()];
         self.program.simplex.cross_over(&values, &vec![0.0; values.len()], watch)?;
         for _ in 0..MAX_GUESSES {
             match exact::solve(&mut self.program, watch)? {
@@ -149,7 +159,8 @@ impl<'a> Conditions<'a> {
     fn parts(&self, lp: &Relaxation, solution: &Values) -> Result<Vec<(Fact, Fraction)>, Fault> {
         let mut parts = Vec::new();
         for line in 0..self.binding.len() {
-            let (terms, one) = (self.program.terms(self.places(line)[1]), IBig::ONE);
+            let terms = self.program.terms(self.places(line)[1]);
+            let one = IBig::ONE;
             let own = Fraction::combination(solution.terms(terms))?.over(terms.denominator());
             let constant = self.constants.get(line).map(Fraction::from).unwrap_or_default();
             let weight = Fraction::combination([(&one, &own), (&one, &constant)])?;
@@ -170,7 +181,8 @@ pub(super) fn admit(
     lp: Option<&Relaxation>,
     [watch, patience]: [&Watch<'_>; 2],
 ) -> Result<Option<Vec<Fact>>, Limit> {
-    let (model, cost) = (kernel.model(), &problem.program.cost);
+    let model = kernel.model();
+    let cost = &problem.program.cost;
     let Some(mut conditions) = watch.attempt(Conditions::new(model, problem))? else { return Ok(None) };
     let solved = conditions.solve(estimate, patience);
     watch.poll()?;

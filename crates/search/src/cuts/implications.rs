@@ -36,9 +36,11 @@ pub(super) fn separate_bounds(round: &mut Round<'_>) -> Result<(), Limit> {
         if !round.has_time()? {
             break;
         }
-        let ((slope, constant), truth) = (indicator(&literal), truth(round, &literal));
+        let (slope, constant) = indicator(&literal);
+        let truth = truth(round, &literal);
         for &(side, value) in round.prober.implications(literal).iter() {
-            let (variable, sign) = (side.line as usize, if side.is_upper { 1.0 } else { -1.0 });
+            let variable = side.line as usize;
+            let sign = if side.is_upper { 1.0 } else { -1.0 };
             let bound = sign * round.prober.domain.bounds(variable)[usize::from(side.is_upper)];
             let gain = bound - sign * value;
             if gain < 1e7 && sign * round.site.values[variable] + gain * truth > bound + NEAR {
@@ -86,7 +88,9 @@ pub(super) fn separate_cliques(round: &mut Round<'_>) -> Result<(), Limit> {
 
 /// Empty if the point does not violate it.
 fn grow(round: &mut Round<'_>, first: Tightening) -> Vec<Tightening> {
-    let (mut clique, mut total, mut idle) = (vec![first], truth(round, &first), 0);
+    let mut clique = vec![first];
+    let mut total = truth(round, &first);
+    let mut idle = 0;
     let mut candidates = excluded(round, first);
     candidates.sort_by(|a, b| truth(round, a).total_cmp(&truth(round, b)));
     while total + candidates.iter().map(|other| truth(round, other)).sum::<f64>() > 1.0 + 1e-3 {

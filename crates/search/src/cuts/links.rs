@@ -35,7 +35,8 @@ pub(super) fn add(kernel: &mut Kernel<'_>, lp: &mut Relaxation, watch: &Watch<'_
 
 /// For a row `a'x >= b` that is at least `b - M` in any case: `a'x + M * (1 where it is off) >= b`.
 fn link(kernel: &mut Kernel<'_>, lp: &Relaxation, switch: &Switch, is_upper: bool) -> Result<Option<Fact>, Fault> {
-    let (sign, variable) = (IBig::from(if is_upper { -1 } else { 1 }), switch.trigger.line);
+    let sign = IBig::from(if is_upper { -1 } else { 1 });
+    let variable = switch.trigger.line;
     let row = Rc::new(combination([(&sign.clone().into(), &**lp.program.terms(switch.line))])?);
     let nothing = kernel.sum(Vec::new(), UBig::ONE)?;
     let least = lp.cover(kernel, nothing, &row)?.side.clone();
@@ -56,6 +57,7 @@ fn link(kernel: &mut Kernel<'_>, lp: &Relaxation, switch: &Switch, is_upper: boo
         })?;
         kernel.linear(&sum, None)
     };
-    let (with, without) = (case(vec![(enforced, sign)], &on)?, case(Vec::new(), &off)?);
+    let with = case(vec![(enforced, sign)], &on)?;
+    let without = case(Vec::new(), &off)?;
     join(kernel, [(&with, &on), (&without, &off)]).map(Some)
 }

@@ -144,11 +144,13 @@ pub(super) fn derive(
     ];
     let common = Rc::new(common_terms(&lp.program, coefficients, &cases)?);
     let [below, above] = cases.map(|sum| lp.cover(kernel, sum, &common));
-    let (below, above) = (below?, above?);
+    let below = below?;
+    let above = above?;
     // On the grid of the terms, so that later sums keep small denominators.
     let grid = common.denominator() * UBig::from(1000u16);
     let side = RBig::from_parts(((&below.side).min(&above.side) * &grid).floor(), grid);
-    let (below, above) = (kernel.linear(&below, None)?, kernel.linear(&above, None)?);
+    let below = kernel.linear(&below, None)?;
+    let above = kernel.linear(&above, None)?;
     let claim = Constraint { terms: common, sense: Sense::AtLeast, side };
     let fact = kernel.unsplit([(&below, &down), (&above, &up)], claim)?;
     if fact.side.is_int() || !fact.terms.is_integral(&kernel.model().is_integer) {

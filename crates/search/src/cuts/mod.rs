@@ -68,7 +68,8 @@ pub(crate) fn strengthen(
     }
     links::add(kernel, lp, watch)?;
     tightening::reduce_coefficients(kernel, lp, watch)?;
-    let (model_lines, prober) = (lp.program.lines(), tightening::prober(lp, &kernel.model().is_integer));
+    let model_lines = lp.program.lines();
+    let prober = tightening::prober(lp, &kernel.model().is_integer);
     let mut cutting = Cutting { kernel, lp, watch, prober, pool: Pool::default(), model_lines, ages: Vec::new() };
     cutting.run(cutoff)?;
     Ok(model_lines)
@@ -87,7 +88,8 @@ struct Cutting<'a, 'k> {
 
 /// Whether the last rounds have gained little, against the gap that is left or else against all that was gained.
 fn has_stalled(objectives: &[f64], cutoff: f64) -> bool {
-    let (first, last) = (objectives[0], objectives[objectives.len() - 1]);
+    let first = objectives[0];
+    let last = objectives[objectives.len() - 1];
     let at_stake = (cutoff - last).min(3.0 * (last - first));
     let earlier = objectives.len().checked_sub(PATIENCE.0 + 1).map(|round| objectives[round]);
     earlier.is_some_and(|earlier| last - earlier <= PATIENCE.1 * at_stake + 1e-9 * last.abs())
@@ -96,7 +98,8 @@ fn has_stalled(objectives: &[f64], cutoff: f64) -> bool {
 impl Cutting<'_, '_> {
     /// Adds cuts in rounds for as long as they pay, and keeps those that bind.
     fn run(&mut self, cutoff: f64) -> Result<(), Limit> {
-        let (deadline, mut objectives) = (self.watch.after_share(CUTTING_SHARE), Vec::new());
+        let deadline = self.watch.after_share(CUTTING_SHARE);
+        let mut objectives = Vec::new();
         loop {
             if self.lp.program.simplex.solve(self.watch)? != Outcome::Optimal {
                 return Ok(());
@@ -124,8 +127,10 @@ impl Cutting<'_, '_> {
     }
 
     fn separate(&mut self, separators: &[Separator]) -> Result<Vec<Cut>, Limit> {
-        let (_phase, program) = (self.watch.enter(Phase::Separating), &mut self.lp.program);
-        let (width, model_rows) = (program.width, self.model_lines - program.width);
+        let _phase = self.watch.enter(Phase::Separating);
+        let program = &mut self.lp.program;
+        let width = program.width;
+        let model_rows = self.model_lines - program.width;
         let site = Site::new(program, &self.kernel.model().is_integer, model_rows);
         let cuts = self.pool.take_violated(&site.values);
         // The most cuts, and the most terms in all, that one round may add.
@@ -140,7 +145,8 @@ impl Cutting<'_, '_> {
     }
 
     fn derive(&mut self, cut: Cut) -> Result<Option<Fact>, Limit> {
-        let (_phase, watch) = (self.watch.enter(Phase::Checking), self.watch);
+        let _phase = self.watch.enter(Phase::Checking);
+        let watch = self.watch;
         let fact = match cut.derivation {
             Derivation::Known(fact) => return Ok(Some(fact)),
             Derivation::Rounding(terms) => {

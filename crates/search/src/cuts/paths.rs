@@ -17,7 +17,8 @@ pub(super) fn separate(round: &mut Round<'_>) -> Result<(), Limit> {
     let first = round.program.simplex.iterations as usize;
     let site = &round.site;
     let starts = (0..is_bound.len()).map(|count| (first + count) % is_bound.len()).filter_map(|row| {
-        let (is_tight, is_cut) = (site.distance(site.width + row) <= NEAR, row >= site.model_rows);
+        let is_tight = site.distance(site.width + row) <= NEAR;
+        let is_cut = row >= site.model_rows;
         (!is_bound[row] && (is_tight || !is_cut)).then_some((row, if is_tight && !is_cut { MAX_CHAIN } else { 1 }))
     });
     let work = |rounder: &mut Rounder<'_>, (row, length)| follow(rounder, row, length, &is_bound);
@@ -27,7 +28,9 @@ pub(super) fn separate(round: &mut Round<'_>) -> Result<(), Limit> {
 }
 
 fn follow(rounder: &mut Rounder<'_>, start: usize, length: usize, is_bound: &[bool]) {
-    let (mut chain, mut used, mut next) = (Vec::new(), Vec::new(), Some((start, 1.0)));
+    let mut chain = Vec::new();
+    let mut used = Vec::new();
+    let mut next = Some((start, 1.0));
     while let Some((row, weight)) = next {
         chain.iter().for_each(|&(line, value)| rounder.sums.add(line, value));
         rounder.add_row(row, weight);
@@ -42,7 +45,8 @@ fn follow(rounder: &mut Rounder<'_>, start: usize, length: usize, is_bound: &[bo
 
 /// The row, with its weight, that cancels the variable which is furthest from its bounds. Tight and short rows are best.
 fn next_link(rounder: &Rounder<'_>, chain: &[(usize, f64)], used: &[usize], is_bound: &[bool]) -> Option<(usize, f64)> {
-    let (site, width) = (rounder.site, rounder.site.width);
+    let site = rounder.site;
+    let width = rounder.site.width;
     let mut inner: Vec<_> = chain
         .iter()
         .filter(|&&(line, _)| line < width && !site.is_integral[line])

@@ -54,7 +54,8 @@ impl Pool {
         let merit = |cut: &Cut| cut.depth / (10.0 + cut.terms.len() as f64).sqrt();
         cuts.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
         // By variable, the chosen cuts that have it, with its share of their norms.
-        let (mut chosen, mut columns) = (Vec::new(), vec![Vec::<(usize, f64)>::new(); width]);
+        let mut chosen = Vec::new();
+        let mut columns = vec![Vec::<(usize, f64)>::new(); width];
         for cut in cuts {
             let is_new = || {
                 let mut cosines = vec![0.0; chosen.len()];

@@ -54,7 +54,8 @@ impl Prober {
 
     /// The same from memory, and with nothing for a contradiction.
     pub fn implications(&mut self, literal: Tightening) -> Implications {
-        let (line, end) = (literal.side.line as usize, usize::from(literal.side.is_upper));
+        let line = literal.side.line as usize;
+        let end = usize::from(literal.side.is_upper);
         if let Some(known) = &self.known[line][end] {
             return known.clone();
         }

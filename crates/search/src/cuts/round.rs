@@ -47,7 +47,8 @@ pub(super) fn round_each<T>(
     let queue = Mutex::new(Some(items.enumerate()));
     let lock = || queue.lock().unwrap_or_else(PoisonError::into_inner);
     let drain = |goes_on: &mut dyn FnMut() -> bool| {
-        let (mut rounder, mut found) = (Rounder::new(rows, site), Vec::new());
+        let mut rounder = Rounder::new(rows, site);
+        let mut found = Vec::new();
         let next = || lock().as_mut()?.next();
         while goes_on()
             && let Some((place, item)) = next()

@@ -32,7 +32,8 @@ impl<'a> Rounder<'a> {
 
     /// Adds the deepest rounding cut of a sum that is zero, or of its negative, if there is one.
     pub fn round_off(&mut self, combination: &[(usize, f64)]) {
-        let (at, mut best) = ((self.rows, self.site), None);
+        let at = (self.rows, self.site);
+        let mut best = None;
         for sign in [1.0, -1.0] {
             let Some(nearest) = with_variable_bounds(at, combination, sign, &mut self.sums) else { continue };
             for mut terms in [complement_cover(self.site, &nearest), Some(nearest)].into_iter().flatten() {

@@ -24,7 +24,8 @@ impl Knapsack<'_> {
         let scale = 1.0 / divisor;
         let Some(rounding) = Rounding::new(self.side * scale) else { return 0.0 };
         let factor = scale * rounding.steepness;
-        let (mut value, mut square) = (factor * self.kept_value, factor * factor * self.kept_square + 1e-12);
+        let mut value = factor * self.kept_value;
+        let mut square = factor * factor * self.kept_square + 1e-12;
         for term in self.integers.iter() {
             let coefficient = rounding.of_integer(term.coefficient * scale);
             value += coefficient * term.distance;
@@ -52,7 +53,8 @@ impl Knapsack<'_> {
 /// Scales and complements the terms, and gives the depth that their cut then has. None if it has none.
 pub(super) fn optimize(site: &Site, terms: &mut [Term]) -> Option<f64> {
     terms.sort_by_key(|term| !term.is_integral);
-    let (side, count) = (right_side(terms), terms.partition_point(|term| term.is_integral));
+    let side = right_side(terms);
+    let count = terms.partition_point(|term| term.is_integral);
     let (integers, others) = terms.split_at_mut(count);
     let kept = others.iter().filter(|term| !term.is_fixed && term.coefficient < 0.0);
     let kept_value = kept.clone().map(|term| term.coefficient * term.distance).sum();

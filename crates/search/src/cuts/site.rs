@@ -59,7 +59,8 @@ pub(super) struct Site {
 
 impl Site {
     pub fn new(program: &Program, is_integer: &[bool], model_rows: usize) -> Self {
-        let (lines, simplex) = (0..program.lines(), &program.simplex);
+        let lines = 0..program.lines();
+        let simplex = &program.simplex;
         let square = |row: usize| program.rows.line(row).iter().map(|(_, value)| value * value).sum();
         let mut site = Self {
             width: program.width,
@@ -86,7 +87,8 @@ impl Site {
 
     fn add_variable_bound(&mut self, row: usize, (variable, entry): (usize, f64)) {
         let line = self.width + row;
-        let ((lower, upper), value) = (self.bounds[line], self.values[line]);
+        let (lower, upper) = self.bounds[line];
+        let value = self.values[line];
         self.squares[line] = entry * entry;
         for (is_upper, slack) in [(false, value - lower), (true, upper - value)] {
             let known = &mut self.variable_bounds[variable][usize::from(is_upper == (entry > 0.0))];

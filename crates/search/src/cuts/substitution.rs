@@ -69,7 +69,8 @@ pub(super) fn with_variable_bounds(
         let margin = if is_upper == (value < 0.0) { NEAR } else { -NEAR };
         match bounds[usize::from(is_upper)].filter(|bound| bound.distance < plain[usize::from(is_upper)] + margin) {
             Some(bound) => {
-                let (weight, others) = (-value / bound.entry, rows.line(bound.row).iter());
+                let weight = -value / bound.entry;
+                let others = rows.line(bound.row).iter();
                 others.filter(|&(j, _)| j != line).for_each(|(j, entry)| sums.add(j, weight * entry));
                 sums.add(site.width + bound.row, -weight);
             }

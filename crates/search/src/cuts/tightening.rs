@@ -23,14 +23,16 @@ const SPARE_TERMS: usize = 300_000;
 /// Rounds the integers' bounds, and has the checker derive those that the rows give. Floating-point multipliers prove a
 /// bound most easily where the variables have finite ones.
 pub(crate) fn propagate(kernel: &mut Kernel<'_>, lp: &mut Relaxation, watch: &Watch<'_>) -> Result<(), Limit> {
-    let (_phase, is_integer) = (watch.enter(Phase::Propagating), &kernel.model().is_integer);
+    let _phase = watch.enter(Phase::Propagating);
+    let is_integer = &kernel.model().is_integer;
     for side in (0..lp.program.width).filter(|&j| is_integer[j]).flat_map(sides_of) {
         if let Some(bound) = lp.fact(side).filter(|bound| !bound.side.is_int()) {
             let sum = watch.need(kernel.sum(vec![(bound.clone(), IBig::ONE)], UBig::ONE))?;
             lp.set_side(side, Some(watch.need(kernel.round(&sum, None))?));
         }
     }
-    let (mut domain, mut trail) = (Domain::new(&lp.program, lp.program.lines(), is_integer), Trail::default());
+    let mut domain = Domain::new(&lp.program, lp.program.lines(), is_integer);
+    let mut trail = Trail::default();
     domain.propagate();
     let mut terms_left = SPARE_TERMS + lp.program.rows.nonzeros();
     for &step in domain.trail() {
@@ -50,7 +52,8 @@ pub(crate) fn propagate(kernel: &mut Kernel<'_>, lp: &mut Relaxation, watch: &Wa
 /// A row of integers takes only multiples of its coefficients' greatest common divisor, so its sides are rounded to those.
 /// This is for rows with an unbounded variable, where no tree can list the cases.
 pub(super) fn round_rows(kernel: &mut Kernel<'_>, lp: &mut Relaxation, watch: &Watch<'_>) -> Result<(), Limit> {
-    let (_phase, is_integer) = (watch.enter(Phase::Propagating), &kernel.model().is_integer);
+    let _phase = watch.enter(Phase::Propagating);
+    let is_integer = &kernel.model().is_integer;
     for side in (lp.program.width..lp.program.lines()).flat_map(sides_of) {
         let Some(row) = lp.fact(side).cloned() else { continue };
         let variables = || row.terms.entries().iter().map(|&(j, _)| j as usize);
@@ -89,7 +92,8 @@ pub(super) fn probe(
     deadline: Instant,
     watch: &Watch<'_>,
 ) -> Result<bool, Limit> {
-    let (_phase, mut prober) = (watch.enter(Phase::Probing), prober(lp, &kernel.model().is_integer));
+    let _phase = watch.enter(Phase::Probing);
+    let mut prober = prober(lp, &kernel.model().is_integer);
     let mut has_fixed = false;
     for (variable, is_high) in (0..lp.program.width).flat_map(|j| [(j, true), (j, false)]) {
         if !prober.domain.is_binary(variable) {
@@ -123,8 +127,10 @@ pub(super) fn reduce_coefficients(
     lp: &mut Relaxation,
     watch: &Watch<'_>,
 ) -> Result<(), Limit> {
-    let (_phase, mut prober) = (watch.enter(Phase::Probing), prober(lp, &kernel.model().is_integer));
-    let (mut is_kept, mut added) = (vec![true; lp.program.lines()], Vec::new());
+    let _phase = watch.enter(Phase::Probing);
+    let mut prober = prober(lp, &kernel.model().is_integer);
+    let mut is_kept = vec![true; lp.program.lines()];
+    let mut added = Vec::new();
     let mut terms_left = SPARE_TERMS + lp.program.rows.nonzeros();
     for (line, is_kept) in is_kept.iter_mut().enumerate().skip(lp.program.width) {
         watch.poll()?;

@@ -30,7 +30,8 @@ impl<'a> Basis<'a> {
             let columns: Vec<usize> = (0..program.width).filter(|&line| statuses[line] == Status::Basic).collect();
             let tight: Vec<usize> =
                 (program.width..program.lines()).filter(|&line| statuses[line] != Status::Basic).collect();
-            let (mut places, mut rows) = (vec![None; program.width], Sparse::default());
+            let mut places = vec![None; program.width];
+            let mut rows = Sparse::default();
             columns.iter().enumerate().for_each(|(place, &line)| places[line] = Some(place));
             for &line in &tight {
                 let entries = program.terms(line).entries().iter();
@@ -58,7 +59,8 @@ impl<'a> Basis<'a> {
 
     /// The value of every line, where those that are not basic have these and the others are given as zero.
     pub fn values(&self, given: Vec<Fraction>) -> Result<Values, Limit> {
-        let (mut values, minus_one) = (Values(given), IBig::NEG_ONE);
+        let mut values = Values(given);
+        let minus_one = IBig::NEG_ONE;
         let lack = |&line: &usize| {
             let terms = values.terms(self.program.terms(line)).chain([(&minus_one, &values.0[line])]);
             self.watch.need(Fraction::combination(terms)).map(|excess| excess.with_numerator(-&excess.numerator))
@@ -111,7 +113,8 @@ impl<'a> Basis<'a> {
             let columns = self.program.terms(*line).entries().iter().map(|(column, _)| *column as usize);
             places.push_line(columns.zip(0..).filter(|&(column, _)| is_wanted(column)));
         }
-        let (by_column, one) = (places.transposed(self.program.width), IBig::ONE);
+        let by_column = places.transposed(self.program.width);
+        let one = IBig::ONE;
         for column in (0..self.program.width).filter(|&column| !by_column.line(column).is_empty()) {
             self.poll_at(column)?;
             let terms = by_column.line(column).iter().map(|(row, place)| {

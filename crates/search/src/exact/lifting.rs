@@ -57,7 +57,8 @@ impl Lifting {
         let transposed = self.columns.transposed(size);
         let (rows, uses) = if is_transposed { (&self.columns, &transposed) } else { (&transposed, &self.columns) };
         let seeds = Seeds::of(rows, uses);
-        let (mut small, mut is_narrow) = (Sparse::<i128>::default(), vec![true; size]);
+        let mut small = Sparse::<i128>::default();
+        let mut is_narrow = vec![true; size];
         for (i, is_narrow) in is_narrow.iter_mut().enumerate() {
             *is_narrow = rows.line(i).coefficients.iter().all(|value| narrow(value).is_some());
             small.push_line(rows.line(i).entries().map(|(j, value)| (j, narrow(value).unwrap_or(0))));
@@ -69,7 +70,9 @@ impl Lifting {
 
         let mut random = fastrand::Rng::with_seed(size as u64);
         let weights: Vec<u64> = (0..size).map(|_| random.u64(1..1 << 16)).collect();
-        let (mut digits, mut mixture, mut reduced) = (Vec::new(), Vec::new(), vec![0; size]);
+        let mut digits = Vec::new();
+        let mut mixture = Vec::new();
+        let mut reduced = vec![0; size];
         // The numerators are seldom shorter than the right side.
         let mut next_attempt = 2 + right.iter().map(BitTest::bit_len).max().unwrap_or(0) / 62;
         loop {

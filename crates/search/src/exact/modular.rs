@@ -7,7 +7,8 @@ use optverify_sparse::Field;
 pub(super) const PRIME: u64 = (1 << 62) - 57;
 /// `1 / PRIME` modulo `2^128`, by Newton's iteration.
 pub(super) const INVERSE: u128 = {
-    let (mut inverse, mut round) = (1u128, 0);
+    let mut inverse = 1u128;
+    let mut round = 0;
     while round < 7 {
         inverse = inverse.wrapping_mul(2u128.wrapping_sub((PRIME as u128).wrapping_mul(inverse)));
         round += 1;

@@ -15,10 +15,12 @@ pub(crate) fn null_vectors(matrix: Sparse<IBig>, watch: &Watch<'_>) -> Result<Ve
     // The rows that go with independent columns of a symmetric matrix make a regular one with them.
     let kept: Vec<usize> = (0..size).filter(|index| spare.columns.binary_search(index).is_err()).collect();
     let Ok(system) = System::new(matrix.part(&kept, &kept, size), kept.len(), watch)? else { return Ok(Vec::new()) };
-    let (columns, mut vectors) = (matrix.part(&spare.columns, &kept, size), Vec::new());
+    let columns = matrix.part(&spare.columns, &kept, size);
+    let mut vectors = Vec::new();
     for (count, &index) in spare.columns.iter().enumerate() {
         watch.poll()?;
-        let (mut right, mut all) = (vec![Fraction::default(); kept.len()], vec![Fraction::default(); size]);
+        let mut right = vec![Fraction::default(); kept.len()];
+        let mut all = vec![Fraction::default(); size];
         columns.line(count).entries().for_each(|(place, value)| right[place] = (-value).into());
         kept.iter().zip(system.solve(&right, false, watch)?).for_each(|(&other, value)| all[other] = value);
         all[index] = IBig::ONE.into();
@@ -37,7 +39,8 @@ pub(crate) struct Equations {
 
 impl Equations {
     pub fn new(matrix: Sparse<IBig>, width: usize, watch: &Watch<'_>) -> Result<Option<Self>, Limit> {
-        let (mut rows, mut columns) = (Vec::from_iter(0..matrix.lines()), Vec::from_iter(0..width));
+        let mut rows = Vec::from_iter(0..matrix.lines());
+        let mut columns = Vec::from_iter(0..width);
         let system = match System::new(matrix.clone(), width, watch)? {
             Ok(system) => Ok(system),
             Err(spare) => {

@@ -33,7 +33,8 @@ fn fraction(
     denominator_bits: usize,
     watch: &Watch<'_>,
 ) -> Result<Option<(UBig, UBig)>, Limit> {
-    let ((mut a, mut b), (mut s, mut t)) = ((modulus.clone(), residue), (UBig::ZERO, UBig::ONE));
+    let (mut a, mut b) = (modulus.clone(), residue);
+    let (mut s, mut t) = (UBig::ZERO, UBig::ONE);
     while !b.is_zero() && a.bit_len() - b.bit_len() <= MARGIN_BITS {
         if t.bit_len() > denominator_bits {
             return Ok(None);
@@ -80,7 +81,9 @@ pub(super) fn reconstruct(
 
     let count = digits.len().min(numerator.bit_len() / DIGIT_BITS + 3 + digits.len() / 16);
     let modulus = power(count);
-    let (divisor, half, mut numerators) = (ConstDivisor::new(modulus.clone()), &modulus >> 1, Vec::<IBig>::new());
+    let divisor = ConstDivisor::new(modulus.clone());
+    let half = &modulus >> 1;
+    let mut numerators = Vec::<IBig>::new();
     let signed = |residue: UBig| if residue > half { IBig::from(residue) - &modulus } else { residue.into() };
     for j in 0..digits[0].len() {
         let residue = from_digits(digits[..count].iter().map(|digit| digit[j].into())) * &denominator % &divisor;

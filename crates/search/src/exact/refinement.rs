@@ -30,13 +30,15 @@ pub(super) fn magnify(
     violations: &[(Premise, Fraction)],
     costs: &[Fraction],
 ) -> Simplex {
-    let (program, mut simplex) = (vertex.program, vertex.program.simplex.clone());
+    let program = vertex.program;
+    let mut simplex = vertex.program.simplex.clone();
     let cost = |line: usize| costs[line].with_numerator(&costs[line].numerator * program.terms(line).denominator());
     let primal = violations.iter().map(|(side, room)| exponent(room, simplex.units(side.line as usize).0)).max();
     let improving = (0..program.lines()).filter(|&line| vertex.can_descend(line, &costs[line]));
     let dual = improving.map(|line| exponent(&cost(line), simplex.units(line).1)).max();
     // A side that has no error is magnified a little all the same, so that the mending adds none to it.
-    let (primal, dual) = (primal.unwrap_or(-12), dual.unwrap_or(-12));
+    let primal = primal.unwrap_or(-12);
+    let dual = dual.unwrap_or(-12);
     for line in 0..program.lines() {
         let (value_unit, cost_unit) = simplex.units(line);
         for side in sides_of(line) {

@@ -21,7 +21,8 @@ impl Seeds {
         let size = equations.lines();
         let mut counts: Vec<usize> = (0..size).map(|equation| equations.line(equation).len()).collect();
         let mut queue: BinaryHeap<_> = (0..size).map(|equation| Reverse((counts[equation], equation))).collect();
-        let (mut seeds, mut is_known) = (Self::default(), vec![false; size]);
+        let mut seeds = Self::default();
+        let mut is_known = vec![false; size];
         while let Some(Reverse((count, equation))) = queue.pop() {
             let left = equations
                 .line(equation)
@@ -55,13 +56,15 @@ impl Seeds {
         (own, mut denominator): (Vec<IBig>, UBig),
         watch: &Watch<'_>,
     ) -> Result<(Vec<IBig>, UBig), Limit> {
-        let (mut x, one) = (vec![IBig::ZERO; right.len()], IBig::ONE);
+        let mut x = vec![IBig::ZERO; right.len()];
+        let one = IBig::ONE;
         self.unknowns.iter().zip(own).for_each(|(&unknown, numerator)| x[unknown] = numerator);
         for (count, &(equation, unknown)) in self.order.iter().enumerate() {
             if count % 64 == 63 {
                 watch.poll()?;
             }
-            let (mut rest, mut pivot) = (&right[equation] * &denominator, &one);
+            let mut rest = &right[equation] * &denominator;
+            let mut pivot = &one;
             for (other, entry) in equations.line(equation).entries() {
                 if other == unknown { pivot = entry } else { rest -= entry * &x[other] }
             }

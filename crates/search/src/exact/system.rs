@@ -72,7 +72,8 @@ fn solve_block(
         excesses.into_iter().enumerate().partition(|(_, excess)| excess.denominator().bit_len() > 4 * SHORT_BITS);
     short.retain(|(_, excess)| !excess.is_zero());
     // Each part is a solution of integers, and the fraction to multiply it by.
-    let (mut parts, mut factors) = (Vec::new(), Vec::new());
+    let mut parts = Vec::new();
+    let mut factors = Vec::new();
     let mut add = |entries: Vec<(usize, Fraction)>, factor: Fraction| {
         let (places, fractions): (Vec<_>, Vec<_>) = entries.into_iter().unzip();
         let (numerators, common) = watch.need(over_one_denominator(&fractions))?;
@@ -144,8 +145,10 @@ impl System {
 
     /// `A^-1 right`, or `A^-T right`.
     pub fn solve(&self, right: &[Fraction], is_transposed: bool, watch: &Watch<'_>) -> Result<Vec<Fraction>, Limit> {
-        let (equations, minus_one) = (if is_transposed { &self.columns } else { &self.rows }, IBig::NEG_ONE);
-        let (mut x, mut words) = (vec![Fraction::default(); right.len()], 0);
+        let equations = if is_transposed { &self.columns } else { &self.rows };
+        let minus_one = IBig::NEG_ONE;
+        let mut x = vec![Fraction::default(); right.len()];
+        let mut words = 0;
         // By how much the unknowns so far overshoot an equation.
         let excess = |equation: usize, x: &[Fraction]| {
             let terms = equations.line(equation).entries().map(|(unknown, entry)| (entry, &x[unknown]));

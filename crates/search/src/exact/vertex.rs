@@ -23,7 +23,8 @@ pub(super) struct Vertex<'a> {
 /// The first of those with the least fraction.
 fn least<T>(candidates: impl Iterator<Item = (T, Fraction)>) -> Option<T> {
     let is_less = |a: &Fraction, b: &Fraction| {
-        let (own, other) = (approximate_fraction(a), approximate_fraction(b));
+        let own = approximate_fraction(a);
+        let other = approximate_fraction(b);
         if (own - other).abs() > 1e-9 * own.abs().max(other.abs()).max(1e-290) {
             return own < other;
         }
@@ -65,7 +66,8 @@ impl<'a> Vertex<'a> {
 
     /// How far a line can move towards one of its sides, in its true units. None if that side is infinite.
     pub fn room(&self, values: &Values, side: Premise) -> Option<Fraction> {
-        let (limit, value) = (self.program.side(side)?, &values.0[side.line as usize]);
+        let limit = self.program.side(side)?;
+        let value = &values.0[side.line as usize];
         let below = value.denominator() * self.program.terms(side.line as usize).denominator();
         let above = &value.numerator * limit.denominator() - limit.numerator() * &below;
         Some(Fraction::from(if side.is_upper { -above } else { above }).over(&(below * limit.denominator())))
@@ -74,7 +76,8 @@ impl<'a> Vertex<'a> {
     /// The sides that basic lines are beyond, each with its negative room.
     pub fn violations(&self, values: &Values) -> Vec<(Premise, Fraction)> {
         let is_beyond = |&side: &Premise| {
-            let (line, beyond) = (side.line as usize, if side.is_upper { Ordering::Greater } else { Ordering::Less });
+            let line = side.line as usize;
+            let beyond = if side.is_upper { Ordering::Greater } else { Ordering::Less };
             self.program
                 .side(side)
                 .is_some_and(|limit| values.0[line].compare(limit, self.program.terms(line).denominator()) == beyond)
@@ -136,7 +139,9 @@ impl<'a> Vertex<'a> {
     /// and so are independent: that makes it irreducible.
     pub fn contradiction(&self, violated: Premise, mut slopes: Vec<Fraction>) -> Option<Vec<(Premise, IBig)>> {
         slopes[violated.line as usize] = if violated.is_upper { IBig::NEG_ONE } else { IBig::ONE }.into();
-        let (mut sides, mut limits, mut weights) = (Vec::new(), Vec::new(), Vec::new());
+        let mut sides = Vec::new();
+        let mut limits = Vec::new();
+        let mut weights = Vec::new();
         for (line, weight) in self.weights(slopes).into_iter().enumerate().filter(|(_, weight)| !weight.is_zero()) {
             let side = side_of(line, weight.numerator.is_negative());
             limits.push(Fraction::from(self.program.side(side)?));

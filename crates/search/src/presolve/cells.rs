@@ -51,7 +51,8 @@ impl Cells {
     }
 
     fn places(&self, line: usize) -> impl Iterator<Item = usize> {
-        let (kind, linked) = (usize::from(line >= self.width), |place: u32| (place != END).then_some(place as usize));
+        let kind = usize::from(line >= self.width);
+        let linked = |place: u32| (place != END).then_some(place as usize);
         let all = std::iter::successors(linked(self.heads[line]), move |&place| linked(self.cells[place].next[kind]));
         all.filter(|&place| self.cells[place].value != 0.0)
     }
@@ -68,7 +69,8 @@ impl Cells {
 
     /// Removes a line's entries, and gives them.
     pub fn take(&mut self, line: usize) -> Vec<(usize, f64)> {
-        let (entries, kind) = (self.entries(line).collect(), usize::from(line >= self.width));
+        let entries = self.entries(line).collect();
+        let kind = usize::from(line >= self.width);
         let mut place = std::mem::replace(&mut self.heads[line], END);
         while place != END {
             if self.cells[place as usize].value != 0.0 {

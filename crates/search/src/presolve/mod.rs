@@ -44,7 +44,8 @@ pub(crate) fn find_basis(program: &mut Program, watch: &Watch<'_>) -> Result<(),
 }
 
 fn reduce(reducer: &mut Reducer, watch: &Watch<'_>) -> Result<(), Limit> {
-    let (width, lines) = (reducer.width, reducer.bounds.len());
+    let width = reducer.width;
+    let lines = reducer.bounds.len();
     for pass in 0..MAX_PASSES {
         let before = reducer.reductions.len();
         for line in (width..lines).chain(0..width) {
@@ -66,7 +67,8 @@ fn reduce(reducer: &mut Reducer, watch: &Watch<'_>) -> Result<(), Limit> {
 
 fn what_is_left(reducer: &Reducer, lines: &[usize]) -> Simplex {
     let (columns, row_lines) = lines.split_at(lines.partition_point(|&line| line < reducer.width));
-    let (mut places, mut rows) = (vec![0; reducer.width], Sparse::default());
+    let mut places = vec![0; reducer.width];
+    let mut rows = Sparse::default();
     columns.iter().enumerate().for_each(|(place, &column)| places[column] = place);
     for &row in row_lines {
         rows.push_line(reducer.cells.entries(row).map(|(column, value)| (places[column], value)));

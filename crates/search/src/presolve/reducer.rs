@@ -97,7 +97,8 @@ impl Reducer {
     }
 
     pub fn fix(&mut self, column: usize, is_upper: bool) {
-        let (value, entries) = (self.bounds[column][usize::from(is_upper)], self.remove(column));
+        let value = self.bounds[column][usize::from(is_upper)];
+        let entries = self.remove(column);
         entries.iter().for_each(|&(row, entry)| self.shift(row, -entry * value));
         self.reductions.push(Reduction::Column {
             column,
@@ -121,7 +122,8 @@ impl Reducer {
         }
         let own = self.bounds[line];
         let is_taken = [given[0] > own[0], given[1] < own[1]];
-        let (lower, upper) = (own[0].max(given[0]), own[1].min(given[1]));
+        let lower = own[0].max(given[0]);
+        let upper = own[1].min(given[1]);
         if !(lower <= upper + TOLERANCE) {
             return false;
         }
@@ -136,7 +138,8 @@ impl Reducer {
 
     /// Puts the rest of an equation in the place of one of its columns, whose bounds must not matter.
     pub fn substitute(&mut self, column: usize, row: usize, pivot: f64) {
-        let (side, cost) = (self.bounds[row][0], self.cost[column]);
+        let side = self.bounds[row][0];
+        let cost = self.cost[column];
         let mut rest = self.remove(row);
         rest.retain(|&(other, _)| other != column);
         let entries = self.remove(column);

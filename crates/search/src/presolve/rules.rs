@@ -16,7 +16,8 @@ const LONG_ROW: usize = 100;
 
 impl Reducer {
     pub fn reduce_row(&mut self, row: usize) {
-        let ([least, most], [lower, upper]) = (self.extremes(row), self.bounds[row]);
+        let [least, most] = self.extremes(row);
+        let [lower, upper] = self.bounds[row];
         let least = least.without(0.0).unwrap_or(f64::NEG_INFINITY);
         let most = most.without(0.0).unwrap_or(f64::INFINITY);
         if least >= lower - TOLERANCE && most <= upper + TOLERANCE {
@@ -101,7 +102,9 @@ impl Reducer {
     }
 
     fn absorb_slack(&mut self, column: usize, row: usize, pivot: f64) {
-        let ([least, most], side, cost) = (self.term_range(column, pivot), self.bounds[row][0], self.cost[column]);
+        let [least, most] = self.term_range(column, pivot);
+        let side = self.bounds[row][0];
+        let cost = self.cost[column];
         self.remove(column);
         self.bounds[row] = [side - most, side - least];
         for (other, value) in self.cells.entries(row) {
@@ -119,7 +122,8 @@ impl Reducer {
             if is_implied == [true; 2] || (self.cells.count(row) > LONG_ROW && !self.knows_extremes(row)) {
                 continue;
             }
-            let (extremes, terms) = (self.extremes(row), self.term_range(column, value));
+            let extremes = self.extremes(row);
+            let terms = self.term_range(column, value);
             // The rest at its least meets the row's upper side, and at its greatest the lower.
             for end in 0..2 {
                 let Some(rest) = extremes[end].without(terms[end]) else { continue };
@@ -137,7 +141,8 @@ impl Reducer {
     /// Of rows that are multiples of each other, the first takes the bounds of the rest.
     pub fn merge_parallel_rows(&mut self) {
         let mut firsts = HashMap::<u64, usize>::default();
-        let (mut own, mut other) = (Vec::new(), Vec::new());
+        let mut own = Vec::new();
+        let mut other = Vec::new();
         for row in self.width..self.bounds.len() {
             if !self.is_left[row] || self.cells.count(row) < 2 {
                 continue;

@@ -32,7 +32,8 @@ impl Simplex {
     /// A column that gets no pivot goes to its nearer bound, and a logical takes its place.
     pub(super) fn factor_with(&mut self, smallest_pivot: f64, mut watch: &Watch<'_>) -> Result<(), Limit> {
         let _phase = watch.enter(Phase::Factoring);
-        let (width, now) = (self.width(), &mut self.now);
+        let width = self.width();
+        let now = &mut self.now;
         let columns: Vec<usize> = (0..width).filter(|&j| now.status[j] == Status::Basic).collect();
         let tight: Vec<usize> = (0..self.matrix.height).filter(|&i| now.status[width + i] != Status::Basic).collect();
         let wish = Wish { columns: &columns, tight: &tight, smallest_pivot };
@@ -44,7 +45,8 @@ impl Simplex {
         for &line in self.factors.first_lines() {
             let j = line as usize;
             now.status[j] = Status::Basic;
-            let (value, weight) = (now.values[j], self.weights[j]);
+            let value = now.values[j];
+            let weight = self.weights[j];
             now.basics.push(Basic { line: Some(line), value, lower: self.lower[j], upper: self.upper[j], weight });
         }
         self.is_factored = true;
@@ -77,7 +79,8 @@ impl Simplex {
     /// Puts each line that is not basic on a bound that it has.
     pub(super) fn place_nonbasics(&mut self) {
         for line in 0..self.lines() {
-            let (lower, upper) = (self.lower[line], self.upper[line]);
+            let lower = self.lower[line];
+            let upper = self.upper[line];
             let status = match self.now.status[line] {
                 Status::Basic => Status::Basic,
                 status => status.within((lower.is_finite(), upper.is_finite())),
@@ -95,7 +98,8 @@ impl Simplex {
 
     /// The basic lines' values and the objective, from the others' values.
     pub(super) fn compute_values(&mut self) {
-        let (now, work) = (&mut self.now, &mut self.spare);
+        let now = &mut self.now;
+        let work = &mut self.spare;
         work.clear();
         for (line, &value) in now.values.iter().enumerate() {
             if value != 0.0 && now.status[line] != Status::Basic {
@@ -114,7 +118,8 @@ impl Simplex {
     }
 
     pub(super) fn compute_reduced_costs(&mut self) {
-        let (now, work) = (&mut self.now, &mut self.spare);
+        let now = &mut self.now;
+        let work = &mut self.spare;
         work.clear();
         for (slot, basic) in now.basics.iter().enumerate() {
             if let Some(cost) = basic.line.map(|line| now.cost[line as usize]).filter(|&cost| cost != 0.0) {
@@ -176,7 +181,8 @@ impl Simplex {
         now.values[leaving] = if leaves_at_upper { self.upper[leaving] } else { self.lower[leaving] };
         now.basics[slot].lower = f64::NEG_INFINITY;
         now.basics[slot].upper = f64::INFINITY;
-        let (lower, upper) = (self.lower[entering], self.upper[entering]);
+        let lower = self.lower[entering];
+        let upper = self.upper[entering];
         now.basics.push(Basic {
             line: Some(entering as u32),
             value: now.values[entering] + step,

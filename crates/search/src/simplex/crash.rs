@@ -11,7 +11,8 @@ impl Simplex {
     /// Bixby's triangular crash, from the basis of logicals: the freest and shortest columns come first, and each takes a
     /// row that no earlier one touches. Only columns with no cost serve, which keeps all multipliers at zero.
     pub fn crash(&mut self) {
-        let (width, matrix) = (self.width(), &self.matrix);
+        let width = self.width();
+        let matrix = &self.matrix;
         let mut columns: Vec<usize> =
             (0..width).filter(|&j| self.cost[j] == 0.0 && self.lower[j] < self.upper[j]).collect();
         let count_bounds = |j: usize| u8::from(self.lower[j].is_finite()) + u8::from(self.upper[j].is_finite());

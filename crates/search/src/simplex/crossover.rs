@@ -60,7 +60,8 @@ impl Simplex {
 
     /// Makes a line complementary, by dropping the lesser of its distance from a bound and its reduced cost.
     fn settle(&mut self, line: usize, value: f64, reduced: f64) -> Status {
-        let (below, above) = (value - self.lower[line], self.upper[line] - value);
+        let below = value - self.lower[line];
+        let above = self.upper[line] - value;
         let is_upper = above < below;
         let pressure = if is_upper { -reduced } else { reduced };
         let is_fixed = self.lower[line] == self.upper[line];
@@ -125,14 +126,17 @@ impl Simplex {
 
     /// Moves a line to its nearer bound, or into the basis if a basic one meets a bound first.
     fn push_primal(&mut self, line: usize) {
-        let (value, lower, upper) = (self.now.values[line], self.lower[line], self.upper[line]);
+        let value = self.now.values[line];
+        let lower = self.lower[line];
+        let upper = self.upper[line];
         let is_upper = upper - value < value - lower;
         let goal = [if is_upper { upper } else { lower }, 0.0].into_iter().find(|goal| goal.is_finite()).unwrap_or(0.0);
         let direction = (goal - value).signum();
         self.solve_column(line);
         match self.choose_blocking(direction, SMALLEST_PIVOT).filter(|found| found.length < (goal - value).abs()) {
             Some(found) => {
-                let (step, entry) = (direction * found.length, self.column.values[found.slot]);
+                let step = direction * found.length;
+                let entry = self.column.values[found.slot];
                 self.move_along_column(step);
                 self.factors.solve_leaving(found.slot, &mut self.row);
                 self.now.reduced[line] = 0.0;

@@ -89,7 +89,8 @@ impl Decomposition {
 
     /// Its column is that of the matrix: `U` gets what is above the pivot, and `L` what is below.
     fn add_singleton(&mut self, matrix: &Matrix, slot: usize) {
-        let (first, mut inverse) = (self.lower.nonzeros(), 0.0);
+        let first = self.lower.nonzeros();
+        let mut inverse = 0.0;
         matrix.for_column(self.lines[slot] as usize, |row, value| match self.slots[row] as usize {
             other if other < slot => self.upper.push(other, value),
             other if other > slot => self.lower.push(other, value),

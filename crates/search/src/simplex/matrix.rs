@@ -16,7 +16,8 @@ pub(super) struct Matrix {
 
 /// The power of two near the geometric mean of the least and the greatest of these magnitudes.
 pub(super) fn middle(magnitudes: impl Iterator<Item = f64>) -> f64 {
-    let (mut least, mut most) = (f64::INFINITY, 0.0_f64);
+    let mut least = f64::INFINITY;
+    let mut most = 0.0_f64;
     for size in magnitudes.filter(|&size| size > 0.0) {
         least = least.min(size);
         most = most.max(size);
@@ -48,7 +49,8 @@ impl Matrix {
 
     /// Each row is scaled so that its largest entry is near 1.
     pub fn with_column_scale(mut rows: Sparse, mut scale: Vec<f64>) -> Self {
-        let (width, height) = (scale.len(), rows.lines());
+        let width = scale.len();
+        let height = rows.lines();
         for i in 0..height {
             let largest = rows.line(i).iter().map(|(j, value)| value.abs() * scale[j]).fold(0.0, f64::max);
             let size = middle([largest].into_iter());

@@ -113,7 +113,8 @@ impl Simplex {
             if !(simplex.is_factored && simplex.is_priced) {
                 simplex.reprice(watch)?;
             }
-            let (iterations, perturbs_at) = (1000 + 5 * simplex.lines(), 50 + simplex.matrix.height / 4);
+            let iterations = 1000 + 5 * simplex.lines();
+            let perturbs_at = 50 + simplex.matrix.height / 4;
             match simplex.run_dual(Effort { cutoff, iterations, perturbs_at, may_factor: true }, watch)? {
                 Outcome::Optimal | Outcome::CutOff if simplex.now.shift > 10.0 * DUAL_TOLERANCE => {
                     simplex.alternate(watch)

@@ -31,7 +31,8 @@ impl Pricing {
     /// A merit is not negative. With zero, there is no candidate.
     #[inline(always)]
     pub fn set(&mut self, index: usize, merit: f32) {
-        let (bits, block) = (merit.to_bits() as i32, index / BLOCK);
+        let bits = merit.to_bits() as i32;
+        let block = index / BLOCK;
         if std::mem::replace(&mut self.merits[index], bits) != bits && self.greatest[block] != CHANGED {
             self.greatest[block] = CHANGED;
             self.changed.push(block as u32);

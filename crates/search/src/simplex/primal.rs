@@ -41,7 +41,8 @@ impl Simplex {
 
     fn descend(&mut self, iterations: usize, watch: &Watch<'_>) -> Result<Outcome, Limit> {
         let mut weights = vec![1.0; self.lines()];
-        let (mut stalls, mut is_doubtful) = (0, false);
+        let mut stalls = 0;
+        let mut is_doubtful = false;
         for iteration in 0..iterations {
             watch.poll()?;
             let needs_factors = is_doubtful || self.factors.is_stale();
@@ -89,7 +90,8 @@ impl Simplex {
         if !self.agrees(slot, self.tableau.at(entering)) && self.factors.updates() > 0 {
             return false;
         }
-        let (basic, entry) = (self.now.basics[slot], self.column.values[slot]);
+        let basic = self.now.basics[slot];
+        let entry = self.column.values[slot];
         let Some(leaving) = basic.line.map(|line| line as usize) else { return false };
         // The bound moves to the value, which a step cut off at zero has left just beyond it.
         if length == 0.0 {
@@ -133,7 +135,8 @@ impl Simplex {
     pub(super) fn choose_blocking(&self, direction: f64, smallest_pivot: f64) -> Option<Blocking> {
         let blocking = || {
             self.column.entries().filter(|(_, entry)| entry.abs() > smallest_pivot).filter_map(|(slot, entry)| {
-                let (basic, is_upper) = (&self.now.basics[slot], direction * entry < 0.0);
+                let basic = &self.now.basics[slot];
+                let is_upper = direction * entry < 0.0;
                 let room = if is_upper { basic.upper - basic.value } else { basic.value - basic.lower };
                 let size = entry.abs();
                 room.is_finite().then_some((Blocking { slot, length: room.max(0.0) / size, is_upper }, size))

@@ -53,7 +53,8 @@ impl RatioTest {
 
     /// The entering line. None if all of them together cannot remove the excess.
     pub fn choose(&mut self) -> Option<Breakpoint> {
-        let (points, wall) = (&mut self.points, self.wall);
+        let points = &mut self.points;
+        let wall = self.wall;
         points.retain(|point| point.ratio <= wall);
         let stop = sort_until_spent(points, self.excess - PRIMAL_TOLERANCE)?;
         let limit = points[stop..].iter().map(Breakpoint::limit).fold(f64::INFINITY, f64::min).max(points[stop].ratio);

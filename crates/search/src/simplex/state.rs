@@ -74,7 +74,8 @@ impl Basic {
     /// By how much it is outside its bounds, if that is positive.
     #[inline(always)]
     pub fn excess(&self) -> f64 {
-        let (below, above) = (self.lower - self.value, self.value - self.upper);
+        let below = self.lower - self.value;
+        let above = self.value - self.upper;
         if below > above { below } else { above }
     }
 }

@@ -18,7 +18,8 @@ pub(super) struct TableauRow {
 
 impl TableauRow {
     pub fn new(matrix: &Matrix) -> Self {
-        let (sums, weights) = (vec![0.0; matrix.width], vec![0.0; matrix.height]);
+        let sums = vec![0.0; matrix.width];
+        let weights = vec![0.0; matrix.height];
         Self { sums, weights, touched: vec![0; matrix.width + 1], ..Self::default() }
     }
 
@@ -31,7 +32,8 @@ impl TableauRow {
     pub fn compute(&mut self, matrix: &Matrix, factors: &Factors, inverse_row: &Work, freedom: &[Freedom]) {
         let used = || inverse_row.entries().map(|(slot, weight)| (factors.row_of_slot(slot), weight));
         let row_work: usize = used().map(|(i, _)| 2 + matrix.rows.line(i).len()).sum();
-        let (sums, entries) = (&mut self.sums[..], &mut self.entries);
+        let sums = &mut self.sums[..];
+        let entries = &mut self.entries;
         entries.clear();
         let mut keep = |j: usize, value: f64| {
             if value.abs() > TINY && freedom[j] != Freedom::None {

@@ -98,7 +98,8 @@ impl Work {
 
     #[inline(always)]
     fn visit<const IS_MARKED: bool>(&mut self, place: usize, lines: &Sparse, divided: impl Fn(usize, f64) -> f64) {
-        let (values, marks) = (&mut self.values[..], &mut self.marks[..]);
+        let values = &mut self.values[..];
+        let marks = &mut self.marks[..];
         let value = divided(place, values[place]);
         if !(value.abs() > TINY) {
             values[place] = 0.0;

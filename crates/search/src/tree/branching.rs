@@ -59,7 +59,9 @@ impl<'a> Brancher<'a> {
         drop(costs);
         candidates.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         let may_try = candidates.len() > 1 && 3 * self.trial_iterations < 2 * FREE_ITERATIONS + simplex.iterations;
-        let (mut best, mut misses, mut is_saved) = (None::<(f64, Choice)>, 0, false);
+        let mut best = None::<(f64, Choice)>;
+        let mut misses = 0;
+        let mut is_saved = false;
         for (mut score, is_reliable, mut choice) in candidates {
             if may_try && !is_reliable {
                 let _phase = watch.enter(Phase::Trials);
@@ -92,10 +94,12 @@ impl<'a> Brancher<'a> {
         cutoff: f64,
         watch: &Watch<'_>,
     ) -> Result<(), Limit> {
-        let (objective, variable, value) = (simplex.objective(), choice.variable, choice.value);
+        let objective = simplex.objective();
+        let variable = choice.variable;
+        let value = choice.value;
         for is_up in [false, true] {
-            let (before, bound) =
-                (simplex.iterations, (variable, !is_up, if is_up { value.ceil() } else { value.floor() }));
+            let before = simplex.iterations;
+            let bound = (variable, !is_up, if is_up { value.ceil() } else { value.floor() });
             let trial = simplex.try_bound(bound, (cutoff, TRIAL_ITERATIONS), &self.snapshot, watch)?;
             self.trial_iterations += simplex.iterations - before;
             let gain =

@@ -60,7 +60,8 @@ impl Budget {
 
     /// To be called between dives. Fails once only the reserve is left.
     pub fn review(&mut self, ledger: &mut Ledger<'_, '_>, waiting: usize) -> Result<(), Limit> {
-        let (now, watch) = (Instant::now(), ledger.watch);
+        let now = Instant::now();
+        let watch = ledger.watch;
         if now - self.start >= self.next_checkpoint {
             ledger.checkpoint((now - self.start).mul_f64(CHECKPOINT_SHARE), CHECKPOINT_SHARE)?;
             self.next_checkpoint = (CHECKPOINT_GROWTH * (now - self.start)).max(FIRST_CHECKPOINT);

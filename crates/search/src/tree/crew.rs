@@ -43,14 +43,19 @@ impl<'scope> Crew<'scope> {
         count: usize,
         watch: &'scope Watch<'scope>,
     ) -> Self {
-        let ((tasks, queue), (outbox, reports)) = (mpsc::channel::<(Branch, Task)>(), mpsc::channel());
-        let (queue, is_stopped, deadline) =
-            (Arc::new(Mutex::new(queue)), Arc::new(AtomicBool::new(false)), watch.deadline());
+        let (tasks, queue) = mpsc::channel::<(Branch, Task)>();
+        let (outbox, reports) = mpsc::channel();
+        let queue = Arc::new(Mutex::new(queue));
+        let is_stopped = Arc::new(AtomicBool::new(false));
+        let deadline = watch.deadline();
         let spawn = |_| {
-            let (queue, outbox, is_stopped) = (queue.clone(), outbox.clone(), is_stopped.clone());
+            let queue = queue.clone();
+            let outbox = outbox.clone();
+            let is_stopped = is_stopped.clone();
             let work = move || {
                 let host = |_| if is_stopped.load(Ordering::Relaxed) { Err(Limit::Cancelled) } else { Ok(()) };
-                let (watch, mut diver) = (Watch::new(deadline, &host), Diver::new(shared));
+                let watch = Watch::new(deadline, &host);
+                let mut diver = Diver::new(shared);
                 let _phase = watch.enter(Phase::Tree);
                 let next = || {
                     let _phase = watch.enter(Phase::Waiting);

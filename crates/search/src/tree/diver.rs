@@ -89,7 +89,8 @@ fn with_margins(program: &Program, watch: &Watch<'_>) -> Result<Option<(Simplex,
     if one_sided.is_empty() {
         return Ok(None);
     }
-    let (mut simplex, mut offset) = (program.simplex.clone(), 0.0);
+    let mut simplex = program.simplex.clone();
+    let mut offset = 0.0;
     for j in one_sided {
         let (lower, upper) = simplex.bounds(j);
         let (sign, bound) = if lower.is_finite() { (1.0, lower) } else { (-1.0, upper) };
@@ -111,7 +112,8 @@ pub(super) struct Diver<'a> {
 
 impl<'a> Diver<'a> {
     pub fn new(shared: &'a Shared) -> Self {
-        let (mut simplex, brancher) = (shared.simplex.clone(), Brancher::new(&shared.pseudocosts));
+        let mut simplex = shared.simplex.clone();
+        let brancher = Brancher::new(&shared.pseudocosts);
         simplex.iterations = 0;
         Self { shared, simplex, domain: shared.domain.clone(), brancher, applied: Vec::new() }
     }
@@ -120,7 +122,9 @@ impl<'a> Diver<'a> {
     pub fn dive(&mut self, task: Task, watch: &Watch<'_>) -> Vec<Visit> {
         self.take_new_rows();
         self.enter(&task, watch);
-        let (mut visits, mut origin, mut news) = (Vec::new(), task.origin, task.settled);
+        let mut visits = Vec::new();
+        let mut origin = task.origin;
+        let mut news = task.settled;
         while let Ok(visit) = watch.poll().and_then(|()| self.visit(origin, news, watch)) {
             visits.push(visit);
             let Some(Visit { ending: Ending::Split(split), .. }) = visits.last() else { break };
@@ -142,8 +146,8 @@ impl<'a> Diver<'a> {
     }
 
     fn take_new_rows(&mut self) {
-        let ((rows, bounds), lines) =
-            (&*self.shared.rows.lock().unwrap_or_else(PoisonError::into_inner), self.simplex.lines());
+        let (rows, bounds) = &*self.shared.rows.lock().unwrap_or_else(PoisonError::into_inner);
+        let lines = self.simplex.lines();
         if bounds.len() > lines {
             self.simplex = self.simplex.with_rows(rows, &(0..lines).collect::<Vec<_>>());
             for (line, &(lower, upper)) in bounds.iter().enumerate().skip(lines) {
@@ -177,7 +181,8 @@ impl<'a> Diver<'a> {
     /// Gives the simplex the tightenings that bind, from a place in the trail on.
     fn apply_from(&mut self, start: usize) {
         for (place, step) in self.domain.trail().iter().enumerate().skip(start).filter(|(_, step)| step.binds) {
-            let (line, is_upper) = (step.side.line as usize, step.side.is_upper);
+            let line = step.side.line as usize;
+            let is_upper = step.side.is_upper;
             let (lower, upper) = self.simplex.bounds(line);
             self.applied.push((place, step.side, if is_upper { upper } else { lower }));
             self.simplex.set_bound(line, is_upper, step.value);
@@ -187,7 +192,8 @@ impl<'a> Diver<'a> {
     /// The node's own tightenings start at `news` in the trail.
     fn visit(&mut self, origin: Option<(Case, f64)>, news: usize, watch: &Watch<'_>) -> Result<Visit, Limit> {
         watch.count(Count::Nodes, 1);
-        let (start, phase) = (self.domain.trail().len(), watch.enter(Phase::Propagating));
+        let start = self.domain.trail().len();
+        let phase = watch.enter(Phase::Propagating);
         let conflict = self.domain.propagate();
         let inferences = self.domain.trail()[start..].to_vec();
         self.apply_from(start);
@@ -226,7 +232,8 @@ impl<'a> Diver<'a> {
 
     /// The variables of the switches that the point misses though they are whole, and the numbers of the sets that it does.
     fn missed(&self) -> Vec<usize> {
-        let (logic, value) = (&self.shared.logic, |line| self.simplex.value(line));
+        let logic = &self.shared.logic;
+        let value = |line| self.simplex.value(line);
         let is_open = |&j: &usize| self.domain.bounds(j)[0] < 0.5 && self.domain.bounds(j)[1] > 0.5;
         let is_whole = |&j: &usize| (value(j) - value(j).round()).abs() <= INTEGRALITY;
         let switches = logic.missed_switches(&value, MISS).filter(is_open).filter(is_whole);
@@ -234,7 +241,8 @@ impl<'a> Diver<'a> {
     }
 
     fn branch(&mut self, is_root: bool, watch: &Watch<'_>) -> Result<Ending, Limit> {
-        let (shared, cutoff) = (self.shared, self.shared.cutoff());
+        let shared = self.shared;
+        let cutoff = self.shared.cutoff();
         let values = shared.integers.iter().map(|&j| (j, self.simplex.value(j)));
         let is_inside =
             |&(j, value): &(usize, f64)| value > self.domain.bounds(j)[0] && value < self.domain.bounds(j)[1];
@@ -252,14 +260,17 @@ impl<'a> Diver<'a> {
             Default::default()
         };
         watch.count(Count::Fixings, pinned.len() as u64);
-        let (objective, statuses) = (self.objective(), self.simplex.statuses().into());
+        let objective = self.objective();
+        let statuses = self.simplex.statuses().into();
         let choice = self.brancher.choose(&mut self.simplex, (&fractional, &missed), cutoff, watch)?;
         let is_up_next = match &choice.closed {
             Some((is_up, _)) => !is_up,
             None if cutoff.is_finite() => choice.gains[1] < choice.gains[0],
             None => choice.value - choice.value.floor() > 0.3,
         };
-        let (variable, value, closed) = (choice.variable, choice.value, choice.closed);
+        let variable = choice.variable;
+        let value = choice.value;
+        let closed = choice.closed;
         let set = variable.checked_sub(self.simplex.width()).map(|place| &shared.logic.sets[place]);
         let zeros = set.map(|set| set.split(&|line| self.simplex.value(line), &|line| self.domain.bounds(line), MISS));
         Ok(Ending::Split(Box::new(Branching {

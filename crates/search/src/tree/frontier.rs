@@ -20,7 +20,9 @@ pub(super) struct Frontier {
 impl Frontier {
     /// That with the best bound and about this many leaves at most: the lowest leaf gives way to its cases while it can.
     pub fn new(nodes: &Nodes, most: usize) -> Self {
-        let (mut is_inner, mut queue, mut leaves) = (vec![false; nodes.slots()], BestFirst::new(), 1);
+        let mut is_inner = vec![false; nodes.slots()];
+        let mut queue = BestFirst::new();
+        let mut leaves = 1;
         nodes.root.into_iter().for_each(|root| queue.push(root, 0.0, 0));
         while let Some(slot) = queue.pop().filter(|_| leaves < most) {
             let split = nodes.split(slot);
@@ -74,8 +76,9 @@ impl Ledger<'_, '_> {
     fn own_bound(&mut self, slot: usize) -> Result<Option<Fact>, Limit> {
         let split = self.nodes.split(slot);
         if split.bound.is_none() {
-            let (node, steps, weights) =
-                (split.parent, split.steps[..split.solved].to_vec(), split.multipliers.clone());
+            let node = split.parent;
+            let steps = split.steps[..split.solved].to_vec();
+            let weights = split.multipliers.clone();
             let mut fact = self.bound(node, &steps, &weights)?;
             if fact.is_none() {
                 let start = std::time::Instant::now();

@@ -173,7 +173,8 @@ impl Ledger<'_, '_> {
     }
 
     fn solve_here(&mut self, needs_fact: bool) -> Result<Exactly, Limit> {
-        let (watch, cost) = (self.watch, self.lp.program.cost.clone());
+        let watch = self.watch;
+        let cost = self.lp.program.cost.clone();
         let (point, weights) = match exact::solve(&mut self.lp.program, watch)? {
             Solved::Optimal { point, weights } => (point, weights),
             Solved::Infeasible(weights) => {
@@ -183,7 +184,8 @@ impl Ledger<'_, '_> {
             Solved::Unbounded { point, ray } if self.beyond.is_some() => return self.examine(&point, Some(&ray)),
             Solved::Unbounded { .. } => return Err(Limit::Stuck),
         };
-        let (_phase, exactly) = (watch.enter(Phase::Checking), self.examine(&point, None)?);
+        let _phase = watch.enter(Phase::Checking);
+        let exactly = self.examine(&point, None)?;
         let is_whole = exactly.fractional.is_none();
         let is_closed = is_whole || self.target.is_reached(&watch.need(point.value_of(&cost))?);
         match &self.beyond {
@@ -217,7 +219,8 @@ impl Ledger<'_, '_> {
     }
 
     fn missed_cases(&self, point: &Values, ray: Option<&Values>) -> Result<Option<Cases>, Limit> {
-        let (program, logic) = (&self.lp.program, &self.lp.program.logic);
+        let program = &self.lp.program;
+        let logic = &self.lp.program.logic;
         let mut values = Vec::new();
         for line in 0..program.width + logic.rows {
             let of =
@@ -226,7 +229,8 @@ impl Ledger<'_, '_> {
             let slope = ray.map(of).transpose()?.filter(|&slope| slope != 0.0);
             values.push(slope.map_or(of(point)?, |slope| 1e100f64.copysign(slope)));
         }
-        let (value, bounds) = (|line: usize| values[line], |line| <[f64; 2]>::from(program.simplex.bounds(line)));
+        let value = |line: usize| values[line];
+        let bounds = |line| <[f64; 2]>::from(program.simplex.bounds(line));
         let is_open = |&j: &usize| bounds(j)[0] < 0.5 && bounds(j)[1] > 0.5;
         // A ray must leave each indicator as it is.
         let moving =

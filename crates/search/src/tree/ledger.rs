@@ -67,7 +67,8 @@ impl Ledger<'_, '_> {
         branching: Branching,
     ) -> Result<Branch, Limit> {
         let Branching { cases, objective, multipliers, statuses, pinnings, pinned, closed, is_up_next } = branching;
-        let (multipliers, solved) = (Rc::new(multipliers), steps.len());
+        let multipliers = Rc::new(multipliers);
+        let solved = steps.len();
         let mut pins = Vec::new();
         if !pinnings.is_empty() {
             self.nodes.enter(node, &[]);
@@ -77,7 +78,8 @@ impl Ledger<'_, '_> {
             }));
         }
         steps.extend(pinned.into_iter().map(|step| Step::inferred(step, &pins)));
-        let (fork, children) = (self.fork(&cases)?, [Child::Open, Child::Open]);
+        let fork = self.fork(&cases)?;
+        let children = [Child::Open, Child::Open];
         let depth = self.depth(node);
         let split = Split {
             parent: node,
@@ -117,8 +119,8 @@ impl Ledger<'_, '_> {
             for (&Zero { place, side, .. }, tightening) in
                 zeros[usize::from(is_up)].iter().zip(cases.tightenings(is_up))
             {
-                let (terms, sense) =
-                    (members[place].terms.clone(), if side.is_upper { Sense::AtMost } else { Sense::AtLeast });
+                let terms = members[place].terms.clone();
+                let sense = if side.is_upper { Sense::AtMost } else { Sense::AtLeast };
                 let assumption = self.kernel.assume(Constraint { terms, sense, side: -&members[place].offset });
                 own.push(Step::assumed(tightening, self.watch.need(assumption)?));
             }
@@ -143,7 +145,9 @@ impl Ledger<'_, '_> {
         weights: &Weights,
     ) -> Result<Option<Fact>, Limit> {
         let written = |kernel: &Kernel<'_>| kernel.transcript().map_or(0, |text| text.bytes());
-        let (_phase, start, before) = (self.watch.enter(Phase::Checking), Instant::now(), written(self.kernel));
+        let _phase = self.watch.enter(Phase::Checking);
+        let start = Instant::now();
+        let before = written(self.kernel);
         self.nodes.enter(node, steps);
         let fact =
             self.nodes.trail.bound(&mut Prover { kernel: self.kernel, lp: &self.lp, watch: self.watch }, weights)?;

@@ -59,7 +59,8 @@ pub(crate) fn search(
     known_bound: Option<&RBig>,
     watch: &Watch<'_>,
 ) -> Result<(), Limit> {
-    let (target, proven) = (Target::new(kernel, lp.program.cost.clone(), gap), kernel.proven());
+    let target = Target::new(kernel, lp.program.cost.clone(), gap);
+    let proven = kernel.proven();
     if proven.point().is_some() && proven.ray().is_some() {
         return Ok(());
     }
@@ -67,7 +68,8 @@ pub(crate) fn search(
     let model_lines = cuts::strengthen(kernel, &mut lp, target.cutoff, watch)?;
     let _phase = watch.enter(Phase::Tree);
     let shared = Shared::new(&lp.program, model_lines, &kernel.model().is_integer, watch)?;
-    let (nodes, expense) = (Nodes::default(), Expense::default());
+    let nodes = Nodes::default();
+    let expense = Expense::default();
     let beyond = completer.map(|completer| Beyond {
         completer,
         seen: Default::default(),
@@ -96,8 +98,10 @@ struct Tree<'a, 'k> {
 
 impl Tree<'_, '_> {
     fn run(&mut self) -> Result<(), Limit> {
-        let (watch, shared) = (self.ledger.watch, self.shared);
-        let (mut diver, mut budget) = (Diver::new(shared), Budget::new());
+        let watch = self.ledger.watch;
+        let shared = self.shared;
+        let mut diver = Diver::new(shared);
+        let mut budget = Budget::new();
         shared.set_cutoff(self.ledger.target.cutoff);
         watch.report("branching", self.ledger.kernel, 0);
         loop {
@@ -191,13 +195,15 @@ impl Tree<'_, '_> {
 
     fn task(&mut self, branch: Branch) -> Task {
         self.dives += 1;
-        let (nodes, mut path) = (&self.ledger.nodes, Vec::new());
+        let nodes = &self.ledger.nodes;
+        let mut path = Vec::new();
         for Branch { split, is_up } in nodes.path(Some(branch)) {
             let split = nodes.split(split);
             path.extend(split.steps.iter().chain(&split.fork.cases[usize::from(is_up)]).map(|step| step.tightening));
         }
         let split = nodes.split(branch.split);
-        let (fork, is_up) = (&split.fork, branch.is_up);
+        let fork = &split.fork;
+        let is_up = branch.is_up;
         let case = Case { variable: fork.variable, value: fork.value, is_up };
         Task {
             settled: path.len() - fork.cases[usize::from(is_up)].len() - (split.steps.len() - split.solved),

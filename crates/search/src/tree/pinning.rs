@@ -20,9 +20,12 @@ pub(super) fn pin(
     room: f64,
     is_root: bool,
 ) -> (Vec<Pinning>, Vec<Tightening>) {
-    let (mut fixed, mut narrowed, mut free) = (Vec::new(), Vec::new(), 0);
+    let mut fixed = Vec::new();
+    let mut narrowed = Vec::new();
+    let mut free = 0;
     for &j in integers {
-        let ([lower, upper], is_upper) = (domain.bounds(j), simplex.statuses()[j] == Status::Upper);
+        let [lower, upper] = domain.bounds(j);
+        let is_upper = simplex.statuses()[j] == Status::Upper;
         free += usize::from(lower < upper);
         let (rate, start) = if is_upper { (-simplex.reduced_cost(j), upper) } else { (simplex.reduced_cost(j), lower) };
         if lower < upper && rate > 1e-6 && simplex.value(j) == start {
@@ -38,10 +41,12 @@ pub(super) fn pin(
     if !is_root && (fixed.len() as f64) < LEAST_SHARE * free as f64 {
         return Default::default();
     }
-    let (mut pinnings, mut pinned) = (Vec::new(), Vec::new());
+    let mut pinnings = Vec::new();
+    let mut pinned = Vec::new();
     for group in fixed.chunks(VARIABLES_PER_PIN).chain(narrowed.chunks(1).take(VARIABLES_PER_PIN)) {
         let rate = group.iter().map(|&(.., rate)| rate).fold(f64::INFINITY, f64::min);
-        let (steps, cause) = ((room / rate).floor(), Cause::Pin(pinnings.len() as u32));
+        let steps = (room / rate).floor();
+        let cause = Cause::Pin(pinnings.len() as u32);
         let mut pinning = Pinning { variables: Vec::new(), side: steps, rate };
         for &(j, is_upper, start, _) in group {
             let sign = if is_upper { -1.0 } else { 1.0 };

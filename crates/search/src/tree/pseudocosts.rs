@@ -84,7 +84,8 @@ impl Pseudocosts {
             let product = down.max(floor) * up.max(floor);
             product / (product + mean.max(1e-6).powi(2))
         };
-        let (own, all) = (&self.by_variable[variable], &self.overall);
+        let own = &self.by_variable[variable];
+        let all = &self.overall;
         let closings = share(own.map(|history| history.closings.or(0.0) + 0.01), all.closings.or(0.0) + 0.01);
         let inferences = share(own.map(|history| history.inferences.or(0.0) + 1.0), all.inferences.or(0.0) + 1.0);
         share(gains, all.gain.or(1.0)) + 1e-4 * (closings + inferences)

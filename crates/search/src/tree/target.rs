@@ -39,7 +39,8 @@ impl Target {
         let best = if self.cost.is_empty() { RBig::ZERO } else { point.cost.clone() };
         let size = approximate(&kernel.model().objective(&best).abs());
         let allowance = RBig::try_from(GAP_SHARE * self.gap * (1.0 + size)).unwrap_or_default();
-        let (within_gap, last_step) = (&best - &allowance, self.step.as_ref().map(|step| &best - step));
+        let within_gap = &best - &allowance;
+        let last_step = self.step.as_ref().map(|step| &best - step);
         let by_step = self.step.as_ref().map_or(f64::INFINITY, |step| approximate(&best) - 0.999 * approximate(step));
         self.cutoff = by_step.min(approximate(&within_gap) + 0.05 * approximate(&allowance));
         (self.within_gap, self.last_step) = (Some(within_gap), last_step);
@@ -66,7 +67,8 @@ impl Target {
             None => return kernel.admit_bound(fact),
             Some(step) => step,
         };
-        let (above, below) = (step.numerator().unsigned_abs(), step.denominator().clone());
+        let above = step.numerator().unsigned_abs();
+        let below = step.denominator().clone();
         let steps = kernel.sum(vec![(fact.clone(), below.clone().into())], above.clone())?;
         let steps = kernel.round(&steps, None)?;
         let sum = kernel.sum(vec![(steps, IBig::from(above))], below)?;

@@ -123,13 +123,15 @@ impl Messages {
     /// Reads a message's prefix, waits for its memory, and gives the prefix that tonic is to see.
     async fn admit(&mut self) -> Result<Bytes, Failure> {
         self.incoming.restart_clock();
-        let (mut prefix, mut filled) = ([0; PREFIX_BYTES], 0);
+        let mut prefix = [0; PREFIX_BYTES];
+        let mut filled = 0;
         while filled < PREFIX_BYTES {
             let piece = self.incoming.piece(PREFIX_BYTES - filled).await?;
             prefix[filled..filled + piece.len()].copy_from_slice(&piece);
             filled += piece.len();
         }
-        let (encoding, length) = (Encoding::of_flag(prefix[0], self.encoding)?, (&prefix[1..]).get_u32() as usize);
+        let encoding = Encoding::of_flag(prefix[0], self.encoding)?;
+        let length = (&prefix[1..]).get_u32() as usize;
         let is_item = self.record.call.rpc == Rpc::VerifyStream;
         let record = if is_item { Arc::new(self.record.item()) } else { self.record.clone() };
         record.request_bytes.store(length as u64, Ordering::Relaxed);

@@ -64,7 +64,8 @@ impl Incoming {
         if !self.unread.is_empty() {
             return Ok(true);
         }
-        let (slice, mut next) = (self.patience.whole / SLICES, pin!(next_data(&mut self.body)));
+        let slice = self.patience.whole / SLICES;
+        let mut next = pin!(next_data(&mut self.body));
         loop {
             let end = *self.slice_end.get_or_insert_with(|| Instant::now() + slice);
             if let Ok(data) = timeout_at(end, &mut next).await {

@@ -26,7 +26,8 @@ where
     F: Future<Output = Result<T, Failure>> + Send + 'static,
     W: FnOnce(Job, Bytes) -> F + Send + 'static,
 {
-    let (mut job, owner) = (Job::new(state.clone(), upload.memory, record), state.clone());
+    let mut job = Job::new(state.clone(), upload.memory, record);
+    let owner = state.clone();
     let cancelled = job.cancelled.clone();
     let running = state.scheduler.start(async move {
         // Pinned here, since a future that is passed by value is stored and copied once more for each layer.

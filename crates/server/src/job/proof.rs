@@ -53,7 +53,8 @@ impl Job {
     }
 
     pub(super) fn limit_proof(&self, submission: Submission) -> Result<Submission, Failure> {
-        let (mut limits, max_time) = (ProofLimits::default(), self.state.limits.max_proof_time);
+        let mut limits = ProofLimits::default();
+        let max_time = self.state.limits.max_proof_time;
         if submission.asks_for_search() && max_time.is_zero() {
             return Err(Failure::NoProofs);
         }
@@ -64,7 +65,8 @@ impl Job {
 
     /// None if the deadline came first. The check then goes on as a plain one, whose proof ends at once.
     pub(super) async fn wait_for_proof(&self) -> Result<Option<Place>, Failure> {
-        let (proofs, start) = (&self.state.proofs, Instant::now());
+        let proofs = &self.state.proofs;
+        let start = Instant::now();
         let mut place = match (proofs.join(), &self.turn) {
             // A stream's own earlier items may be what fills the queue.
             (Err(_), Some(turn)) => {
@@ -144,7 +146,8 @@ impl Supervisor for Run {
     }
 
     fn allow_proof(&self, bytes: u64) -> bool {
-        let (mut memory, proofs) = (self.memory(), &self.state.proofs);
+        let mut memory = self.memory();
+        let proofs = &self.state.proofs;
         if !proofs.resize(memory.share, bytes) {
             return false;
         }

@@ -52,7 +52,8 @@ impl Job {
     /// The size is counted first, so that nothing is spent on a message that turns out too large.
     pub(super) async fn unpack(&mut self, packed: Bytes, encoding: Option<Encoding>) -> Result<Bytes, Failure> {
         let Some(encoding) = encoding else { return Ok(packed) };
-        let (limit, in_use) = (self.state.limits.max_request_bytes, packed.len() as u64 + encoding.decoder_bytes());
+        let limit = self.state.limits.max_request_bytes;
+        let in_use = packed.len() as u64 + encoding.decoder_bytes();
         self.need(in_use).await?;
         let mut cost = MAX_QUICK_UNPACKING;
         let size = loop {
@@ -71,7 +72,8 @@ impl Job {
 
     pub async fn verify(&mut self, bytes: Bytes) -> Result<VerifyResponse, Failure> {
         let request = self.survey(&bytes, EncodedRequest::verify).await?;
-        let (count, limit) = (request.items(), self.state.limits.max_items);
+        let count = request.items();
+        let limit = self.state.limits.max_items;
         if count > limit {
             return Err(Failure::TooManyItems { count, limit });
         }
@@ -86,7 +88,8 @@ impl Job {
         let loaded = match source {
             RequestedModel::Id(id) => Loaded::Cached(self.find(id).await?),
             RequestedModel::Inline(model) => {
-                let (needed, max_diagnostics) = (request.model_memory(), submission.max_diagnostics());
+                let needed = request.model_memory();
+                let max_diagnostics = submission.max_diagnostics();
                 let inline = Inline { model, in_use, needed, max_diagnostics };
                 // Boxed, since a job's whole state is copied as it starts, and one by id needs none of this.
                 match request.cache_model() {
@@ -115,7 +118,8 @@ impl Job {
 
     pub async fn register(&mut self, bytes: Bytes) -> Result<RegisterModelResponse, Failure> {
         let request = self.survey(&bytes, EncodedRequest::register).await?;
-        let (in_use, needed) = (self.request_bytes, request.model_memory());
+        let in_use = self.request_bytes;
+        let needed = request.model_memory();
         self.need(in_use + needed).await?;
         let model = match request.requested_model() {
             Ok(RequestedModel::Inline(model)) => model,

@@ -46,10 +46,13 @@ impl Job {
     ) -> Result<T, Failure> {
         loop {
             let lane = self.state.scheduler.enter(cost).await;
-            let (pool, memory, cancelled) = (&self.state.memory, Mutex::new(&mut self.memory), &self.cancelled);
+            let pool = &self.state.memory;
+            let memory = Mutex::new(&mut self.memory);
+            let cancelled = &self.cancelled;
             let attempt =
                 Attempt { pool, memory, in_use, cancelled, lane, operations: 0.into(), lack: OnceLock::new() };
-            let (outcome, lack) = (check(&attempt), attempt.lack.get().copied());
+            let outcome = check(&attempt);
+            let lack = attempt.lack.get().copied();
             drop(attempt);
             match lack {
                 Some(Lack::Lane { cost: found }) => cost = found,

@@ -18,7 +18,8 @@ impl Policy for Deadline {
     fn apply<N: Next>(&self, request: Request<Body>, next: &mut N) -> Responding<N> {
         let record = Record::of(request.extensions());
         let Some(deadline) = record.call.deadline else { return pass(request, next) };
-        let (record, passed) = (record.clone(), sleep_until(deadline).map(|()| Failure::DeadlineExceeded));
+        let record = record.clone();
+        let passed = sleep_until(deadline).map(|()| Failure::DeadlineExceeded);
         own::<N>(unless(passed, record, next.respond(request)))
     }
 }

@@ -67,7 +67,8 @@ impl Delivery {
     /// To be called after each tick. Gives the number of responses that it gave up.
     pub fn sweep(&self) -> u64 {
         let mut slots = std::mem::take(&mut *self.slots.lock().unwrap_or_else(PoisonError::into_inner));
-        let (now, mut count) = (Instant::now(), 0);
+        let now = Instant::now();
+        let mut count = 0;
         slots.retain(|slot| {
             let Some(slot) = slot.upgrade() else { return false };
             // One that is locked is being written.
@@ -86,14 +87,18 @@ impl Delivery {
 
 impl Policy for Delivery {
     fn apply<N: Next>(&self, request: Request<Body>, next: &mut N) -> Responding<N> {
-        let (delivery, record) = (self.clone(), Record::of(request.extensions()).clone());
+        let delivery = self.clone();
+        let record = Record::of(request.extensions()).clone();
         let delivered = next.respond(request).map(move |mut response| {
             if response.body().is_end_stream() {
                 return response;
             }
-            let (_held, patience) = (response.extensions_mut().remove(), Patience::new(delivery.stall_timeout));
+            let _held = response.extensions_mut().remove();
+            let patience = Patience::new(delivery.stall_timeout);
             response.map(|body| {
-                let (rest, had_long_message, trailers) = (Bytes::new(), false, None);
+                let rest = Bytes::new();
+                let had_long_message = false;
+                let trailers = None;
                 let response = Response { body, rest, out: 0, patience, had_long_message, trailers, record, _held };
                 let slot = Arc::new(Mutex::new(Some(response)));
                 delivery.slots.lock().unwrap_or_else(PoisonError::into_inner).push(Arc::downgrade(&slot));

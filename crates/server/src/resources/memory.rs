@@ -99,7 +99,8 @@ impl Memory {
     /// It reserves what the whole request is likely to need, so that admitted requests seldom wait again.
     pub async fn admit(&self, length: u64) -> Result<Reservation, Failure> {
         self.budget.could_ever_grant(length)?;
-        let (mut memory, wanted) = (self.budget.nothing(), EXPANSION * length + BASE_BYTES);
+        let mut memory = self.budget.nothing();
+        let wanted = EXPANSION * length + BASE_BYTES;
         let needed = (length + BASE_BYTES).min(self.budget.general);
         let is_next = wanted <= SMALL || self.turnstile.try_lock().is_ok();
         if !(is_next && self.try_take(&mut memory, needed, wanted)) {

@@ -38,7 +38,8 @@ pub(crate) struct Place {
 impl Proofs {
     /// `memory` is the most that any request can have.
     pub fn new(max_running: usize, max_queued: usize, memory: u64) -> Self {
-        let (threads, places) = (Semaphore::new(max_running).into(), Semaphore::new(max_running + max_queued).into());
+        let threads = Semaphore::new(max_running).into();
+        let places = Semaphore::new(max_running + max_queued).into();
         Self { max_running, max_queued, threads, places, room: (memory / 3 * 2).into() }
     }
 

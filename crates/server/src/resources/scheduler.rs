@@ -66,7 +66,8 @@ impl Scheduler {
         let (queue, runnables) = mpsc::channel::<Runnable>();
         let runnables = Arc::new(Mutex::new(runnables));
         for _ in 0..cores + cores.max(2) {
-            let (runnables, runtime) = (runnables.clone(), Handle::current());
+            let runnables = runnables.clone();
+            let runtime = Handle::current();
             thread::Builder::new().name("optverify-job".into()).spawn(move || {
                 let _timers = runtime.enter();
                 IS_POOL_THREAD.set(true);

@@ -32,8 +32,8 @@ pub(super) fn respond(
     upload: Upload,
     record: Arc<Record>,
 ) -> impl Stream<Item = Result<Reply, Status>> + use<> {
-    let (start, (progress, latest)) =
-        (Instant::now(), watch::channel(Progress { phase: "waiting".into(), ..Progress::default() }));
+    let start = Instant::now();
+    let (progress, latest) = watch::channel(Progress { phase: "waiting".into(), ..Progress::default() });
     let work = async |mut job: Job, bytes: Bytes| {
         job.progress = Some(progress);
         let state = job.state.clone();

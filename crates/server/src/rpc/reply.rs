@@ -16,7 +16,8 @@ const MAX_COMPRESSED_BYTES: usize = 8 << 20;
 pub(super) type Replies = BoxStream<'static, Result<Bytes, Status>>;
 
 pub(super) fn single(reply: Reply, record: &Record) -> Response<Bytes> {
-    let (length, mut response) = (reply.bytes.len(), Response::new(reply.bytes));
+    let length = reply.bytes.len();
+    let mut response = Response::new(reply.bytes);
     record.has_long_message.store(length > LONG_BYTES, Ordering::Relaxed);
     if length > MAX_COMPRESSED_BYTES {
         response.disable_compression();

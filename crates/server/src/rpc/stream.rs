@@ -94,7 +94,8 @@ fn start(state: &Arc<State>, Item { record, upload, head, encoding }: Item) -> S
     };
     let response = checked.map(move |checked| {
         let (response, ending) = checked.unwrap_or_else(|failure| {
-            let (tag, outcome) = (leading_tag(&head, encoding), Some(Outcome::Failure(failure.to_item())));
+            let tag = leading_tag(&head, encoding);
+            let outcome = Some(Outcome::Failure(failure.to_item()));
             (Reply::small(&VerifyStreamResponse { tag, outcome }), Err(failure))
         });
         record.end(ending.map_err(|failure| failure.code()));
@@ -104,7 +105,8 @@ fn start(state: &Arc<State>, Item { record, upload, head, encoding }: Item) -> S
 }
 
 async fn check(mut job: Job, bytes: Bytes, turn: CancellationToken) -> (Reply, Result<Option<Judgement>, Failure>) {
-    let (mut tag, state) = (String::new(), job.state.clone());
+    let mut tag = String::new();
+    let state = job.state.clone();
     job.turn = Some(turn);
     let verified = job::isolated(&state, async {
         let lane = state.scheduler.enter(bytes.len() as u64 / 8).await;

@@ -16,7 +16,9 @@ pub(super) fn request(
     number: u32,
     mut other: impl FnMut(Field<'_>) -> Result<(), Failure>,
 ) -> Result<BytesMut, Failure> {
-    let (mut bytes, mut read, mut written) = (BytesMut::from(message), 0, 0);
+    let mut bytes = BytesMut::from(message);
+    let mut read = 0;
+    let mut written = 0;
     let malformed = |cause| Failure::bad_request("request", format!("not valid protobuf: {cause}"));
     loop {
         let mut fields = Fields(&bytes[read..]);

@@ -128,7 +128,8 @@ impl<R: AsyncRead + Unpin> Filter<R> {
         let literal = |name: &[u8], value: &[u8]| {
             [&[0], &encode_integer(name.len(), 7)[..], name, &encode_integer(value.len(), 7), value].concat()
         };
-        let (mut literals, mut is_oversize) = (Vec::new(), false);
+        let mut literals = Vec::new();
+        let mut is_oversize = false;
         let decoded = self.decoder.decode_with_cb(block, |name, value| {
             if !is_oversize {
                 let next = literal(&name, if &*name == b":authority" { b"localhost" } else { &value });

@@ -71,7 +71,8 @@ impl Connections {
         if peer.0.is_none() {
             socket = with_valid_authority(socket);
         }
-        let (mut preface, mut length) = ([0; PREFACE.len()], 0);
+        let mut preface = [0; PREFACE.len()];
+        let mut length = 0;
         while length < PREFACE.len() {
             match socket.read(&mut preface[length..]).await? {
                 0 if length == 0 => return Ok(None),
@@ -83,7 +84,8 @@ impl Connections {
     }
 
     fn server(&self) -> Server {
-        let (limits, window) = (&self.state.limits, self.state.memory.budget.window);
+        let limits = &self.state.limits;
+        let window = self.state.memory.budget.window;
         Server::builder()
             .max_concurrent_streams(limits.max_streams)
             .initial_stream_window_size(window)
@@ -100,7 +102,8 @@ impl Connections {
     }
 
     async fn serve_http2(&self, socket: Box<dyn Socket>, origin: Arc<Origin>, service: impl Next) {
-        let (limits, cut) = (&self.state.limits, CancellationToken::new());
+        let limits = &self.state.limits;
+        let cut = CancellationToken::new();
         let socket = Guarded::new(socket, origin.clone(), limits.stall_timeout, cut.clone());
         let _cut_on_drop = cut.drop_guard();
         let incoming = stream::iter([io::Result::Ok(socket)]).chain(stream::pending());

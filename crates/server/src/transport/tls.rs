@@ -45,7 +45,8 @@ pub(crate) fn acceptor(tls: &Tls) -> Result<Acceptor, StartError> {
     let verifier = match &tls.client_ca {
         None => WebPkiClientVerifier::no_client_auth(),
         Some(path) => {
-            let (flag, mut roots) = ("--tls-client-ca", RootCertStore::empty());
+            let flag = "--tls-client-ca";
+            let mut roots = RootCertStore::empty();
             for authority in certificates(flag, path)? {
                 roots.add(authority).map_err(fault(flag, path))?;
             }

@@ -22,7 +22,8 @@ fn decompose(value: f64) -> (i64, i32) {
     let bits = value.to_bits() as i64;
     // Taking all but 1 off the exponent field leaves the implicit bit, which subnormals lack. This needs no branch.
     let biased = (bits >> 52 & 0x7ff).max(1);
-    let (magnitude, sign) = ((bits & i64::MAX) - ((biased - 1) << 52), bits >> 63);
+    let magnitude = (bits & i64::MAX) - ((biased - 1) << 52);
+    let sign = bits >> 63;
     ((magnitude ^ sign) - sign, biased as i32 - 1075)
 }
 

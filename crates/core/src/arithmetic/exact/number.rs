@@ -87,7 +87,8 @@ impl Exact {
     }
 
     pub fn to_rational(&self) -> RBig {
-        let (up, down) = (self.exponent.max(0) as usize, (-self.exponent).max(0) as usize);
+        let up = self.exponent.max(0) as usize;
+        let down = (-self.exponent).max(0) as usize;
         RBig::from_parts(&self.mantissa << up, UBig::ONE << down)
     }
 

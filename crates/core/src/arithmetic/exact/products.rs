@@ -68,7 +68,10 @@ impl Rough {
 
     #[inline(always)]
     pub fn of(products: &(impl Products + ?Sized)) -> Self {
-        let (mut value, mut scale, mut terms, mut partners) = (0.0, 0.0, 0_u32, 0.0);
+        let mut value = 0.0;
+        let mut scale = 0.0;
+        let mut terms = 0_u32;
+        let mut partners = 0.0;
         products.for_each(|product| {
             let term = product.coefficient * product.value * product.partner;
             value += term;
@@ -84,7 +87,10 @@ impl Rough {
 
     /// In twice the precision, by Ogita, Rump and Oishi's Dot2. The error is infinite unless the terms are linear.
     pub fn compensated(products: &impl Products) -> Self {
-        let (mut value, mut lost, mut scale, mut terms) = (0.0, 0.0, 0.0, 1.0);
+        let mut value = 0.0;
+        let mut lost = 0.0;
+        let mut scale = 0.0;
+        let mut terms = 1.0;
         products.for_each(|term| {
             let (product, remainder) = split_product(term.coefficient, term.value);
             let total: f64 = value + product;
@@ -93,7 +99,8 @@ impl Rough {
             (value, scale) = (total, scale + product.abs());
             terms += if term.partner == 1.0 { 1.0 } else { f64::INFINITY };
         });
-        let (value, doubt) = (value + lost, terms * f64::EPSILON);
+        let value = value + lost;
+        let doubt = terms * f64::EPSILON;
         Self { value, scale, error: f64::EPSILON * value.abs() + doubt * doubt * scale + UNDERFLOW }
     }
 
@@ -112,7 +119,9 @@ fn split_product(a: f64, b: f64) -> (f64, f64) {
         let high = spread - (spread - value);
         (high, value - high)
     };
-    let ((a_high, a_low), (b_high, b_low), product) = (halves(a), halves(b), a * b);
+    let (a_high, a_low) = halves(a);
+    let (b_high, b_low) = halves(b);
+    let product = a * b;
     (product, a_low * b_low - (product - a_high * b_high - a_low * b_high - a_high * b_low))
 }
 

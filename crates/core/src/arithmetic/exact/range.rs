@@ -139,7 +139,8 @@ impl Range {
     #[inline(always)]
     pub fn screen(self, rough: Rough, allowance: &Allowance) -> Option<Miss> {
         // A NaN is lost here, but the error is then not finite either.
-        let (below, above) = (self.lower - rough.value, rough.value - self.upper);
+        let below = self.lower - rough.value;
+        let above = rough.value - self.upper;
         let miss = if below > above { below } else { above };
         let violated = allowance.is_exceeded(miss, rough.error, &rough)?;
         let resolved =
@@ -172,7 +173,8 @@ impl Range {
     }
 
     pub fn measure(self, terms: &impl Products, allowance: &Allowance) -> Measurement {
-        let (value, scale) = (terms.exact(), terms.scale());
+        let value = terms.exact();
+        let scale = terms.scale();
         let below = self.lower.is_finite().then(|| Exact::from(self.lower) - &value);
         let above = self.upper.is_finite().then(|| &value - self.upper);
         let (miss, limit) = if below > above { (below, self.lower) } else { (above, self.upper) };

@@ -44,7 +44,8 @@ impl BlockFactors {
     }
 
     fn factor(matrix: &Sparse, scaling: Scaling, meter: &mut dyn Meter) -> Result<Self, Unfactored> {
-        let (columns, size) = (scaling.apply(matrix), matrix.lines());
+        let columns = scaling.apply(matrix);
+        let size = matrix.lines();
         let lu = Lu::real(&Real::default(), &columns, meter)?;
         if lu.pivots.len() < size {
             return Err(Unfactored::Singular { column: lu.unpivoted(size, size).1.first().copied() });

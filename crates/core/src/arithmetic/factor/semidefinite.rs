@@ -93,13 +93,16 @@ fn is_dominant(cells: &[Cell], size: usize) -> bool {
 
 /// Both triangles, over the variables that have a diagonal entry.
 fn symmetric<V: Clone>(cells: &[Cell], size: usize, entry: impl Fn(&Cell) -> V) -> Sparse<V> {
-    let (mut places, mut columns) = (vec![0; size], Vec::new());
+    let mut places = vec![0; size];
+    let mut columns = Vec::new();
     for cell in cells.iter().filter(|cell| cell.first == cell.second) {
         places[cell.first] = columns.len();
         columns.push(vec![(columns.len(), entry(cell))]);
     }
     for cell in cells.iter().filter(|cell| cell.first != cell.second) {
-        let (i, j, value) = (places[cell.first], places[cell.second], entry(cell));
+        let i = places[cell.first];
+        let j = places[cell.second];
+        let value = entry(cell);
         columns[i].push((j, value.clone()));
         columns[j].push((i, value));
     }

@@ -93,7 +93,8 @@ impl Factored {
         budget.hold(BYTES_PER_ENTRY * entries as u64 + BYTES_PER_COLUMN * size as u64)?;
         let matrix = build();
         let transpose = matrix.transposed(size);
-        let (mut rows, mut columns) = (Side::new(&transpose), Side::new(&matrix));
+        let mut rows = Side::new(&transpose);
+        let mut columns = Side::new(&matrix);
         // A pivot alone in its column takes entries from other columns only, and likewise for rows: one round is enough.
         let column_singletons = std::iter::from_fn(|| columns.take_singleton(&mut rows))
             .map(|(column, row, entry)| Pivot { row, column, entry })

@@ -50,7 +50,9 @@ impl Loader<'_> {
     }
 
     fn bounded(&mut self, path: &str, [ids, lower, upper]: [&Joined<'_>; 3], names: Names) -> Bounded {
-        let (ids, lower, upper) = (Varints(&ids.0).to_vec(), doubles(&lower.0), doubles(&upper.0));
+        let ids = Varints(&ids.0).to_vec();
+        let lower = doubles(&lower.0);
+        let upper = doubles(&upper.0);
         let reference = ("ids", ids.len());
         self.form.length(path, ("lower_bounds", lower.len()), reference);
         self.form.length(path, ("upper_bounds", upper.len()), reference);
@@ -93,9 +95,11 @@ impl Loader<'_> {
         let bytes = &self.message(model::LINEAR_CONSTRAINT_MATRIX).0;
         let numbers = [matrix::ROW_IDS, matrix::COLUMN_IDS, matrix::COEFFICIENTS];
         let [row_ids, column_ids, coefficients] = self.arrays(MATRIX, bytes, numbers, None);
-        let (row_ids, column_ids, coefficients) =
-            (Varints(&row_ids.0), Varints(&column_ids.0), doubles(&coefficients.0));
-        let (reference, columns) = (("row_ids", row_ids.total()), column_ids.total());
+        let row_ids = Varints(&row_ids.0);
+        let column_ids = Varints(&column_ids.0);
+        let coefficients = doubles(&coefficients.0);
+        let reference = ("row_ids", row_ids.total());
+        let columns = column_ids.total();
         self.form.length(MATRIX, ("column_ids", columns), reference);
         self.form.length(MATRIX, ("coefficients", coefficients.len()), reference);
         self.form.numbers(format_args!("{MATRIX}.coefficients"), &coefficients, Number::Finite);
@@ -116,8 +120,11 @@ impl Loader<'_> {
         mut column_ids: Varints<'_>,
         count: usize,
     ) -> Result<Option<Pattern>, Cancelled> {
-        let (rows, variables) = (&self.model.rows.labels.ids, &self.model.variables.labels.ids);
-        let (mut starts, mut indices, mut least) = (vec![0; rows.len() + 1], vec![0; count], 0);
+        let rows = &self.model.rows.labels.ids;
+        let variables = &self.model.variables.labels.ids;
+        let mut starts = vec![0; rows.len() + 1];
+        let mut indices = vec![0; count];
+        let mut least = 0;
         while let Some((id, length)) = row_ids.next_run() {
             let Some(row) = rows.index(id).filter(|&row| row >= least) else { return Ok(None) };
             (starts[row + 1], least) = (length as u32, row + 1);
@@ -147,8 +154,11 @@ impl Loader<'_> {
         column_ids: Varints<'_>,
         count: usize,
     ) -> Result<Pattern, Cancelled> {
-        let (rows, variables) = (&self.model.rows.labels.ids, &self.model.variables.labels.ids);
-        let (mut starts, mut indices, mut before) = (vec![0; rows.len() + 1], Vec::with_capacity(count), None);
+        let rows = &self.model.rows.labels.ids;
+        let variables = &self.model.variables.labels.ids;
+        let mut starts = vec![0; rows.len() + 1];
+        let mut indices = Vec::with_capacity(count);
+        let mut before = None;
         for (position, cell) in row_ids.zip(column_ids).enumerate() {
             self.form.cell_order(MATRIX, position, before.replace(cell), cell);
             match rows.index(cell.0) {

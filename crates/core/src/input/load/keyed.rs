@@ -41,7 +41,8 @@ impl Loader<'_> {
         let field = self.schema.field(number).map(|field| &field.name);
         let schema = self.schema.child(number).and_then(|entry| entry.child(map_entry::VALUE));
         let (field, schema) = field.zip(schema).expect("a map of ModelProto");
-        let (entries, mut names) = (entries(self.bytes, number), Names::default());
+        let entries = entries(self.bytes, number);
+        let mut names = Names::default();
         for (position, &(key, entry)) in entries.iter().enumerate() {
             let path = format_args!("model.{field}[{key}]");
             self.form.declared_id(path, key);

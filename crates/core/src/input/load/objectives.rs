@@ -28,7 +28,8 @@ impl Loader<'_> {
     }
 
     pub fn objectives(&mut self) -> Result<(), ModelError> {
-        let (path, schema) = ("model.objective", self.schema.child(OBJECTIVE).expect("a message of ModelProto"));
+        let path = "model.objective";
+        let schema = self.schema.child(OBJECTIVE).expect("a message of ModelProto");
         let primary: ObjectiveProto = self.decode(path, schema, &self.message(OBJECTIVE).0)?;
         let mut function = Functions::default();
         self.objective(&path, &primary, &mut function);
@@ -36,7 +37,8 @@ impl Loader<'_> {
         self.model.objective_labels.ids = Ids::new(vec![0]);
         self.model.objective_labels.names.push(primary.name.as_bytes());
 
-        let (mut functions, mut priorities) = (Functions::default(), BTreeSet::from([primary.priority]));
+        let mut functions = Functions::default();
+        let mut priorities = BTreeSet::from([primary.priority]);
         self.model.auxiliaries = self.map(AUXILIARY_OBJECTIVES, |loader, path, objective: ObjectiveProto| {
             if !priorities.insert(objective.priority) {
                 let suspicion = Suspicion::SharedPriority { auxiliary: functions.len(), priority: objective.priority };

@@ -61,7 +61,8 @@ impl Varints<'_> {
 
     /// Takes the next value with those after it that are spelled the same, and gives it with their count.
     pub fn next_run(&mut self) -> Option<(i64, usize)> {
-        let (bytes, value) = (self.0, self.next()?);
+        let bytes = self.0;
+        let value = self.next()?;
         // Within a run each byte equals the one a varint further on.
         let length = bytes.len() - self.0.len();
         let words = self.0.as_chunks::<8>().0.iter().zip(bytes.as_chunks::<8>().0);

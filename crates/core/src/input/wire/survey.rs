@@ -34,7 +34,8 @@ pub(crate) struct Survey {
 /// No request has a recursive message, so the schema bounds the depth.
 pub(crate) fn survey(schema: &Schema, bytes: &[u8]) -> Result<Survey, RequestError> {
     let mut total = Survey::default();
-    let (mut seen, mut split) = (0_u64, false);
+    let mut seen = 0_u64;
+    let mut split = false;
     for field in Fields(bytes) {
         let field = field.map_err(malformed)?;
         let Some(known) = schema.field(field.number) else { continue };

@@ -52,7 +52,8 @@ impl Rule<'_> {
 
     /// Every rule but `Status` needs statuses that pass `Status`.
     pub fn scan(self, cx: &Context<'_>, statuses: Statuses<'_>, kind: Kind) -> Breaches {
-        let (count, item) = (cx.model.labels(kind).len(), |index| Item::new(kind, index));
+        let count = cx.model.labels(kind).len();
+        let item = |index| Item::new(kind, index);
         let range = |item| self.range(statuses, item);
         match self {
             Self::Status => cx.scan(count, |index| Miss::when(!statuses.fits_bounds(item(index)))),

@@ -119,7 +119,8 @@ impl Check<'_> {
     }
 
     fn check_size(&self, findings: &mut Findings) -> bool {
-        let (basic, rows) = (self.basic.len(), self.cx.model.rows.len());
+        let basic = self.basic.len();
+        let rows = self.cx.model.rows.len();
         if basic != rows {
             let constraints = Count(rows as u64, "linear constraint");
             let message = format!("the number of basic entries is {basic}, but the model has {constraints}");

@@ -57,7 +57,8 @@ impl<'a> BasisMatrix<'a> {
 
     /// `x` with `A x - activity = 0`, and each nonbasic entry at its bound or else at zero. None after an overflow.
     pub fn point(&self, statuses: Statuses<'_>) -> Option<Refined> {
-        let (cx, variables) = (self.cx, self.cx.model.variables.len());
+        let cx = self.cx;
+        let variables = self.cx.model.variables.len();
         let resting = |kind| {
             cx.tabulate(cx.model.labels(kind).len(), |index| {
                 statuses.resting_value(Item::new(kind, index)).unwrap_or(0.0)
@@ -112,7 +113,8 @@ impl<'a> BasisMatrix<'a> {
         for _ in until_cancelled(self.cx.supervisor, 0..MAX_REFINEMENTS) {
             let mut moved = false;
             for (position, correction) in corrections(&values).into_iter().enumerate() {
-                let (at, before) = (slot(position), values[slot(position)]);
+                let at = slot(position);
+                let before = values[slot(position)];
                 values[at] += correction;
                 moved |= values[at] != before;
                 let remainder = correction - (values[at] - before);

@@ -86,7 +86,8 @@ impl<'a> Statuses<'a> {
 
     /// `s * w >= 0` at a lower bound, `s * w <= 0` at an upper one, and `w = 0` if free.
     pub fn feasible_multipliers(&self, item: Item) -> Range {
-        let (bounds, maximize) = (self.bounds(item), self.model.maximize);
+        let bounds = self.bounds(item);
+        let maximize = self.model.maximize;
         match self.get(item) {
             _ if bounds.lower == bounds.upper => Range::ALL,
             Status::AtLowerBound => Range::signs(maximize, !maximize),

@@ -39,7 +39,8 @@ fn why_unproven(model: &Model, reason: Reason, evidence: &Ranked<'_>, parts: &Re
         true => "Another solver's point, sent as a witness, could refute the claim.",
         false => "No witness refutes the claim.",
     };
-    let (primal_ray, dual_ray) = (useless_rays("primal", &parts.primal_rays), useless_rays("dual", &parts.dual_rays));
+    let primal_ray = useless_rays("primal", &parts.primal_rays);
+    let dual_ray = useless_rays("dual", &parts.dual_rays);
     match reason {
         Reason::Optimal if model.has_auxiliaries() => "With auxiliary objectives, no dual proves optimality.".into(),
         Reason::Optimal if is_discrete => {
@@ -91,7 +92,8 @@ fn useless_rays(kind: &str, rays: &[RayReport]) -> Option<String> {
 fn why_not_optimal(evidence: &Ranked<'_>, parts: &Report) -> String {
     let outcomes =
         |part: fn(&optverify_proto::v1::SolutionReport) -> Option<Outcome>| parts.solutions.iter().find_map(part);
-    let (dual, basis) = (outcomes(|one| Some(one.dual?.outcome())), outcomes(|one| Some(one.basis?.outcome())));
+    let dual = outcomes(|one| Some(one.dual?.outcome()));
+    let basis = outcomes(|one| Some(one.basis?.outcome()));
     let unproven = evidence.all.duals.iter().find_map(|(_, dual)| dual.proven_bound.as_ref().err());
     match (&evidence.all.point, evidence.bound()) {
         (Some(point), _) if !point.is_feasible => "The basis's own point is infeasible.".into(),

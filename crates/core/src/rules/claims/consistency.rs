@@ -35,7 +35,8 @@ pub(super) fn check(cx: &Context<'_>, findings: &mut Findings, result: &SolveRes
     let mut inconsistent = |field: &str, message: String| {
         findings.add(Code::ClaimsInconsistent, Severity::Error, || cx.place(field).remark(message));
     };
-    let (reason, status) = (stated.reason, stated.status);
+    let reason = stated.reason;
+    let status = stated.status;
     let claim = format!("the reason is {}", stated.reason_name());
     let (needs_point, primal, dual) = match reason {
         Reason::Optimal => (Some(true), Is(Status::Feasible), Is(Status::Feasible)),
@@ -59,7 +60,8 @@ pub(super) fn check(cx: &Context<'_>, findings: &mut Findings, result: &SolveRes
     }
 
     if let Some(bounds) = stated.bounds.filter(|bounds| are_crossed(cx, bounds.primal_bound, bounds.dual_bound)) {
-        let (primal, dual) = (Figure(bounds.primal_bound), Figure(bounds.dual_bound));
+        let primal = Figure(bounds.primal_bound);
+        let dual = Figure(bounds.dual_bound);
         let message = format!("the primal bound {primal} is better than the dual bound {dual}, which nothing may beat");
         inconsistent("result.termination.objective_bounds", message);
     }

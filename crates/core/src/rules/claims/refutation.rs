@@ -121,7 +121,8 @@ impl Claims<'_> {
 
     /// A status that only repeats the reason is judged there.
     fn statuses(&self) -> impl Iterator<Item = Option<Diagnostic>> {
-        let (stated, either) = (self.stated, self.stated.status.primal_or_dual_infeasible);
+        let stated = self.stated;
+        let either = self.stated.status.primal_or_dual_infeasible;
         let claims = [
             (stated.denies_primal(), Reason::Infeasible, "primal_status", "the primal", self.feasible()),
             (stated.denies_dual(), Reason::Unbounded, "dual_status", "the dual", self.bounded()),
@@ -153,7 +154,8 @@ impl Claims<'_> {
         // The first solution's own rounding is no rival to it.
         let is_beaten = |value| gap.beats(self.cx.model.sense(), better, value);
         (is_beaten(optimum) && first.sure.as_ref().is_none_or(|rounded| is_beaten(&rounded.objective))).then(|| {
-            let (value, by) = (Figure(better.to_f64()), Brief((optimum - better).abs().to_f64()));
+            let value = Figure(better.to_f64());
+            let by = Brief((optimum - better).abs().to_f64());
             let fact =
                 format!("{point} is feasible with objective {value}, better than {} by {by}", Figure(optimum.to_f64()));
             with_gap(gap, optimum, better, describe(fact, relative_gap(optimum, better)))

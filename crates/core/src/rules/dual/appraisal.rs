@@ -202,7 +202,8 @@ fn add_with_care(
     variable: usize,
     rough: Rough,
 ) -> f64 {
-    let (model, cost) = (cx.model, costs.get(variable));
+    let model = cx.model;
+    let cost = costs.get(variable);
     let bound = |is_positive| model.priced_bound(Item::new(Kind::Variable, variable), is_positive);
     if bound(true) == 0.0 && bound(false) == 0.0 {
         return 0.0;

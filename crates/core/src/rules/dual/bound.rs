@@ -36,7 +36,8 @@ pub(crate) struct ProvenBound {
 
 /// The dual objective less the priced bounds of rows and variables: `offset - q_0(x) + sum mu_k (bound + q_k(x))`.
 pub(super) fn remaining_terms(cx: &Context<'_>, multipliers: &Multipliers<'_>) -> Exact {
-    let (model, mu) = (cx.model, multipliers.mu());
+    let model = cx.model;
+    let mu = multipliers.mu();
     let x = multipliers.gradients.map_or(&[][..], |gradients| gradients.x);
     let curvature = cx.total(mu.len(), |sum, span| {
         span.for_each(|k| model.quadratic_functions.get(k).quadratic_part().at(x).add_to(sum, mu[k]));
@@ -47,7 +48,8 @@ pub(super) fn remaining_terms(cx: &Context<'_>, multipliers: &Multipliers<'_>) -
 
 /// On a small model the exact bound costs little, and reads better.
 pub(super) fn precision(cx: &Context<'_>, y: &[f64]) -> Precision {
-    let (model, variables) = (cx.model, cx.model.variables.len());
+    let model = cx.model;
+    let variables = cx.model.variables.len();
     if cx.is_thorough || variables <= CHUNK / 2 || model.are_priceless(Kind::Variable, 0..variables) {
         return Precision::EXACT;
     }
@@ -82,7 +84,8 @@ pub(super) fn prove(
             (appraisal, cleaned.priced_rows() + remaining_terms(cx, &cleaned))
         });
         if appraisal.unpriced.is_none() {
-            let (middle, doubt) = (appraisal.total + rest - penalty * model.sense(), appraisal.doubt * model.sense());
+            let middle = appraisal.total + rest - penalty * model.sense();
+            let doubt = appraisal.doubt * model.sense();
             return Ok(ProvenBound { safe: &middle - &doubt, best: middle + doubt });
         }
         first_unpriced = first_unpriced.or(appraisal.unpriced);

@@ -51,7 +51,8 @@ impl Products for Complementarity<'_> {
     type Source = Item;
 
     fn for_each(&self, mut visit: impl FnMut(Product)) {
-        let (model, x) = (self.cx.model, self.x);
+        let model = self.cx.model;
+        let x = self.x;
         for kind in Multipliers::KINDS {
             for index in 0..self.multipliers.count(kind) {
                 let item = Item::new(kind, index);

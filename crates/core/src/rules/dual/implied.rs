@@ -106,7 +106,8 @@ impl<'a> ImpliedCosts<'a> {
     /// The greatest magnitude among the costs.
     pub fn norm(self) -> Exact {
         // `floor` is never above `norm`, so what is surely below it needs no exact sum.
-        let (mut norm, mut floor) = (Exact::default(), 0.0);
+        let mut norm = Exact::default();
+        let mut floor = 0.0;
         self.sweep(0..self.columns.costs.len(), |variable, rough| {
             let is_smaller = rough.value.abs() + 2.0 * rough.error < floor;
             if !is_smaller {

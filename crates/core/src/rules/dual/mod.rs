@@ -90,12 +90,14 @@ impl Feasibility {
     }
 
     fn report(&self, cx: &Context<'_>, findings: &mut Findings, dual: Dual<'_>) {
-        let (multipliers, severity) = (dual.multipliers, severity_of(dual.is_claimed()));
+        let multipliers = dual.multipliers;
+        let severity = severity_of(dual.is_claimed());
         // A basis's own multipliers were computed here, in the right convention.
         let convention =
             dual.sent.and_then(|_| multipliers.sign_convention("dual", |other| Self::measure(cx, other).holds()));
         findings.add_all(Code::DualResidual, severity, &self.residuals, |variable| {
-            let (item, residual) = (Item::new(Kind::Variable, variable), multipliers.residual(variable));
+            let item = Item::new(Kind::Variable, variable);
+            let residual = multipliers.residual(variable);
             let measurement = Range::ZERO.measure(&residual, &cx.residual_allowance);
             let diagnostic = cx.place(dual.path).measured(item, &measurement, &residual, |name, figures| {
                 format!("the multipliers leave {} of the cost of {name} unaccounted for", figures.violation)
@@ -175,7 +177,8 @@ pub(crate) fn check(cx: &Context<'_>, findings: &mut Findings, dual: Dual<'_>) -
 
 fn check_stated_objective(cx: &Context<'_>, findings: &mut Findings, dual: Dual<'_>, recomputed: &Exact) {
     let Some(value) = dual.sent.and_then(|sent| sent.objective_value) else { return };
-    let (stated, gap) = (Exact::from(value), cx.gap());
+    let stated = Exact::from(value);
+    let gap = cx.gap();
     if gap.passes(&stated, recomputed) || gap.passes(&stated, &(recomputed - dual.multipliers.priced_noise())) {
         return;
     }

@@ -171,7 +171,8 @@ impl<'a> Multipliers<'a> {
 
     /// The sum of each row's multiplier times the finite bound that it prices.
     pub fn priced_rows(&self) -> Exact {
-        let (cx, kind) = (self.cx, Kind::LinearConstraint);
+        let cx = self.cx;
+        let kind = Kind::LinearConstraint;
         let lost = self.implied.lost.map(|lost| {
             let bound = |row| cx.model.priced_bound(Item::new(kind, row), self.y[row] > 0.0);
             cx.total(lost.len(), |sum, span| sum.add_products(span.map(|row| (lost[row], bound(row)))))
@@ -189,11 +190,14 @@ impl<'a> Multipliers<'a> {
 
     /// The share in that of the noise: the reduced costs of at most `perturbation` times their column's scale.
     pub fn priced_noise(&self) -> Exact {
-        let (model, perturbation) = (self.cx.model, self.cx.tolerances.perturbation);
+        let model = self.cx.model;
+        let perturbation = self.cx.tolerances.perturbation;
         self.cx.total(model.variables.len(), |sum, span| {
             for item in span.map(|variable| Item::new(Kind::Variable, variable)) {
-                let (cost, column) = (self.get(item), self.implied.get(item.index));
-                let (estimate, rough) = (cost.sum().estimate(), column.rough());
+                let cost = self.get(item);
+                let column = self.implied.get(item.index);
+                let estimate = cost.sum().estimate();
+                let rough = column.rough();
                 let bound = model.priced_bound(item, estimate > 0.0);
                 let is_signal = estimate.abs() > 2.0 * perturbation * (rough.scale + rough.error) + rough.error;
                 if estimate != 0.0 && bound != 0.0 && !is_signal && cost.exact().abs() <= column.scale() * perturbation
@@ -219,7 +223,8 @@ impl<'a> Multipliers<'a> {
                 let negates = |index| negates_row(self.cx.model.bounded(kind).range(index));
                 self.cx.tabulate(values.len(), |index| if negates(index) { -values[index] } else { values[index] })
             };
-            let (y, mu) = (flip(Kind::LinearConstraint, self.y), flip(Kind::QuadraticConstraint, self.mu()));
+            let y = flip(Kind::LinearConstraint, self.y);
+            let mu = flip(Kind::QuadraticConstraint, self.mu());
             let r: Option<Vec<f64>> = self.r.filter(|_| negates_costs).map(|r| r.iter().map(|cost| -cost).collect());
             let gradients = self.gradients.map(|gradients| Gradients { mu: &mu, ..gradients });
             let is_changed = y != self.y || mu != self.mu() || r.is_some();

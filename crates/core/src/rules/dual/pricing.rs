@@ -13,7 +13,8 @@ impl Model {
     #[inline(always)]
     pub(crate) fn valid_multipliers(&self, item: Item) -> Range {
         let bounds = self.bounded(item.kind).range(item.index);
-        let (has_lower, has_upper) = (bounds.lower > f64::NEG_INFINITY, bounds.upper < f64::INFINITY);
+        let has_lower = bounds.lower > f64::NEG_INFINITY;
+        let has_upper = bounds.upper < f64::INFINITY;
         if self.maximize { Range::signs(has_lower, has_upper) } else { Range::signs(has_upper, has_lower) }
     }
 
@@ -27,7 +28,8 @@ impl Model {
     pub(crate) fn are_valid(&self, kind: Kind, span: Span<usize>, multipliers: &[f64]) -> bool {
         let sense = self.sense();
         self.bounded(kind).all(span, multipliers, |bounds, multiplier| {
-            let (prices_lower, prices_upper) = (sense * multiplier > 0.0, sense * multiplier < 0.0);
+            let prices_lower = sense * multiplier > 0.0;
+            let prices_upper = sense * multiplier < 0.0;
             !(prices_lower & (bounds.lower == f64::NEG_INFINITY) | prices_upper & (bounds.upper == f64::INFINITY))
         })
     }
@@ -59,7 +61,8 @@ pub(crate) enum Total {
 /// The sum of each multiplier times the finite bound that it prices.
 #[inline(always)]
 pub(crate) fn priced_total(cx: &Context<'_>, kind: Kind, multipliers: &[f64], total: Total) -> Exact {
-    let (model, maximize) = (cx.model, cx.model.maximize);
+    let model = cx.model;
+    let maximize = cx.model.maximize;
     cx.total(multipliers.len(), |sum, span| {
         if !model.are_priceless(kind, span.clone()) {
             let pairs = multipliers[span.clone()].iter().zip(model.bounded(kind).ranges(span));

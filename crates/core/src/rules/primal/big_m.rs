@@ -28,7 +28,9 @@ fn greatest(reach: [f64; 2], coefficient: f64) -> f64 {
 
 /// Tightens each variable by `terms <= side`.
 fn tighten(reaches: &mut Reaches, terms: impl Iterator<Item = (usize, f64)> + Clone, side: f64) -> bool {
-    let (mut room, mut unbounded, mut has_changed) = (side, 0, false);
+    let mut room = side;
+    let mut unbounded = 0;
+    let mut has_changed = false;
     for (j, a) in terms.clone() {
         match greatest(reaches[j], -a) {
             f64::INFINITY => unbounded += 1,
@@ -41,7 +43,8 @@ fn tighten(reaches: &mut Reaches, terms: impl Iterator<Item = (usize, f64)> + Cl
             (most, 0) => add_up(room, -most),
             _ => continue,
         };
-        let (known, derived) = (&mut reaches[j][usize::from(a > 0.0)], divide_up(own, a.abs()));
+        let known = &mut reaches[j][usize::from(a > 0.0)];
+        let derived = divide_up(own, a.abs());
         has_changed |= derived < *known;
         *known = known.min(derived);
     }
@@ -65,7 +68,8 @@ impl<'a> BigM<'a> {
     }
 
     fn propagate(&self) -> Reaches {
-        let (model, rows) = (self.cx.model, &self.cx.model.rows);
+        let model = self.cx.model;
+        let rows = &self.cx.model.rows;
         let mut reaches: Reaches =
             model.variables.lower.iter().zip(&model.variables.upper).map(|(l, &u)| [-l, u]).collect();
         for _ in 0..PASSES {
@@ -86,7 +90,8 @@ impl<'a> BigM<'a> {
 
     /// For a constraint that holds at `before`, and not at its rounding `after`. None if no smaller M is shown valid.
     pub fn help(&self, item: Item, before: &[f64], after: &[f64]) -> Option<String> {
-        let (model, row) = (self.cx.model, Some(item.index).filter(|_| item.kind == Kind::LinearConstraint)?);
+        let model = self.cx.model;
+        let row = Some(item.index).filter(|_| item.kind == Kind::LinearConstraint)?;
         let (sign, side) = match (model.rows.lower[row], model.rows.upper[row]) {
             (f64::NEG_INFINITY, upper) => (1.0, upper),
             (lower, f64::INFINITY) => (-1.0, -lower),
@@ -107,7 +112,8 @@ impl<'a> BigM<'a> {
         if !(enough > 0.0 && enough <= c.abs() / 2.0) {
             return None;
         }
-        let (variable, coefficient) = (model.entity(Item::new(Kind::Variable, z)), sign * enough.copysign(c));
+        let variable = model.entity(Item::new(Kind::Variable, z));
+        let coefficient = sign * enough.copysign(c);
         let new_side = (Decimal::of(side) + Decimal::of(-c) + Decimal::of(enough)).nearest();
         let moved = format!(", and the row's bound {}", Figure(sign * new_side));
         Some(format!(

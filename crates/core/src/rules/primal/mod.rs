@@ -39,7 +39,8 @@ pub(crate) struct SurePoint {
 }
 
 pub(crate) fn check(cx: &Context<'_>, findings: &mut Findings, point: Point<'_>) -> (PrimalReport, PointEvidence) {
-    let (x, severity) = (point.values.x, severity_of(point.is_claimed()));
+    let x = point.values.x;
+    let severity = severity_of(point.is_claimed());
     let field = if point.sent.is_some() { format!("{}.variable_values", point.path) } else { point.path.into() };
     let place = cx.place(&field);
 

@@ -48,7 +48,8 @@ pub(super) fn check(cx: &Context<'_>, findings: &mut Findings, point: Point<'_>,
         .filter(|sent| sent.objective_value != 0.0 || sent.feasibility_status() != SolutionStatusProto::Unspecified);
     let primary = recompute(Item::OBJECTIVE, model.objective(), stated.map(|sent| sent.objective_value));
     let auxiliary = until_cancelled(cx.supervisor, 0..model.auxiliaries.len()).map(|index| {
-        let (id, item) = (model.auxiliaries.ids.id(index), Item::new(Kind::AuxiliaryObjective, index));
+        let id = model.auxiliaries.ids.id(index);
+        let item = Item::new(Kind::AuxiliaryObjective, index);
         let stated = point.sent.and_then(|sent| sent.auxiliary_objective_values.get(&id).copied());
         (id, recompute(item, model.auxiliary_functions.get(index), stated).to_f64())
     });
@@ -76,7 +77,8 @@ fn misstatement(
         _ => format!("{}.auxiliary_objective_values[{}]", point.path, cx.model.auxiliaries.ids.id(item.index)),
     };
     let diagnostic = cx.place(&field).measured(item, &measurement, &terms, |name, figures| {
-        let (stated, recomputed) = (figures.limit, figures.value);
+        let stated = figures.limit;
+        let recomputed = figures.value;
         format!(
             "{name} is stated as {stated}, but is {recomputed} at this point: a difference of {}",
             figures.violation

@@ -127,7 +127,8 @@ impl Products for Movement<'_> {
     type Source = Item;
 
     fn for_each(&self, mut visit: impl FnMut(Product)) {
-        let (before, after) = (self.before, self.after.at.x);
+        let before = self.before;
+        let after = self.after.at.x;
         let mut moved = |variable: usize, coefficient| {
             visit(Product::linear(
                 Item::new(Kind::Variable, variable),
@@ -142,7 +143,8 @@ impl Products for Movement<'_> {
             function.linear.iter().for_each(|(variable, coefficient)| moved(variable, coefficient));
             // a'b' - ab = b'(a' - a) + a(b' - b)
             for term in function.quadratic {
-                let (a, b) = (term.first as usize, term.second as usize);
+                let a = term.first as usize;
+                let b = term.second as usize;
                 moved(a, term.coefficient * after[b]);
                 moved(b, term.coefficient * before[a]);
             }

@@ -13,7 +13,8 @@ use crate::{
 
 /// None if the ray does not hold.
 pub(crate) fn spell_out(cx: &Context<'_>, ray: &DualRay<'_>) -> Option<Contradiction> {
-    let (model, y) = (cx.model, ray.cleaned_rows(ray.proving_cut(cx.tolerances.ray_perturbation())?));
+    let model = cx.model;
+    let y = ray.cleaned_rows(ray.proving_cut(cx.tolerances.ray_perturbation())?);
     let multipliers = Multipliers::new(cx, &y, None, None);
     let weight = |item: Item| multipliers.get(item).sum();
     let mut used = Vec::new();
@@ -28,7 +29,8 @@ pub(crate) fn spell_out(cx: &Context<'_>, ray: &DualRay<'_>) -> Option<Contradic
     let items: Vec<Item> = used.into_iter().map(|(item, _)| item).collect();
     let norm = items.first().map(|&item| weight(item).exact().abs()).unwrap_or_default();
     let premise = |position: usize| {
-        let (item, weight) = (items[position], weight(items[position]).exact());
+        let item = items[position];
+        let weight = weight(items[position]).exact();
         Premise {
             entity: Some(model.entity(item)),
             upper: weight.is_positive() == model.maximize,

@@ -53,7 +53,8 @@ impl Ray for DualRay<'_> {
     }
 
     fn as_sent(&self) -> Assessment<'_> {
-        let (multipliers, allowance) = (self.multipliers, Allowance::absolute(&self.norm * self.cx.tolerances.ray));
+        let multipliers = self.multipliers;
+        let allowance = Allowance::absolute(&self.norm * self.cx.tolerances.ray);
         let signs = multipliers.sign_breaches(&allowance, &allowance).map(|(kind, breaches)| {
             let allowance = allowance.clone();
             Violations::new(breaches, move |index| {
@@ -61,7 +62,8 @@ impl Ray for DualRay<'_> {
             })
         });
         let lines = Violations::new(multipliers.residual_breaches(&allowance), move |variable| {
-            let (item, line) = (Item::new(Kind::Variable, variable), multipliers.residual(variable));
+            let item = Item::new(Kind::Variable, variable);
+            let line = multipliers.residual(variable);
             let measurement = Range::ZERO.measure(&line, &allowance);
             self.cx.place(self.path).measured_in(&self.norm, item, &measurement, &line, |name, figures| {
                 format!("{name} does not cancel: its entry of A'y + r has magnitude {}", figures.violation)
@@ -73,14 +75,16 @@ impl Ray for DualRay<'_> {
 
     /// Takes `r = -A'y`. What a variable's finite bounds cannot price is left over as its line's violation.
     fn cleaned<T>(&self, cut: f64, fraction: f64, then: impl FnOnce(Assessment<'_>) -> T) -> T {
-        let (cx, y) = (self.cx, self.cleaned_rows(cut));
+        let cx = self.cx;
+        let y = self.cleaned_rows(cut);
         let costs = ImpliedCosts::new(cx, &y, None);
         let gain = self.implied_gain(&y, Total::Signed);
         let allowance = LineAllowance::of_gain(fraction, &gain, self.implied_gain(&y, Total::Magnitudes));
         let valid = |variable| cx.model.valid_multipliers(Item::new(Kind::Variable, variable));
         let breaches = costs.scan(|j, rough| allowance.judge(valid(j), rough, &costs.get(j)));
         let lines = Violations::new(breaches, |variable| {
-            let (item, line) = (Item::new(Kind::Variable, variable), costs.get(variable));
+            let item = Item::new(Kind::Variable, variable);
+            let line = costs.get(variable);
             let measurement = allowance.measure(valid(variable), &line);
             cx.place(self.path).measured_in(&self.norm, item, &measurement, &line, |name, figures| {
                 format!("{name} is left with weight {} on a side with no bound", Brief(-figures.value.0))

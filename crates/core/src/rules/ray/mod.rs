@@ -31,13 +31,15 @@ pub(crate) fn check(cx: &Context<'_>, findings: &mut Findings, path: &str, ray: 
     if let Some(reason) = ray.unsupported() {
         return not_checked(reason);
     }
-    let (tolerances, fraction) = (cx.tolerances, cx.tolerances.ray_perturbation());
+    let tolerances = cx.tolerances;
+    let fraction = cx.tolerances.ray_perturbation();
     let holds = ray.proving_cut(fraction).is_some();
     if let Some(reason) = (!holds).then(|| ray.undecidable()).flatten() {
         return not_checked(reason);
     }
 
-    let (sent, norm) = (ray.as_sent(), ray.norm());
+    let sent = ray.as_sent();
+    let norm = ray.norm();
     let cause = (!(holds && sent.passes())).then(|| ray.sign_convention(holds)).flatten();
     let mut report = |assessment: &Assessment<'_>, severity, (code, subject): (Code, &str), remark: &str| {
         if !assessment.gain.is_positive() {

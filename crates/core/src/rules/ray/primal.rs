@@ -76,7 +76,8 @@ impl<'a> PrimalRay<'a> {
             allowance.judge(range, terms.rough(), &terms)
         });
         Violations::new(breaches, move |index| {
-            let ((range, terms), item) = (line(index), Item::new(kind, index));
+            let (range, terms) = line(index);
+            let item = Item::new(kind, index);
             let measurement = allowance.measure(range, &terms);
             self.cx.place(&self.field).measured_in(&self.norm, item, &measurement, &terms, |name, figures| {
                 wording(name.to_string(), figures.value.0)

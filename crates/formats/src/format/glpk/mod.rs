@@ -74,8 +74,9 @@ impl<'a> Solution<'a> {
         let Some(is_feasible) = self.is_feasible.filter(|_| !self.columns.is_empty()) else {
             return header.objective.map(|word| file.bound(word)).transpose().map(|_| stated);
         };
-        let (variables, rows, mut statuses) =
-            (file.model.variables(), file.model.rows(), Statuses::new(file.text, file.model));
+        let variables = file.model.variables();
+        let rows = file.model.rows();
+        let mut statuses = Statuses::new(file.text, file.model);
         let [mut point, mut costs, mut multipliers] =
             [variables, variables, rows].map(|names| Named::new(file.text, names));
         for (entries, multipliers, statuses) in

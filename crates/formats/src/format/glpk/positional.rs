@@ -12,8 +12,11 @@ use crate::{
 };
 
 pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
-    let (mut header, mut summary, mut is_whole) = (Header::default(), None, false);
-    let (mut rows, mut columns) = (Vec::new(), Vec::new());
+    let mut header = Header::default();
+    let mut summary = None;
+    let mut is_whole = false;
+    let mut rows = Vec::new();
+    let mut columns = Vec::new();
     for line in file.uncommented()? {
         let words: Vec<&str> = line.split_ascii_whitespace().collect();
         match (&words[..], &summary) {
@@ -33,7 +36,8 @@ pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
         }
     }
     let (line, summary) = summary.ok_or_else(|| file.truncated("its `s` line"))?;
-    let (letters, objective) = (&summary[4..summary.len() - 1], summary[summary.len() - 1]);
+    let letters = &summary[4..summary.len() - 1];
+    let objective = summary[summary.len() - 1];
     let (claim, is_feasible) = match (summary[1], letters) {
         ("bas", ["f", "f"]) | ("mip" | "ipt", ["o"]) => (Some(Claim::Optimal), Some(true)),
         ("bas", ["f", "n"]) => (Some(Claim::Unbounded), Some(true)),

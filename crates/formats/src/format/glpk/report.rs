@@ -32,7 +32,9 @@ struct Table<'a> {
 }
 
 pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
-    let (mut header, mut tables, mut column_count) = (Header::default(), Vec::<Table<'_>>::new(), None);
+    let mut header = Header::default();
+    let mut tables = Vec::<Table<'_>>::new();
+    let mut column_count = None;
     let all = file.lines()?;
     let mut lines =
         all.iter().copied().take_while(|line| !TRAILERS.iter().any(|trailer| after(line, trailer).is_some()));
@@ -56,7 +58,8 @@ pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
         }
     }
     let words = header.status.ok_or_else(|| file.truncated("the status"))?;
-    let (status, has) = (Status::of(words), |word| words.to_ascii_uppercase().contains(word));
+    let status = Status::of(words);
+    let has = |word| words.to_ascii_uppercase().contains(word);
     let is_feasible = (!has("UNDEFINED") && !has("EMPTY")).then(|| !has("INFEASIBLE"));
     let mut solution = Solution {
         rows: Vec::new(),
@@ -107,7 +110,8 @@ impl<'a> Table<'a> {
         header: &Header<'a>,
         (line, name, values): (&'a str, &'a str, &'a str),
     ) -> Result<(), Problem> {
-        let (next, is_row) = (self.entries.last().map_or(0, |&(index, _)| index + 1), self.names.is_of_rows());
+        let next = self.entries.last().map_or(0, |&(index, _)| index + 1);
+        let is_row = self.names.is_of_rows();
         // GLPK calls an LP file's unnamed row by its line, as `r.5`.
         let is_unnamed =
             (name.is_empty() || name.starts_with("r.")) && self.names.names.get(next).is_some_and(String::is_empty);

@@ -66,8 +66,11 @@ pub(crate) fn recognizes(opening: &Opening<'_>) -> bool {
 }
 
 pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
-    let (mut columns, mut rows) = (Table::new(file, file.model.variables()), Table::new(file, file.model.rows()));
-    let (mut statuses, mut stated, mut in_rows) = (Statuses::new(file.text, file.model), Stated::default(), false);
+    let mut columns = Table::new(file, file.model.variables());
+    let mut rows = Table::new(file, file.model.rows());
+    let mut statuses = Statuses::new(file.text, file.model);
+    let mut stated = Stated::default();
+    let mut in_rows = false;
     for line in file.uncommented()?.into_iter().skip(1) {
         let (table, statuses) =
             if in_rows { (&mut rows, &mut statuses.rows) } else { (&mut columns, &mut statuses.variables) };

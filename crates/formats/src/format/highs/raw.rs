@@ -30,7 +30,8 @@ pub(crate) fn recognizes(opening: &Opening<'_>) -> bool {
 pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
     let is_heading = |line: &str| HEADINGS.iter().any(|heading| after(line, heading).is_some());
     let rest = file.lines()?.into_iter().filter(|line| !file.is_comment(line) || is_heading(line)).peekable();
-    let (mut lines, mut stated) = (Lines { file, rest }, Stated::default());
+    let mut lines = Lines { file, rest };
+    let mut stated = Stated::default();
     if lines.accept("Model status").is_some() {
         stated.status = Some(Ending::of(lines.next("the model's status")?));
         lines.expect(HEADINGS[0])?;
@@ -99,7 +100,8 @@ impl<'a, I: Iterator<Item = &'a str>> Lines<'a, '_, I> {
         heading: &str,
         directory: &'a Directory,
     ) -> Result<optverify_proto::mathopt::SparseDoubleVectorProto, Problem> {
-        let ((count, is_sparse), mut values) = (self.count(heading)?, Named::new(self.file.text, directory));
+        let (count, is_sparse) = self.count(heading)?;
+        let mut values = Named::new(self.file.text, directory);
         for _ in 0..count {
             let line = self.entry()?;
             let (name, value) = split_last(if is_sparse { split_last(line).0 } else { line });
@@ -152,7 +154,9 @@ impl<'a, I: Iterator<Item = &'a str>> Lines<'a, '_, I> {
 
     /// Version 2 has a name and a status on each line. Version 1 has all the statuses on one, in the model's order.
     fn statuses(&mut self, heading: &str, into: &mut Named<'a, Status>) -> Result<(), Problem> {
-        let ((count, _), text, directory) = (self.count(heading)?, self.file.text, into.directory);
+        let (count, _) = self.count(heading)?;
+        let text = self.file.text;
+        let directory = into.directory;
         let status = |word: &str| match word {
             "0" => Ok(Status::AtLowerBound),
             "1" => Ok(Status::Basic),

@@ -10,7 +10,8 @@ pub(super) fn pairs(line: &str) -> Option<Vec<&str>> {
         return None;
     }
     let is_gap = |letter: char| letter.is_whitespace() || matches!(letter, ',' | ';' | '{' | '}');
-    let (mut rest, mut pairs) = (line.trim_matches(is_gap), Vec::new());
+    let mut rest = line.trim_matches(is_gap);
+    let mut pairs = Vec::new();
     while !rest.is_empty() {
         let value = rest.split_once(mark)?.1.trim_start();
         let length = value.find(is_gap).unwrap_or(value.len());

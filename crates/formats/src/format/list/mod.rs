@@ -40,7 +40,8 @@ pub(crate) fn is_python(opening: &Opening<'_>) -> bool {
 }
 
 pub(crate) fn read_object<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
-    let (mut list, mut claims) = (List::new(file), Claims::default());
+    let mut list = List::new(file);
+    let mut claims = Claims::default();
     let set =
         |list: &mut List<'a, '_>, name: &str, value: Json<'a>| list.values.set_named(name, value.raw, value.number()?);
     for (name, value) in Json::of(file.text).members()? {
@@ -66,7 +67,9 @@ fn is_decimal(word: &str) -> bool {
 }
 
 pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
-    let (mut list, mut claims, mut rest) = (List::new(file), Claims::default(), Vec::new());
+    let mut list = List::new(file);
+    let mut claims = Claims::default();
+    let mut rest = Vec::new();
     for whole in file.lines()? {
         // Most lines are the next name and a number, which is no claim.
         let value =
@@ -127,7 +130,8 @@ impl<'a, 'f> List<'a, 'f> {
     }
 
     fn into_stated(mut self, claims: &Claims<'a>) -> Result<Stated<'a>, Problem> {
-        let (file, mut cells) = (self.file, self.cells.iter().map(|&(.., cell)| cell).collect::<Vec<_>>());
+        let file = self.file;
+        let mut cells = self.cells.iter().map(|&(.., cell)| cell).collect::<Vec<_>>();
         let mut stated = Stated { status: claims.status.map(Status::of), ..Stated::default() };
         let is_infinite = |cell: &&str| {
             claims.dialect == Dialect::Scip
@@ -204,7 +208,8 @@ impl<'a, 'f> List<'a, 'f> {
         }
         let line = trimmed(line);
         line.rmatch_indices(is_separator).take(MAX_SPLITS).find_map(|(at, _)| {
-            let (name, rest) = (line[..at].trim_end(), line[at..].trim_start());
+            let name = line[..at].trim_end();
+            let rest = line[at..].trim_start();
             let cell = rest.strip_prefix(is_separator).unwrap_or(rest).trim_start();
             self.find(&unquoted(name)).map(|index| (index, name, cell))
         })
@@ -218,7 +223,8 @@ impl<'a, 'f> List<'a, 'f> {
     }
 
     fn entry(&mut self, line: &'a str, table: Option<Table>) -> Result<(), Problem> {
-        let (text, variables) = (self.file.text, self.file.subject);
+        let text = self.file.text;
+        let variables = self.file.subject;
         let (index, name, cell) = match table {
             Some(table) => {
                 let (name, cell) = table

@@ -47,7 +47,8 @@ impl<'a> Parser<'a> {
             Some(constant) => self.model.doubts.digits.round(&(limit.exact() + -constant.clone()), limit.word),
             None => limit.value,
         };
-        let (row, (lower, upper)) = (&mut self.model.rows[row as usize], relation.bounds(value));
+        let row = &mut self.model.rows[row as usize];
+        let (lower, upper) = relation.bounds(value);
         (row.lower, row.upper) = (lower.unwrap_or(row.lower), upper.unwrap_or(row.upper));
         row.form = if relation == Relation::AtLeast { RowForm::Greater } else { RowForm::Less };
     }
@@ -55,7 +56,8 @@ impl<'a> Parser<'a> {
     pub fn constraint(&mut self) -> Result<(), Problem> {
         let row = self.add_row();
         loop {
-            let (start, first_entry) = (self.scanner.rest(), self.model.entries.len());
+            let start = self.scanner.rest();
+            let first_entry = self.model.entries.len();
             let left = self.left_limit();
             let constant = self.expression(row)?;
             let relation =

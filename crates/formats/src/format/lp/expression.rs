@@ -22,7 +22,8 @@ fn has_exponent(number: &str) -> bool {
 impl<'a> Parser<'a> {
     /// Adds the terms to a row, and gives the sum of the constants among them, unless that is zero.
     pub fn expression(&mut self, row: u32) -> Result<Option<Decimal>, Problem> {
-        let (mut constant, mut is_first) = (Decimal::default(), true);
+        let mut constant = Decimal::default();
+        let mut is_first = true;
         let plain_length = if self.model.doubts.digits.is_counting { SAFE_DIGITS } else { MAX_PLAIN_DIGITS };
         loop {
             let sign = match self.scanner.sign() {
@@ -94,7 +95,8 @@ impl<'a> Parser<'a> {
 
     /// `[ 2 x ^ 2 + x * y ]`, perhaps with a divisor.
     fn products(&mut self, row: u32, sign: f64) -> Result<(), Problem> {
-        let (bracket, mut terms) = (self.scanner.advance(1), Vec::new());
+        let bracket = self.scanner.advance(1);
+        let mut terms = Vec::new();
         while !self.scanner.accept("]") {
             let sign = self
                 .scanner

@@ -8,7 +8,8 @@ use crate::{
 
 impl<'a> Parser<'a> {
     pub fn general_constraint(&mut self) -> Result<(), Problem> {
-        let (text, start) = (self.scanner.text, self.scanner);
+        let text = self.scanner.text;
+        let start = self.scanner;
         let name = self.scanner.label().unwrap_or("");
         let result = self.scanner.name(false)?;
         if !self.scanner.accept("=") || self.scanner.number_length() > 0 {

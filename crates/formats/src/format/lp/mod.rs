@@ -83,7 +83,8 @@ impl<'a> Parser<'a> {
     }
 
     fn sections(&mut self, setting: Setting<'_>) -> Result<(), Problem> {
-        let (text, mut reported) = (self.scanner.text, 0);
+        let text = self.scanner.text;
+        let mut reported = 0;
         loop {
             if self.scanner.offset() > reported + PROGRESS_BYTES {
                 reported = self.scanner.offset();
@@ -118,7 +119,8 @@ impl<'a> Parser<'a> {
     }
 
     fn open(&mut self, section: Section, word: &'a str) -> Result<(), Problem> {
-        let (text, start) = (self.scanner.text, self.scanner.rest());
+        let text = self.scanner.text;
+        let start = self.scanner.rest();
         self.settle();
         self.scanner.advance(word.len());
         self.scanner.accept(":");

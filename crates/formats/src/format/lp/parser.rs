@@ -73,7 +73,8 @@ impl<'a> Parser<'a> {
     /// The keyword that starts this line, unless it serves as a name there.
     pub fn keyword(&mut self) -> Option<(Section, &'a str)> {
         let (section, word) = Section::starting(self.scanner.rest())?;
-        let (mut ahead, is_first) = (self.scanner, self.section == Section::End);
+        let mut ahead = self.scanner;
+        let is_first = self.section == Section::End;
         ahead.advance(word.len());
         let is_label = ahead.accept(":");
         let is_alone = ahead.starts_line();

@@ -26,7 +26,9 @@ impl Relation {
 
 /// The bytes that need a second look inside a name.
 const IS_SPECIAL: [bool; 256] = {
-    let (mut table, marks, mut at) = ([false; 256], b"+-<>=:^*[]()\\", 0);
+    let mut table = [false; 256];
+    let marks = b"+-<>=:^*[]()\\";
+    let mut at = 0;
     while at <= b' ' as usize {
         table[at] = true;
         if at < marks.len() {
@@ -59,8 +61,10 @@ impl<'a> Scanner<'a> {
     /// Takes this many bytes, and the space and comments after them.
     #[inline(always)]
     pub fn advance(&mut self, length: usize) -> &'a str {
-        let (taken, bytes) = (&self.all[self.at..self.at + length], self.all.as_bytes());
-        let (mut at, mut is_new_line) = (self.at + length, false);
+        let taken = &self.all[self.at..self.at + length];
+        let bytes = self.all.as_bytes();
+        let mut at = self.at + length;
+        let mut is_new_line = false;
         loop {
             match bytes.get(at) {
                 Some(b'\\') => at += memchr::memchr(b'\n', &bytes[at..]).unwrap_or(bytes.len() - at),
@@ -158,7 +162,8 @@ impl<'a> Scanner<'a> {
     /// The length of the name here, or 0. Brackets that it opens belong to it, with all that they hold.
     #[inline(always)]
     pub fn name_length(&self, is_factor: bool) -> usize {
-        let (bytes, mut end) = (&self.all.as_bytes()[self.at..], 0);
+        let bytes = &self.all.as_bytes()[self.at..];
+        let mut end = 0;
         loop {
             end += bytes[end..].iter().take_while(|&&byte| !IS_SPECIAL[usize::from(byte)]).count();
             end += match bytes.get(end) {
@@ -208,7 +213,8 @@ impl<'a> Scanner<'a> {
 
     /// A word and the colon after it.
     pub fn label(&mut self) -> Option<&'a str> {
-        let (rest, mut ahead) = (self.rest(), *self);
+        let rest = self.rest();
+        let mut ahead = *self;
         let word = &rest
             [..rest.bytes().position(|byte| byte <= b' ' || (byte == b':' && !self.is_spaced)).unwrap_or(rest.len())];
         let length = if self.is_spaced {
@@ -230,7 +236,8 @@ impl<'a> Scanner<'a> {
                 && (letter.is_whitespace() || "\u{2212}\u{2013}\u{2264}\u{2265}\u{200b}\u{feff}".contains(*letter))
         };
         let Some(letter) = word.chars().find(is_typographic) else { return Ok(()) };
-        let (shown, code) = (quoted(word), u32::from(letter));
+        let shown = quoted(word);
+        let code = u32::from(letter);
         Err(self
             .text
             .problem(word, format!("{shown} holds U+{code:04X}; spaces, signs and relations must be plain ASCII")))
@@ -238,7 +245,8 @@ impl<'a> Scanner<'a> {
 
     #[cold]
     pub fn expected(&self, what: &str) -> Problem {
-        let (before, found) = (&self.all[self.line_start..self.at], self.rest().split_ascii_whitespace().next());
+        let before = &self.all[self.line_start..self.at];
+        let found = self.rest().split_ascii_whitespace().next();
         let mut words = before.split_ascii_whitespace().next_back().into_iter().chain(found);
         if let Err(problem) = words.try_for_each(|word| self.check_typography(word)) {
             return problem;

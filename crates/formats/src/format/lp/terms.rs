@@ -70,7 +70,8 @@ impl<'a> Terms<'a> {
     where
         'a: 'scope,
     {
-        let ((give, given), (hand_back, returned)) = (channel::<Batch<'a>>(), channel());
+        let (give, given) = channel::<Batch<'a>>();
+        let (hand_back, returned) = channel();
         let work = move || {
             given.into_iter().all(|mut batch| {
                 batch.convert();

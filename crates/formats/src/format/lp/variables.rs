@@ -29,7 +29,8 @@ impl<'a> Parser<'a> {
 
     /// `x free`, `x <= 4`, `1 <= x` or `1 <= x <= 4`, with any relations.
     pub fn bound(&mut self) -> Result<(), Problem> {
-        let (first, place) = (self.operand()?, self.scanner.rest());
+        let first = self.operand()?;
+        let place = self.scanner.rest();
         let Some(relation) = self.scanner.relation() else {
             if !self
                 .scanner

@@ -35,10 +35,13 @@ fn set<'a>(values: &mut Named<'a, f64>, name: &'a str, value: f64) -> Result<(),
 }
 
 pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
-    let (variables, rows) = (file.model.variables(), file.model.rows());
+    let variables = file.model.variables();
+    let rows = file.model.rows();
     let [mut point, mut costs, mut multipliers] =
         [variables, variables, rows].map(|names| Named::new(file.text, names));
-    let (mut stated, mut block, mut log) = (Stated::default(), Block::Log, None);
+    let mut stated = Stated::default();
+    let mut block = Block::Log;
+    let mut log = None;
     for line in file.uncommented()? {
         let starts = |heading| after(line, heading).is_some();
         if let Some(value) = after(line, OBJECTIVE) {

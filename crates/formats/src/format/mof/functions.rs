@@ -72,14 +72,16 @@ impl Functions {
         let mut rows = constants.into_iter().map(start).collect::<Result<Vec<_>, Problem>>()?;
         for &list in lists {
             for term in parts.need(list)?.elements()? {
-                let (mut term, mut row) = (term.record()?, 0);
+                let mut term = term.record()?;
+                let mut row = 0;
                 if is_vector {
                     row = position(term.need("output_index")?, rows.len())?;
                     term = term.need("scalar_term")?.record()?;
                 }
                 let value = decimal(term.need("coefficient")?, model)?;
                 if list == "quadratic_terms" {
-                    let (a, b) = (self.column(term.need("variable_1")?)?, self.column(term.need("variable_2")?)?);
+                    let a = self.column(term.need("variable_1")?)?;
+                    let b = self.column(term.need("variable_2")?)?;
                     rows[row].products.push(((a, b), if a == b { value * Decimal::of(0.5) } else { value }));
                 } else {
                     rows[row].linear.push((self.column(term.need("variable")?)?, value));

@@ -34,7 +34,8 @@ pub(crate) fn recognizes(opening: &Opening<'_>) -> bool {
 
 pub(crate) fn read<'a>(text: &'a Text<'a>, setting: Setting<'_>) -> Result<(Model, Vec<Problem>), Problem> {
     let whole = Json::of(text).record()?;
-    let (mut model, mut functions) = (Algebraic::new(setting), Functions::new(text.content.len()));
+    let mut model = Algebraic::new(setting);
+    let mut functions = Functions::new(text.content.len());
     if let Some((key, value)) = whole.members().find(|(key, _)| !KNOWN_KEYS.contains(key)) {
         return Err(value.problem(format!("{} is no part of a model in MathOptFormat", quoted(key))));
     }

@@ -70,7 +70,8 @@ pub(super) fn add<'a>(model: &mut Algebraic<'a>, constraint: Constraint<'a>, set
         "Nonnegatives" => same((0.0, FREE.1)),
         "Nonpositives" => same((FREE.0, 0.0)),
         "HyperRectangle" => {
-            let (lower, upper) = (numbers(model, set.need("lower")?)?, numbers(model, set.need("upper")?)?);
+            let lower = numbers(model, set.need("lower")?)?;
+            let upper = numbers(model, set.need("upper")?)?;
             constraint.expect_rows(lower.len()).and(constraint.expect_rows(upper.len()))?;
             lower.into_iter().zip(upper).collect()
         }
@@ -98,7 +99,8 @@ fn add_scalar<'a>(
     bounds: (f64, f64),
 ) -> Result<(), Problem> {
     constraint.expect_rows(1)?;
-    let (is_integer, is_semi) = (matches!(kind, "ZeroOne" | "Integer" | "Semiinteger"), kind.starts_with("Semi"));
+    let is_integer = matches!(kind, "ZeroOne" | "Integer" | "Semiinteger");
+    let is_semi = kind.starts_with("Semi");
     let Some(column) = constraint.rows[0].as_variable().filter(|_| constraint.is_plain || is_integer || is_semi) else {
         if is_integer || is_semi {
             return Err(
@@ -119,7 +121,8 @@ fn add_scalar<'a>(
 }
 
 fn add_cone<'a>(model: &mut Algebraic<'a>, constraint: &Constraint<'a>, kind: &str) -> Result<(), String> {
-    let (name, place) = (constraint.name.clone(), constraint.place.raw);
+    let name = constraint.name.clone();
+    let place = constraint.place.raw;
     match (kind, &constraint.rows[..]) {
         ("SecondOrderCone", [_, ..]) => model.add_cone(name, constraint.rows.clone(), place),
         // 2tu >= x'x with t, u >= 0 is (t + u)^2 >= (t - u)^2 + 2 x'x. Each x stands twice, so that no root is needed.
@@ -156,7 +159,8 @@ fn add_ordered_set<'a>(
 
 fn add_indicator<'a>(model: &mut Algebraic<'a>, constraint: Constraint<'a>, set: &Record<'a>) -> Result<(), Problem> {
     constraint.expect_rows(2)?;
-    let (inner, activation) = (set.need("set")?.record()?, set.need("activate_on")?);
+    let inner = set.need("set")?.record()?;
+    let activation = set.need("activate_on")?;
     let kind = kind_of(&inner)?.string()?;
     let bounds =
         range(model, &kind, &inner)?.filter(|_| matches!(&*kind, "LessThan" | "GreaterThan" | "EqualTo" | "Interval"));
@@ -169,8 +173,8 @@ fn add_indicator<'a>(model: &mut Algebraic<'a>, constraint: Constraint<'a>, set:
         "zero" => true,
         _ => return Err(activation.problem("expected `one` or `zero`")),
     };
-    let (indicator, row) =
-        (Indicator { column, on_zero, implication: Implication::If }, (constraint.rows[1].clone(), bounds));
+    let indicator = Indicator { column, on_zero, implication: Implication::If };
+    let row = (constraint.rows[1].clone(), bounds);
     model
         .add_indicator(constraint.name.clone(), indicator, row, constraint.place.raw)
         .map_err(|cause| constraint.problem(&cause))

@@ -39,7 +39,8 @@ impl<'a> Draft<'a> {
             self.doubt(Doubt::ColumnOnlyInBounds, name);
         }
         let value = value.filter(|_| takes_value).map(|value| self.model.doubts.limit(value)).transpose()?;
-        let (index, value) = (self.column_index(name)?, value.map(|written| written.value));
+        let index = self.column_index(name)?;
+        let value = value.map(|written| written.value);
         if !self.is_in_first_set(Section::Bounds, set) {
             return Ok(());
         }

@@ -36,8 +36,9 @@ impl<'a> Draft<'a> {
             return Err("expected two columns and a value".into());
         }
         for &[second, value] in fields[1..].as_chunks().0 {
-            let (a, b, value) =
-                (self.column_index(fields[0])?, self.column_index(second)?, self.model.doubts.finite(value)?);
+            let a = self.column_index(fields[0])?;
+            let b = self.column_index(second)?;
+            let value = self.model.doubts.finite(value)?;
             let Some(part) = self.quadratic.get_mut(&self.current_quadratic) else { continue };
             if let Some(&(_, earlier)) =
                 part.cells.get(&(b, a)).filter(|_| a != b && part.form == QuadraticForm::HalfTriangle)
@@ -171,8 +172,9 @@ impl<'a> Draft<'a> {
         let &[keyword, name, column, value] = fields else {
             return Err("expected IF, a row, a column, and 0 or 1".into());
         };
-        let (row, column, value) =
-            (self.row_index(name)?, self.column_index(column)?, self.model.doubts.finite(value)?);
+        let row = self.row_index(name)?;
+        let column = self.column_index(column)?;
+        let value = self.model.doubts.finite(value)?;
         let implication = match (keyword.to_ascii_uppercase().as_str(), value) {
             ("IF", 0.0 | 1.0) => Implication::If,
             ("OI", 0.0 | 1.0) => Implication::OnlyIf,

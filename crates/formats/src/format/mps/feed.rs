@@ -47,7 +47,8 @@ pub(super) fn read_as<'a>(
     setting: Setting<'_>,
 ) -> Result<Draft<'a>, Fault<'a>> {
     let mut feed = Feed { input, setting, layout, draft: Draft::new(input.whole(), input.len(), setting) };
-    let (mut at, mut buffer) = (0, Vec::new());
+    let mut at = 0;
+    let mut buffer = Vec::new();
     while at < input.len() {
         if feed.draft.section == Section::Columns && layout == Layout::Free {
             at = feed.columns(at)?;
@@ -74,7 +75,8 @@ impl<'a, I: Input<'a>> Feed<'a, '_, I> {
 
     /// Lines that start within ROWS. The slots of a few names are fetched together, and plain lines need no splitting.
     fn rows(&mut self, text: &'a str) -> Result<(), Fault<'a>> {
-        let (mut lines, mut pass) = (lines_of(text).peekable(), Vec::with_capacity(ROWS_PER_PASS));
+        let mut lines = lines_of(text).peekable();
+        let mut pass = Vec::with_capacity(ROWS_PER_PASS);
         while lines.peek().is_some() {
             pass.extend(lines.by_ref().take(ROWS_PER_PASS).map(|line| (line, plain_row(line))));
             let names = &self.draft.row_indices;
@@ -92,8 +94,10 @@ impl<'a, I: Input<'a>> Feed<'a, '_, I> {
     /// From a line of COLUMNS to where the section ends, which it gives. One batch is parsed while the one before it is
     /// added, up to its first line that is not plain.
     fn columns(&mut self, mut at: usize) -> Result<usize, Fault<'a>> {
-        let (input, counts_lost_digits) = (self.input, self.setting.counts_lost_digits);
-        let (mut parsed, mut next) = (Vec::<Chunk>::new(), Vec::new());
+        let input = self.input;
+        let counts_lost_digits = self.setting.counts_lost_digits;
+        let mut parsed = Vec::<Chunk>::new();
+        let mut next = Vec::new();
         while at < input.len() || !parsed.is_empty() {
             let spans: Vec<_> = (at..input.len())
                 .step_by(CHUNK_BYTES)

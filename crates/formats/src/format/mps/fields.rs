@@ -71,7 +71,8 @@ impl<'a> Fields<'a> {
                 line.char_indices().nth(column).map_or(line.len(), |(at, _)| at)
             }
         };
-        let (mut words, mut end) = (Vec::with_capacity(FIXED_FIELDS.len()), 0);
+        let mut words = Vec::with_capacity(FIXED_FIELDS.len());
+        let mut end = 0;
         for (position, columns) in FIXED_FIELDS.into_iter().enumerate() {
             let word = line[offset(columns.start)..offset(columns.end)].trim_ascii();
             if line[offset(end)..offset(columns.start)].bytes().any(|byte| byte != b' ') {

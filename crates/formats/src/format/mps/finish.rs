@@ -52,7 +52,8 @@ impl<'a> Draft<'a> {
 
     /// Entries keep no line, to save memory, so a repeat is searched for.
     fn second_entry(&self, whole: &'a str, row: u32, column: u32) -> &'a str {
-        let (row, column) = (self.model.rows[row as usize].name, self.model.columns[column as usize].name);
+        let row = self.model.rows[row as usize].name;
+        let column = self.model.columns[column as usize].name;
         let mentions = |fields: &[&str]| match fields {
             [first, pairs @ ..] if *first == column => pairs.iter().step_by(2).filter(|&&name| name == row).count(),
             _ => 0,

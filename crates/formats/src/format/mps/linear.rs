@@ -69,7 +69,8 @@ impl<'a> Draft<'a> {
             [name, ref pairs @ ..] if pairs.len() == 2 || pairs.len() == 4 => {
                 let column = self.rows_and_columns().1.declare(name);
                 for &[row, value] in pairs.as_chunks().0 {
-                    let (row, value) = (self.row_index(row)?, self.model.doubts.finite(value)?);
+                    let row = self.row_index(row)?;
+                    let value = self.model.doubts.finite(value)?;
                     self.model.add_entry(row, column, value);
                 }
                 Ok(())

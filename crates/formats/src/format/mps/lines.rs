@@ -14,7 +14,8 @@ impl<'a> Draft<'a> {
             return Ok(());
         }
         let line = if self.section.has_fixed_fields() { self.before_comment(line) } else { line };
-        let (section, free) = (self.section, Fields::free(line));
+        let section = self.section;
+        let free = Fields::free(line);
         match Section::of_header(line, &free, section) {
             None | Some(Section::End) if section == Section::End => {
                 self.doubt(Doubt::AfterEnd, line);

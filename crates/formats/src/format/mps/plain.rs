@@ -118,7 +118,8 @@ impl Scanner<'_> {
 
     #[inline(always)]
     fn name(&mut self) -> Option<Range<u32>> {
-        let (first, start) = (self.skip_blanks(), self.at);
+        let first = self.skip_blanks();
+        let start = self.at;
         self.at = word_end(self.text.as_bytes(), start);
         (first > b' ' && !matches!(first, b'$' | b'*' | b'#')).then_some(start as u32..self.at as u32)
     }
@@ -137,7 +138,8 @@ impl Scanner<'_> {
         let start = self.at;
         let column = self.name().filter(|column| column.start as usize > start)?;
         for count in 1..=2 {
-            let (row, value) = (self.name()?, self.value()?);
+            let row = self.name()?;
+            let value = self.value()?;
             let key = self.row_indices.key(self.text.get(wide(&row))?);
             self.pairs.push(Pair { row, key, value });
             if self.skip_blanks() == b'\n' {
@@ -152,7 +154,8 @@ impl Scanner<'_> {
         self.lines.clear();
         self.pairs.clear();
         while self.at < self.text.len() && self.lines.len() < LINES_PER_PASS {
-            let (start, before) = (self.at, self.pairs.len());
+            let start = self.at;
+            let before = self.pairs.len();
             let (column, pairs) = self.plain_line().unwrap_or_else(|| {
                 self.pairs.truncate(before);
                 let rest = &self.text.as_bytes()[start..];
@@ -178,7 +181,8 @@ impl Chunk {
         while scanner.advance() {
             let mut pairs = &scanner.pairs[..];
             for line in &scanner.lines {
-                let (before, own) = (self.entries.len(), pairs.split_off(..line.pairs as usize).unwrap_or_default());
+                let before = self.entries.len();
+                let own = pairs.split_off(..line.pairs as usize).unwrap_or_default();
                 let is_plain = !own.is_empty()
                     && own.iter().all(|&Pair { ref row, key, value }| {
                         let row = row_indices.find_key(key, |known| rows[known].name == &text[wide(row)]);
@@ -205,7 +209,8 @@ impl Chunk {
     fn open_item(&mut self, text: &str, own: &Range<u32>, entries: usize, shortens: bool) {
         let kept = if shortens { self.shortened.len() as u32 } else { own.start };
         self.shortened.push_str(if shortens { &text[wide(own)] } else { "" });
-        let (kept, entries) = (kept..kept + own.len() as u32, entries as u32..entries as u32);
+        let kept = kept..kept + own.len() as u32;
+        let entries = entries as u32..entries as u32;
         self.items.push(Stored { start: own.start, kept, entries });
     }
 

@@ -63,7 +63,8 @@ impl Expressions {
     }
 
     pub fn read<'a>(&mut self, lines: &mut Lines<'a>, model: &mut Algebraic<'a>) -> Result<Polynomial, Problem> {
-        let (text, mut stack) = (lines.text, Vec::<Open<'a>>::new());
+        let text = lines.text;
+        let mut stack = Vec::<Open<'a>>::new();
         loop {
             let place = lines.need()?;
             let mut value = match place.split_at_checked(1).unwrap_or_default() {
@@ -121,7 +122,8 @@ impl Expressions {
         lines: &mut Lines<'a>,
         model: &mut Algebraic<'a>,
     ) -> Result<(), Problem> {
-        let (text, place) = (lines.text, lines.need()?);
+        let text = lines.text;
+        let place = lines.need()?;
         let refused = || {
             text.problem(
                 place,
@@ -138,8 +140,8 @@ impl Expressions {
         for on_zero in [on_zero, !on_zero] {
             // A branch that is left out is the constant for true.
             if lines.next_if(|node| node.strip_prefix(['n', 'l', 's']) == Some("1")).is_none() {
-                let (indicator, row) =
-                    (Indicator { column, on_zero, implication: Implication::If }, self.relation(lines, model)?);
+                let indicator = Indicator { column, on_zero, implication: Implication::If };
+                let row = self.relation(lines, model)?;
                 model.add_indicator(name.into(), indicator, row, place).map_err(|cause| text.problem(place, cause))?;
             }
         }

@@ -48,10 +48,8 @@ impl Header {
         }
         // Variables come in groups: nonlinear in both, in constraints alone, and in objectives alone, each with its
         // integers last; and then the linear ones, which end with the binaries and the other integers.
-        let (
-            [in_constraints, in_objectives, in_both, ..],
-            [binaries, integers, of_both, of_constraints, of_objectives, _],
-        ) = (nonlinear, discrete.1);
+        let [in_constraints, in_objectives, in_both, ..] = nonlinear;
+        let [binaries, integers, of_both, of_constraints, of_objectives, _] = discrete.1;
         let ending = |end: usize, count: usize| {
             let start = end.checked_sub(count).filter(|_| end <= variables);
             start

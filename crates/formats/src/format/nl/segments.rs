@@ -41,7 +41,8 @@ pub(super) struct Segments<'a> {
 
 impl<'a> Segments<'a> {
     pub fn read(lines: Lines<'a>, header: Header, names: Names, setting: Setting<'_>) -> Result<Self, Problem> {
-        let (text, mut model) = (lines.text, Algebraic::new(setting));
+        let text = lines.text;
+        let mut model = Algebraic::new(setting);
         model.variables = names.variables.into_iter().map(Variable::free).collect();
         header
             .integers
@@ -106,12 +107,14 @@ impl<'a> Segments<'a> {
                 self.add(index, function);
             }
             "J" | "G" => {
-                let (index, terms) = (self.body(kind, first)?, self.linear_terms(second)?);
+                let index = self.body(kind, first)?;
+                let terms = self.linear_terms(second)?;
                 self.nonzeros[usize::from(kind == "G")] += self.lines.count::<usize>(second)?;
                 self.add(index, terms);
             }
             "V" => {
-                let (index, terms) = (self.lines.count::<usize>(first)?, self.linear_terms(split_first(second).0)?);
+                let index = self.lines.count::<usize>(first)?;
+                let terms = self.linear_terms(split_first(second).0)?;
                 let function = terms.plus(self.expressions.read(&mut self.lines, &mut self.model)?).merged();
                 if index < self.header.variables || self.expressions.defined.insert(index, function).is_some() {
                     return Err(self.problem(line, "a variable has this index already"));
@@ -153,8 +156,8 @@ impl<'a> Segments<'a> {
             match variable.as_variable() {
                 Some(column) => terms.linear.push((column, Decimal::of(value))),
                 None => {
-                    let (operands, mut allowance) =
-                        (vec![variable, Polynomial::number(value)], Allowance::for_text(self.lines.text.content.len()));
+                    let operands = vec![variable, Polynomial::number(value)];
+                    let mut allowance = Allowance::for_text(self.lines.text.content.len());
                     let scaled = Polynomial::apply(Operator::Product, operands, &mut allowance);
                     terms = terms.plus(scaled.map_err(|cause| self.problem(index, cause))?);
                 }
@@ -164,7 +167,8 @@ impl<'a> Segments<'a> {
     }
 
     fn range(&mut self) -> Result<(f64, f64), Problem> {
-        let (line, text) = (self.lines.need()?, self.lines.text);
+        let line = self.lines.need()?;
+        let text = self.lines.text;
         let mut side = |word| self.model.bound(word).map_err(|cause| text.problem(line, cause));
         Ok(match line.split_ascii_whitespace().take(4).collect::<Vec<_>>()[..] {
             ["0", lower, upper] => (side(lower)?, side(upper)?),
@@ -196,8 +200,8 @@ impl<'a> Segments<'a> {
         for _ in 0..self.lines.count::<usize>(count)? {
             let [index, value] = self.lines.need().and_then(|line| self.lines.words(line))?;
             if is_of_sets {
-                let (column, value) =
-                    (self.lines.index(index, self.header.variables, "variable")? as u32, self.number(value)?);
+                let column = self.lines.index(index, self.header.variables, "variable")? as u32;
+                let value = self.number(value)?;
                 if name == "ref" { &mut self.weights } else { &mut self.set_numbers }.insert(column, value);
             }
         }
@@ -225,13 +229,15 @@ impl<'a> Segments<'a> {
             return Err(self.lines.truncated("the bounds of its variables, or its logical constraints"));
         }
         if self.nonzeros != self.header.nonzeros {
-            let (found, stated) = (self.nonzeros.iter().sum::<usize>(), self.header.nonzeros.iter().sum::<usize>());
+            let found = self.nonzeros.iter().sum::<usize>();
+            let stated = self.header.nonzeros.iter().sum::<usize>();
             return Err(self.lines.text.problem_at_end(format!(
                 "the file is truncated or damaged: it has {found} linear terms, and its header counts {stated}"
             )));
         }
         self.add_sets();
-        let (mut rows, mut is_quadratic) = (self.names.into_iter().zip(ranges), Vec::new());
+        let mut rows = self.names.into_iter().zip(ranges);
+        let mut is_quadratic = Vec::new();
         for Body { place, function } in self.bodies {
             let place = place.ok_or_else(|| self.lines.truncated("the expression of each constraint and objective"))?;
             match rows.next() {

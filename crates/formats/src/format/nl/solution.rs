@@ -75,12 +75,13 @@ fn add_multipliers<'a>(
     words: &[&'a str],
     is_claimed: bool,
 ) -> Result<(), Problem> {
-    let (mut linear, mut quadratic) = (Vec::new(), Vec::new());
+    let mut linear = Vec::new();
+    let mut quadratic = Vec::new();
     for (position, word) in words.iter().enumerate() {
         if file.model.quadratic_order.get(position) == Some(&true) { &mut quadratic } else { &mut linear }.push(*word);
     }
-    let (rows, squares) =
-        (in_order(file, file.model.rows(), &linear)?, in_order(file, file.model.quadratics(), &quadratic)?);
+    let rows = in_order(file, file.model.rows(), &linear)?;
+    let squares = in_order(file, file.model.quadratics(), &quadratic)?;
     let status = if is_claimed { Feasible } else { Undetermined };
     stated.set_quadratic_dual(file, (rows, Named::new(file.text, file.model.variables())), Some(squares), status);
     Ok(())
@@ -89,7 +90,8 @@ fn add_multipliers<'a>(
 pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
     let lines = file.lines()?;
     let start = lines.iter().position(|line| *line == OPTIONS).unwrap_or_default();
-    let (message, mut rest) = (lines[..start].join(" "), &lines[start + 1..]);
+    let message = lines[..start].join(" ");
+    let mut rest = &lines[start + 1..];
     let mut take = |count: usize, what: &str| rest.split_off(..count).ok_or_else(|| file.truncated(what));
     let count = |word: &str| {
         word.parse::<usize>().map_err(|_| file.text.problem(word, format!("{} is not a count", quoted(word))))
@@ -99,7 +101,8 @@ pub(crate) fn read<'a>(file: &File<'a>) -> Result<Stated<'a>, Problem> {
     let has_tolerance = stated_options > 2 && lines.get(start + 3) == Some(&"3");
     take(stated_options - 2 * usize::from(has_tolerance), "the end of its options")?;
     let sizes = take(4 + usize::from(has_tolerance), "its counts")?;
-    let (duals, values) = (take(count(sizes[1])?, "the last multiplier")?, take(count(sizes[3])?, "the last value")?);
+    let duals = take(count(sizes[1])?, "the last multiplier")?;
+    let values = take(count(sizes[3])?, "the last value")?;
     file.model.variables().in_order(count(sizes[2])?).map_err(|cause| file.text.problem(sizes[2], cause))?;
     let code = match rest.first().map(|line| line.split_ascii_whitespace().collect::<Vec<_>>()).as_deref() {
         Some(["objno", _, code]) => code.parse::<u32>().ok(),

@@ -20,7 +20,8 @@ pub(super) struct Fit {
 
 /// None if the bytes cannot be decoded as this type.
 pub(super) fn binary_fit(message: &MessageDescriptor, bytes: &[u8]) -> Option<Fit> {
-    let (mut fit, mut lengths) = (Fit::default(), [0; 2]);
+    let mut fit = Fit::default();
+    let mut lengths = [0; 2];
     let is_vector = matches!(message.name(), "SparseDoubleVectorProto" | "SparseBasisStatusVector");
     // Long runs of one field, such as names, look its type up once.
     let mut last = (0, None);

@@ -49,8 +49,8 @@ pub(crate) fn is_text_format(opening: &Opening<'_>) -> bool {
     let (word, following) = opening.rest.split_at(
         opening.rest.find(|letter: char| !letter.is_alphanumeric() && letter != '_').unwrap_or(opening.rest.len()),
     );
-    let (has_colon, value) =
-        (following.trim_start().starts_with(':'), following.trim_start().trim_start_matches(':').trim_start());
+    let has_colon = following.trim_start().starts_with(':');
+    let value = following.trim_start().trim_start_matches(':').trim_start();
     let is_message = !word.is_empty()
         && value.starts_with(['{', '<'])
         && !value.starts_with("<=")

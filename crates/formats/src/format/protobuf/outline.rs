@@ -72,7 +72,9 @@ impl<'a> Outline<'a> {
             self.replace(comment, String::new());
         }
         self.edits.sort_by_key(|(span, _)| (span.start, std::cmp::Reverse(span.end)));
-        let (content, mut cleaned, mut copied) = (&*self.text.content, String::new(), 0);
+        let content = &*self.text.content;
+        let mut cleaned = String::new();
+        let mut copied = 0;
         for (span, replacement) in self.edits {
             // An edit inside a removed field is gone with it.
             if span.start >= copied {
@@ -104,7 +106,8 @@ impl<'a> Outline<'a> {
         // In JSON a map is an object whose keys are its own.
         let map_value = scope.message.as_ref().filter(|message| self.is_json && message.is_map_entry());
         let map_value = map_value.map(MessageDescriptor::map_entry_value_field);
-        let (mut seen, mut last_separator) = (foldhash::HashSet::default(), None);
+        let mut seen = foldhash::HashSet::default();
+        let mut last_separator = None;
         while self.tokens.peek() != closer {
             let token = self.tokens.next()?;
             if is_punctuation(token) {
@@ -163,7 +166,8 @@ impl<'a> Outline<'a> {
             "{" => self.members(inner(message()), Some(b'}')),
             "<" => self.members(inner(message()), Some(b'>')),
             "[" => {
-                let (scope, mut last_separator) = (inner(None), None);
+                let scope = inner(None);
+                let mut last_separator = None;
                 while self.tokens.accept(b"]").is_none() {
                     self.value(field, &scope)?;
                     last_separator = self.tokens.accept(b",");
