@@ -9,7 +9,7 @@ mod corpus;
 mod flags;
 mod frozen_server;
 mod general;
-mod guide;
+mod docs;
 mod infeasibility;
 mod logs_and_metrics;
 mod manifests;
