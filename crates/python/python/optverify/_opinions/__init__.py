@@ -63,7 +63,7 @@ def excess_by_sense(sense: str, difference: float) -> float:
     return difference if sense[0] in "<L" else -difference if sense[0] in ">G" else abs(difference)
 
 
-def sample(count: int) -> Sequence[int]:
+def sample(count: int, least: int = LEAST_SAMPLE, share: float = SAMPLED_SHARE) -> Sequence[int]:
     """The indices to ask about, where all would take too long. They are the same in every run."""
-    size = max(LEAST_SAMPLE, int(count * SAMPLED_SHARE))
+    size = max(least, int(count * share))
     return range(count) if count <= size else sorted(random.Random(count).sample(range(count), size))

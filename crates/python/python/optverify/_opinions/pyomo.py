@@ -8,7 +8,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from .._draft import Draft
-from . import At, Figures, Opinion, excess
+from . import At, Figures, Opinion, excess, sample
 
 
 @contextmanager
@@ -31,6 +31,11 @@ def _row_excess(row: Any) -> float:
     return excess(lower, pyo.value(body), upper)
 
 
+def _bound_excess(x: Any) -> float:
+    lower, upper = x.bounds
+    return excess(lower, x.value, upper)
+
+
 def opinion(block: Any, draft: Draft, at: At) -> Opinion:
     # A reference lists a constraint once more.
     rows = list({id(row): row for row in block.component_data_objects(pyo.Constraint, active=True)}.values())
@@ -41,8 +46,13 @@ def opinion(block: Any, draft: Draft, at: At) -> Opinion:
         for objective in block.component_data_objects(pyo.Objective, active=True):
             found.objective, found.maximize = pyo.value(objective), objective.sense == pyo.maximize
         if len(rows) == len(places):
-            found.rows = Figures(range(len(rows)), [_row_excess(row) for row in rows])
-        bounds = [math.nan if x.fixed else excess(x.lb, x.value, x.ub) for x in draft.variables]
+            # Evaluating every row of a large model takes longer than translating it.
+            asked = sample(len(rows), least=2000, share=0.5)
+            found.rows = Figures(asked, [_row_excess(rows[place]) for place in asked])
+        bounds = [math.nan if x.fixed else _bound_excess(x) for x in draft.variables]
     found.bounds = Figures(range(len(bounds)), bounds)
-    found.integers = Figures(range(len(bounds)), [not x.fixed and x.is_integer() for x in draft.variables])
+    # Asking is slow, and the answer depends only on the domain.
+    one_of_each = {id(x.domain): x for x in draft.variables}
+    is_integer = {domain: x.is_integer() for domain, x in one_of_each.items()}
+    found.integers = Figures(range(len(bounds)), [not x.fixed and is_integer[id(x.domain)] for x in draft.variables])
     return found
